@@ -1,0 +1,57 @@
+"""A measured figure beside its budget, and the timers that the benchmarks share."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+HALFWIDTH = (sys.executable, "-m", "halfwidth")
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    measured: float
+    at_most: float | None = None
+    at_least: float | None = None
+    detail: str = ""
+
+    @property
+    def met(self) -> bool:
+        too_high = self.at_most is not None and self.measured > self.at_most
+        too_low = self.at_least is not None and self.measured < self.at_least
+        return not (too_high or too_low)
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    megabytes: float
+
+
+def best_seconds(action: Callable[[], object], repeats: int = 3) -> float:
+    timings = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        action()
+        timings.append(time.perf_counter() - start)
+    return min(timings)
+
+
+def run_process(command: Sequence[str | Path], folder: Path) -> Usage:
+    """Wall time and peak resident memory of a whole process."""
+    start = time.perf_counter()
+    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return Usage(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+def best_process(command: Sequence[str | Path], folder: Path, repeats: int = 3) -> Usage:
+    return min((run_process(command, folder) for _ in range(repeats)), key=lambda usage: usage.seconds)

@@ -1,0 +1,1 @@
+"""The defaults of a study, and the bundled studies."""

@@ -1,0 +1,1 @@
+"""The bundled models. Each uses only what a user's model may use."""

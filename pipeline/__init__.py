@@ -1,0 +1,1 @@
+"""Simulation experiments with honest statistics."""

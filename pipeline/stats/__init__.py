@@ -1,0 +1,1 @@
+"""Statistical procedures on plain arrays."""

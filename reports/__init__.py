@@ -1,0 +1,1 @@
+"""Draws results as HTML, Markdown, LaTeX and terminal text. Computes no statistic."""
