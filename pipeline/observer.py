@@ -1,0 +1,9 @@
+"""How a running study speaks to whoever started it. The library listens with this silent default."""
+
+
+class Observer:
+    def progress(self, done: int, total: int) -> None:
+        """Replications simulated so far, of those known to be needed. The total can grow."""
+
+    def note(self, message: str) -> None:
+        """Something to say at once, such as why stored results were not reused."""

@@ -1,0 +1,82 @@
+"""Collects all the outputs of one run."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .grids import CycleGrid, Grids, sequence_grids, time_grids
+from .run import Floats, Kind, Recording, RecordingError, Run
+from .series import Series
+
+
+class Recorder:
+    """Feed it series and numbers, then call `finish` once."""
+
+    def __init__(self, recording: Recording) -> None:
+        self.end: float | None = None
+        self._recording = recording
+        self._grids = time_grids(recording)
+        self._series: dict[str, Series] = {}
+        self._returned = Run({}, {})
+
+    def series(self, name: str, kind: Kind) -> Series:
+        """A new tally, level or counter."""
+        self._claim(name)
+        self._series[name] = Series(name, kind, self._recording, self._grids, self._settled)
+        return self._series[name]
+
+    def number(self, name: str, value: float, *, flag: bool = False) -> None:
+        self._claim(name)
+        if math.isinf(value):
+            raise RecordingError(f"the output '{name}' is {value}. Give None or NaN for a missing value.")
+        self._returned.kinds[name] = "flag" if flag else "number"
+        self._returned.values[name] = value
+
+    def sequence(self, name: str, values: Floats, *, trimmed: bool = False) -> None:
+        """Observations at times 1, 2, 3 ..., which no horizon cuts. A trimmed one has lost its warm-up."""
+        self._claim(name)
+        recording = replace(self._recording, warmup=0) if trimmed else self._recording
+        grids = self._with_cycles(sequence_grids(recording, len(values)))
+        series = Series(name, "trimmed" if trimmed else "sequence", recording, grids, lambda: math.inf)
+        series.add(np.arange(1.0, len(values) + 1), values)
+        series.report(self._returned, len(values))
+
+    def regenerate(self, times: Floats) -> None:
+        grid = self._grids.get("cycles")
+        if not isinstance(grid, CycleGrid) or not len(times):
+            return
+        if not (np.isfinite(times).all() and (np.diff(times, prepend=max(grid.latest, 0)) >= 0).all()):
+            raise RecordingError("regeneration points must be marked in time order, from time 0.")
+        grid.mark(times)
+
+    def finish(self) -> Run:
+        if not self._series:
+            return self._returned
+        end = self._known_end()
+        if end is None:
+            end = max(series.latest for series in self._series.values())
+        for grid in self._grids.values():
+            grid.reach(end)
+        run = Run({}, {})
+        for series in self._series.values():
+            series.report(run, end)
+        for part in ("kinds", "values", "traces", "fine", "cycles"):
+            getattr(run, part).update(getattr(self._returned, part))
+        return run
+
+    def _known_end(self) -> float | None:
+        return self._recording.horizon if self.end is None else self.end
+
+    def _settled(self) -> float:
+        end = self._known_end()
+        limit = math.inf if end is None else end
+        cycles = self._grids.get("cycles")
+        return min(limit, cycles.latest) if isinstance(cycles, CycleGrid) else limit
+
+    def _with_cycles(self, grids: Grids) -> Grids:
+        return {**grids, "cycles": self._grids["cycles"]} if "cycles" in grids else grids
+
+    def _claim(self, name: str) -> None:
+        if name in self._series or name in self._returned.kinds:
+            raise RecordingError(f"two outputs are named '{name}'. Give each its own name.")

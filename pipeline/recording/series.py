@@ -1,0 +1,138 @@
+"""Checks the events of one output and folds them into its statistics, in bounded memory."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .grids import Grids
+from .run import Floats, Kind, Recording, RecordingError, Run
+from .views import views_of
+
+BLOCK = 32_768  # events folded at once: small enough to stay in the processor's cache
+HELD_AT_FIRST = 250_000  # a run this short may still be ended before its last event
+
+
+class _Block(NamedTuple):
+    times: Floats
+    values: Floats
+    weights: Floats | None
+
+    def take(self, index: slice | NDArray[np.intp] | NDArray[np.bool_]) -> "_Block":
+        weights = None if self.weights is None else self.weights[index]
+        return _Block(self.times[index], self.values[index], weights)
+
+    def copy(self) -> "_Block":
+        return _Block(*(None if column is None else column.copy() for column in self))  # type: ignore[arg-type]
+
+
+class Series:
+    """`settled()` gives the time up to which events are sure to count; later ones wait for the run's end."""
+
+    def __init__(
+        self, name: str, kind: Kind, recording: Recording, grids: Grids, settled: Callable[[], float]
+    ) -> None:
+        self.name, self.kind = name, kind
+        self.latest = 0.0
+        self._settled = settled
+        self._views = views_of(name, kind, recording, grids)
+        self._waiting: list[_Block] = []
+        self._received = 0
+        self._folded_until = 0.0
+        self._value, self._weight = 0.0, 1.0  # the state of a level since `_folded_until`
+
+    def add(self, times: Floats, values: Floats, weights: Floats | None = None) -> None:
+        whole = _Block(times, values, weights)
+        for start in range(0, len(times), BLOCK):
+            block = self._checked(whole.take(slice(start, start + BLOCK)))
+            if not len(block.times):
+                continue
+            self._received += len(block.times)
+            self._waiting.append(block)
+            if self._received > HELD_AT_FIRST:
+                self._fold_until(self._settled())
+            if self._waiting:
+                self._waiting[-1] = self._waiting[-1].copy()  # the caller may reuse its arrays
+
+    def report(self, run: Run, end: float) -> None:
+        if self._folded_until > end:
+            raise RecordingError(
+                f"the run ends at {end:g}, but '{self.name}' was already counted up to "
+                f"{self._folded_until:g}. Call rep.end before recording later events."
+            )
+        for block in self._waiting:
+            self._fold(block.take(slice(np.searchsorted(block.times, end, "right"))))
+        self._waiting.clear()
+        if self.kind == "level":
+            self._fold_steps(_Block(np.array([float(end)]), np.zeros(1), None), final=True)
+        run.kinds[self.name] = self.kind
+        for view in self._views:
+            view.report(run, end)
+
+    def _fold_until(self, limit: float) -> None:
+        while self._waiting and self._waiting[0].times[0] <= limit:
+            block = self._waiting.pop(0)
+            if block.times[-1] > limit:
+                cut = np.searchsorted(block.times, limit, "right")
+                self._waiting.insert(0, block.take(slice(cut, None)))
+                block = block.take(slice(cut))
+            self._fold(block)
+
+    def _fold(self, block: _Block) -> None:
+        if not len(block.times):
+            return
+        if self.kind == "level":
+            self._fold_steps(block, final=False)
+        else:
+            for view in self._views:
+                view.add_observations(block.times, block.values)
+        self._folded_until = max(self._folded_until, float(block.times[-1]))
+
+    def _fold_steps(self, block: _Block, *, final: bool) -> None:
+        times = np.concatenate(([self._folded_until], block.times))
+        values = np.concatenate(([self._value], block.values[:-1]))
+        weights = None
+        if block.weights is not None or self._weight != 1:
+            given = np.ones(len(values)) if block.weights is None else block.weights
+            weights, self._weight = np.concatenate(([self._weight], given[:-1])), float(given[-1])
+        self._value = float(block.values[-1])
+        for view in self._views:
+            view.add_steps(times, values, weights, final=final)
+
+    def _checked(self, block: _Block) -> _Block:
+        """The block in time order, without missing observations."""
+        times = block.times
+        if not (times[0] >= 0 and times[-1] < math.inf and (times[1:] >= times[:-1]).all()):
+            if (bad := ~np.isfinite(times) | (times < 0)).any():
+                raise RecordingError(
+                    f"'{self.name}' was recorded at time {times[bad][0]:g}; times start at 0."
+                )
+            self._require_order(times)
+            block = block.take(np.argsort(times, kind="stable"))
+        if times[0] < self.latest:
+            self._require_order(times)
+        self.latest = max(self.latest, float(block.times[-1]))
+        if block.weights is not None and not 0 <= block.weights.min() <= block.weights.max() < math.inf:
+            raise RecordingError(f"the weights of '{self.name}' must be finite and not negative.")
+        return block if np.isfinite(block.values).all() else self._without_missing(block)
+
+    def _require_order(self, times: Floats) -> None:
+        if self.kind == "level":
+            joined = np.concatenate(([self.latest], times))
+            at = int(np.argmax(joined[1:] < joined[:-1]))
+            raise RecordingError(
+                f"time runs backwards in the level '{self.name}': it was recorded at {joined[at]:.12g}, "
+                f"then at {joined[at + 1]:.12g}. Record a level in time order."
+            )
+
+    def _without_missing(self, block: _Block) -> _Block:
+        may_miss = self.kind not in ("level", "counter")
+        bad = np.isinf(block.values) if may_miss else ~np.isfinite(block.values)
+        if bad.any():
+            raise RecordingError(
+                f"'{self.name}' was given {block.values[bad][0]} at time {block.times[bad][0]:g}; "
+                "it needs a finite number."
+            )
+        return block.take(~np.isnan(block.values))

@@ -1,0 +1,91 @@
+"""One series seen through one window and threshold, with every statistic asked of it."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .grids import Grids
+from .run import Floats, Kind, Probe, Recording, Run, Slices
+from .slicer import Slicer
+from .summaries import Summary
+from .window import Window
+
+
+class View:
+    """Serves probes that differ only in their statistic."""
+
+    def __init__(self, kind: Kind, probes: list[Probe], recording: Recording, grids: Grids) -> None:
+        self._kind = kind
+        self._probes = probes
+        self._above = probes[0].above
+        self._is_rate = kind == "counter" and self._above is None
+        self._window = Window(recording.warmup, probes[0].during, recording.cycle)
+        self._statistics = {probe.statistic for probe in probes}
+        sliced = grids if "mean" in self._statistics else {}
+        whole_run = replace(self._window, start=0)
+        self._slicers = {name: Slicer(grid, whole_run) for name, grid in sliced.items()}
+        self._summary = Summary(self._statistics | ({"std"} if sliced else set()), timed=kind == "level")
+        self._count = 0
+        self._last_time, self._last = -math.inf, math.nan
+
+    def add_observations(self, times: Floats, values: Floats) -> None:
+        """`times` are sorted."""
+        values = self._compared(values)
+        for slicer in self._slicers.values():
+            slicer.add_observations(times, values)
+        if self._window.during is not None or times[0] <= self._window.start:
+            inside = self._window.contains(times)
+            times, values = times[inside], values[inside]
+        self._summary.add(values)
+        self._count += len(times)
+        if len(times) and times[-1] >= self._last_time:
+            self._last_time, self._last = times[-1], values[-1]
+
+    def add_steps(self, times: Floats, values: Floats, weights: Floats | None, *, final: bool) -> None:
+        """values[i] holds from times[i] to times[i + 1]. The final step ends with the run, not a record."""
+        values = self._compared(values)
+        for slicer in self._slicers.values():
+            slicer.add_steps(times, values, weights)
+        clock = self._window.clock(times)
+        durations = clock[1:] - clock[:-1]
+        self._summary.add(values, durations if weights is None else durations * weights)
+        if "count" in self._statistics and not final:
+            self._count += int(self._window.contains(times[1:]).sum())
+        if "last" in self._statistics:
+            seen = np.flatnonzero((durations > 0) | self._window.contains(times[:-1]))
+            self._last = values[seen[-1]] if len(seen) else self._last
+
+    def report(self, run: Run, end: float) -> None:
+        for probe in self._probes:
+            run.values[probe.key] = self._statistic(probe.statistic, end)
+        key = replace(self._probes[0], statistic="mean").key
+        observations = 0 if self._kind == "level" or self._is_rate else self._count
+        variance = math.nan if self._is_rate else self._summary.variance
+        for name, slicer in self._slicers.items():
+            sums, weights = slicer.totals(end)
+            if self._is_rate:
+                weights = slicer.durations(end)
+            grid = slicer.grid
+            getattr(run, name)[key] = Slices(grid.start, grid.width, sums, weights, observations, variance)
+
+    def _compared(self, values: Floats) -> Floats:
+        return values if self._above is None else (values > self._above).astype(np.float64)
+
+    def _statistic(self, name: str, end: float) -> float:
+        if name == "count":
+            return float(self._count)
+        if name == "last":
+            return self._summary.total if self._is_rate else float(self._last)
+        if name == "mean" and self._is_rate:
+            opened, closed = self._window.clock(np.array([0.0, end]))
+            return self._summary.total / float(closed - opened) if closed > opened else math.nan
+        return self._summary.statistic(name)
+
+
+def views_of(output: str, kind: Kind, recording: Recording, grids: Grids) -> list[View]:
+    groups: dict[object, list[Probe]] = {}
+    for probe in dict.fromkeys((Probe(output), *recording.probes)):
+        if probe.output == output:
+            groups.setdefault((probe.above, probe.during), []).append(probe)
+    return [View(kind, probes, recording, grids) for probes in groups.values()]

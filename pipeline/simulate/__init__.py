@@ -1,0 +1,1 @@
+"""Turns (scenario, replication) into outputs."""

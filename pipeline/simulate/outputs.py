@@ -1,0 +1,93 @@
+"""The tallies, levels and counters that a model records into."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..recording.run import Floats, RecordingError
+from ..recording.series import Series
+
+_BUFFERED = 4096
+
+
+class _Output:
+    __slots__ = ("_series", "_times", "_values")
+
+    def __init__(self, series: Series) -> None:
+        self._series = series
+        self._times: list[float] = []
+        self._values: list[float] = []
+
+    def _flush(self) -> None:
+        if self._times:
+            times, values = self._numbers(self._times), self._numbers(self._values)
+            self._times.clear()
+            self._values.clear()
+            self._series.add(times, values)
+
+    def _extend(self, times: ArrayLike, values: ArrayLike, weights: ArrayLike | None = None) -> None:
+        self._flush()
+        when = self._numbers(times)
+        self._series.add(
+            when, self._beside(when, values), None if weights is None else self._beside(when, weights)
+        )
+
+    def _beside(self, times: Floats, column: ArrayLike) -> Floats:
+        numbers = self._numbers(np.full(len(times), column) if np.isscalar(column) else column)
+        if len(numbers) != len(times):
+            raise RecordingError(
+                f"'{self._series.name}' was given {len(times)} times but {len(numbers)} values."
+            )
+        return numbers
+
+    def _numbers(self, column: ArrayLike) -> Floats:
+        try:
+            numbers = np.asarray(column, dtype=np.float64)
+        except (TypeError, ValueError) as error:
+            raise RecordingError(f"'{self._series.name}' takes numbers: {error}") from None
+        if numbers.ndim != 1:
+            raise RecordingError(f"'{self._series.name}' takes one number for each time; extend takes many.")
+        return numbers
+
+
+class _Valued(_Output):
+    __slots__ = ()
+
+    def record(self, time: float, value: float) -> None:
+        self._times.append(time)
+        self._values.append(value)
+        if len(self._times) >= _BUFFERED:
+            self._flush()
+
+
+class Tally(_Valued):
+    """Observations, such as each customer's wait. Its mean is over the observations."""
+
+    __slots__ = ()
+
+    def extend(self, times: ArrayLike, values: ArrayLike) -> None:
+        self._extend(times, values)
+
+
+class Level(_Valued):
+    """A value that holds until the next is recorded, and is 0 before the first. Its mean is over time."""
+
+    __slots__ = ()
+
+    def extend(self, times: ArrayLike, values: ArrayLike, weights: ArrayLike | None = None) -> None:
+        """With `weights`, each value's time counts that many times over, as for servers on duty."""
+        self._extend(times, values, weights)
+
+
+class Counter(_Output):
+    """Events, such as completed jobs. Its mean is a rate per unit of time."""
+
+    __slots__ = ()
+
+    def record(self, time: float, amount: float = 1) -> None:
+        self._times.append(time)
+        self._values.append(amount)
+        if len(self._times) >= _BUFFERED:
+            self._flush()
+
+    def extend(self, times: ArrayLike, values: ArrayLike = 1) -> None:
+        self._extend(times, values)
