@@ -1,0 +1,1 @@
+"""Steady-state procedures: the warm-up, correlated output from one long run, and when there is no answer."""

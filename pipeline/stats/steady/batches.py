@@ -1,0 +1,141 @@
+"""The textbook estimators for one long run: batch means, overlapping batch means and spaced samples."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import check_probability
+from .correlation import deviations, first_uncorrelated_lag, lag1_test
+from .estimate import FEWEST_PIECES, SteadyEstimate, batch_estimate, symmetric_interval, variance_of_mean
+from .series import as_series, check_count
+
+DEFAULT_BATCHES = 20
+
+
+def batch_means(
+    values: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    batches: int = DEFAULT_BATCHES,
+    gap: int = 0,
+    lag1_correction: bool = False,
+    confidence: float = 0.95,
+    significance: float = 0.05,
+) -> SteadyEstimate:
+    """Equal batches with `gap` slices left out between them. The remainder is dropped from the front.
+
+    `lag1_correction` adds the covariance of neighbouring batches to the variance, unless the sum would not
+    be positive. `significance` is the level of the lag-1 test that sets `correlated`.
+    """
+    check_probability(confidence)
+    check_probability(significance, "significance")
+    check_count(batches, "batches", 2)
+    check_count(gap, "gap", 0)
+    series = as_series(values, weights)
+    size, start = divmod(len(series) - gap * (batches - 1), batches)
+    if size < 1:
+        needed = batches + gap * (batches - 1)
+        raise ValueError(
+            f"{batches} batches with a gap of {gap} need at least {needed} values, but there are "
+            f"{len(series)}; use fewer batches, a smaller gap or a longer run"
+        )
+    means = series[start:].batched(size, gap)
+    means = means[means.occupied()]
+    k = len(means)
+    if k == 0:
+        raise ValueError("every observation falls outside the batches; use a smaller gap or a longer run")
+
+    residuals = deviations(means)
+    variance = variance_of_mean(residuals)
+    corrected = variance + 2 * float((residuals[1:] * residuals[:-1]).sum()) / k**2
+    fell_back = lag1_correction and corrected <= 0 < variance
+    if lag1_correction and not fell_back:
+        variance = corrected
+    estimate = batch_estimate(
+        symmetric_interval(means.mean, variance, k - 1, k, confidence),
+        lag1_test(residuals),
+        significance,
+        length=len(series),
+        start=start,
+        batch_size=size,
+        weight=means.total_weight,
+        shortfall=min(batches, FEWEST_PIECES) / k,
+    )
+    return replace(estimate, correction_fell_back=fell_back)
+
+
+def overlapping_batch_means(
+    values: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    batch_size: int | None = None,
+    confidence: float = 0.95,
+    significance: float = 0.05,
+) -> SteadyEstimate:
+    """Every window of `batch_size` slices (by default a twentieth of the run) is a batch.
+
+    `n` and the lag-1 test refer to the batches of that size that do not overlap.
+    """
+    check_probability(confidence)
+    check_probability(significance, "significance")
+    series = as_series(values, weights)
+    n = len(series)
+    size = max(1, n // DEFAULT_BATCHES) if batch_size is None else batch_size
+    check_count(size, "batch_size", 1)
+    if 2 * size > n:
+        raise ValueError(f"batches of {size} need at least {2 * size} values, but there are {n}")
+
+    running = np.concatenate(([0.0], np.cumsum(deviations(series))))
+    windows = (running[size:] - running[:-size]) / size
+    apart = series.split(n // size)
+    apart = apart[apart.occupied()]
+    k = len(apart)
+    residuals = deviations(apart)
+    variance = size * float((windows**2).sum()) / ((n - size + 1) * (n - size))
+    # Empty batches carry no information, and windows of one slice do not overlap.
+    df = (1.5 if size > 1 else 1) * (n / size - (n // size - k) - 1)
+    return batch_estimate(
+        symmetric_interval(series.mean, variance, df, k, confidence),
+        lag1_test(residuals),
+        significance,
+        length=n,
+        batch_size=size,
+        weight=series.total_weight,
+        shortfall=(FEWEST_PIECES if batch_size is None else min(n // size, FEWEST_PIECES)) / k,
+    )
+
+
+def spaced_samples(
+    values: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    spacing: int | None = None,
+    confidence: float = 0.95,
+    significance: float = 0.05,
+) -> SteadyEstimate:
+    """Every `spacing`-th slice that holds data, from the first on, taken as independent.
+
+    The default spacing is the first lag whose autocorrelation is within ±2/√n. `batch_size` is the
+    distance between samples.
+    """
+    check_probability(confidence)
+    check_probability(significance, "significance")
+    series = as_series(values, weights)
+    occupied = series[series.occupied()]
+    if spacing is None:
+        spacing = first_uncorrelated_lag(deviations(occupied)) or max(1, len(occupied) // 2)
+    check_count(spacing, "spacing", 1)
+
+    samples = occupied[::spacing]
+    k = len(samples)
+    residuals = deviations(samples)
+    return batch_estimate(
+        symmetric_interval(samples.mean, variance_of_mean(residuals), k - 1, k, confidence),
+        lag1_test(residuals),
+        significance,
+        length=len(series),
+        batch_size=spacing * len(series) / len(occupied),
+        weight=series.total_weight,
+        shortfall=FEWEST_PIECES / k,
+    )

@@ -1,0 +1,80 @@
+"""Serial correlation: measuring it, testing for it, and what it costs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, special
+
+from ..checks import is_constant
+from ..interval import Floats
+from .series import Series
+
+
+@dataclass(frozen=True)
+class Lag1Test:
+    """Von Neumann's test of independence. A small `p_value` means positive correlation."""
+
+    correlation: float
+    statistic: float
+    p_value: float
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """What correlation did to a mean.
+
+    `effective_size` independent observations would have been as precise. An interval that took the
+    observations for independent would have had `naive_ratio` times the right width.
+    """
+
+    effective_size: float
+    naive_ratio: float
+    variance_parameter: float
+
+
+def deviations(series: Series) -> Floats:
+    """The residuals, exactly 0 where the slices differ by rounding alone."""
+    return np.zeros(len(series)) if is_constant(series.values[series.weights > 0]) else series.residuals()
+
+
+def lag1_test(residuals: Floats) -> Lag1Test | None:
+    """None where the test is undefined: fewer than three values, or no variance."""
+    k = len(residuals)
+    if k < 3 or residuals.min() == residuals.max():
+        return None
+    centred = residuals - residuals.mean()
+    centred /= np.abs(centred).max()
+    squares = float((centred**2).sum())
+    correlation = float((centred[1:] * centred[:-1]).sum()) / squares
+    statistic = math.sqrt((k * k - 1) / (k - 2)) * (1 - float((np.diff(centred) ** 2).sum()) / (2 * squares))
+    return Lag1Test(correlation, statistic, float(special.ndtr(-statistic)))
+
+
+def autocorrelations(residuals: Floats, lags: int) -> Floats:
+    """The sample autocorrelation at lags 1 to `lags`; zeros where there is no variance."""
+    if not residuals.any():
+        return np.zeros(lags)
+    size = fft.next_fast_len(len(residuals) + lags, real=True)
+    spectrum = fft.rfft(residuals / np.abs(residuals).max(), size)
+    covariances = fft.irfft(spectrum.real**2 + spectrum.imag**2, size)
+    return np.asarray(covariances[1 : lags + 1] / covariances[0], dtype=np.float64)
+
+
+def first_uncorrelated_lag(residuals: Floats) -> int | None:
+    """The first lag, up to half the length, whose autocorrelation is within ±2/√n."""
+    n = len(residuals)
+    small = np.abs(autocorrelations(residuals, n // 2)) <= 2 / math.sqrt(n)
+    return int(small.argmax()) + 1 if small.any() else None
+
+
+def dependence(standard_error: float, count: float, variance: float) -> Dependence | None:
+    """From a mean's true standard error, and the number and sample variance of the raw observations.
+
+    None where that cannot be told: no variance, no finite standard error, or a single observation.
+    """
+    if not (0 < standard_error < math.inf and 0 < variance < math.inf and count > 1):
+        return None
+    naive_ratio = math.sqrt(variance / count) / standard_error
+    # The naive variance is B = (n/c − 1)/(n − 1) times the true one, and n/c is the effective size.
+    return Dependence(1 + naive_ratio**2 * (count - 1), naive_ratio, count * standard_error**2)

@@ -1,0 +1,88 @@
+"""A function of means, such as a ratio, estimated from batches or replications."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import check_probability, is_constant
+from ..interval import Floats, Interval
+from .estimate import symmetric_interval, variance_of_mean
+from .series import Series, as_weighted
+
+Estimator = Literal["jackknife", "classical", "batch_means"]
+Function = Callable[[Floats], ArrayLike]
+
+
+@dataclass(frozen=True)
+class FunctionEstimate(Interval):
+    """The interval is Student's on `pseudo_values`, one for each row, which can be paired across systems."""
+
+    pseudo_values: Floats = field(compare=False, repr=False)
+
+
+def function_of_means(
+    function: Function,
+    values: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    estimator: Estimator = "jackknife",
+    confidence: float = 0.95,
+) -> FunctionEstimate:
+    """Estimates function(true means) from a table with a row for each batch and a column for each output.
+
+    `function` gets an array whose first axis is the output, and works element by element along the second,
+    as `lambda means: means[0] / means[1]` does. The classical estimator takes the jackknife's variance.
+    """
+    check_probability(confidence)
+    if estimator not in get_args(Estimator):
+        raise ValueError(f"estimator must be one of {', '.join(get_args(Estimator))}, but is {estimator!r}")
+    table = as_weighted(values, weights)
+    if table.values.ndim != 2 or len(table.values) < 2:
+        raise ValueError(
+            "values needs a column for each output and at least 2 rows (batches or replications), "
+            f"but has shape {table.values.shape}"
+        )
+    outputs = Series(np.ascontiguousarray(table.values.T), np.ascontiguousarray(table.weights.T))
+    if estimator == "batch_means":
+        means = np.where(outputs.weights > 0, outputs.values, np.nan)
+        pseudo_values = _evaluate(function, means, "in some row; use the jackknife, or longer batches")
+    else:
+        pseudo_values = _jackknife(function, outputs, remove_bias=estimator == "jackknife")
+
+    m = len(pseudo_values)
+    estimate = float(pseudo_values.mean())
+    variance = 0.0 if is_constant(pseudo_values) else variance_of_mean(pseudo_values - estimate)
+    interval = symmetric_interval(estimate, variance, m - 1, m, confidence)
+    return FunctionEstimate(**vars(interval), pseudo_values=pseudo_values)
+
+
+def _jackknife(function: Function, outputs: Series, *, remove_bias: bool) -> Floats:
+    m = len(outputs)
+    total = outputs.weights.sum(axis=1, keepdims=True)
+    others = total - outputs.weights
+    with np.errstate(all="ignore"):
+        grand = outputs.sums.sum(axis=1, keepdims=True) / total
+        without = np.where(
+            others > 0, (outputs.sums.sum(axis=1, keepdims=True) - outputs.sums) / others, np.nan
+        )
+    classical = float(_evaluate(function, grand, "at the overall means; check for a division by 0")[0])
+    left_out = _evaluate(function, without, "when one row is left out; more data are needed")
+    if is_constant(left_out):
+        return np.full(m, classical)
+    return classical + (m - 1) * ((classical if remove_bias else float(left_out.mean())) - left_out)
+
+
+def _evaluate(function: Function, means: Floats, where: str) -> Floats:
+    with np.errstate(all="ignore"):
+        results = np.asarray(function(means), dtype=np.float64)
+    if results.shape not in ((), means.shape[1:]):
+        raise ValueError(
+            f"the function must give one number for each of {means.shape[1]} columns, "
+            f"but gave shape {results.shape}; write it as lambda means: means[0] / means[1]"
+        )
+    if not np.isfinite(results).all():
+        raise ValueError(f"the function of means has no finite value {where}")
+    return np.broadcast_to(results, means.shape[1:]).copy()

@@ -1,0 +1,54 @@
+"""The regenerative method: a run that starts afresh now and then falls into independent cycles."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import as_sample, check_probability
+from ..skew import skewness
+from .correlation import deviations, lag1_test
+from .estimate import FEWEST_PIECES, SteadyEstimate, batch_estimate, symmetric_interval, variance_of_mean
+from .functions import function_of_means
+from .series import Series, as_series
+
+# Cochran's rule: a normal interval needs 25 observations for each unit of squared skewness.
+COCHRAN = 25
+# Cycles are independent by construction, so only overwhelming evidence says that they were marked wrongly.
+SIGNIFICANCE = 1e-6
+
+
+def regenerative(
+    sums: ArrayLike,
+    weights: ArrayLike,
+    *,
+    estimator: Literal["jackknife", "classical"] = "jackknife",
+    confidence: float = 0.95,
+) -> SteadyEstimate:
+    """The ratio Σ sums / Σ weights, from each complete cycle's total and its length or number of observations.
+
+    The data are `insufficient` while a few long cycles dominate, which is when the interval covers badly.
+    """
+    check_probability(confidence)
+    if estimator not in ("jackknife", "classical"):
+        raise ValueError(f"estimator must be jackknife or classical, but is {estimator!r}")
+    totals = as_series(as_sample(sums, at_least=1, name="sums"), weights)
+    length = len(totals)
+    totals = totals[totals.occupied()]
+    cycles = Series.from_sums(totals.values, totals.weights)
+    k = len(cycles)
+    residuals = deviations(cycles)
+    estimate, variance = cycles.mean, variance_of_mean(residuals)
+    if estimator == "jackknife" and residuals.any():
+        table = np.column_stack((totals.values, totals.weights))
+        jackknife = function_of_means(lambda means: means[0] / means[1], table)
+        estimate, variance = jackknife.estimate, jackknife.standard_error**2
+    return batch_estimate(
+        symmetric_interval(estimate, variance, k - 1, k, confidence),
+        lag1_test(residuals),
+        SIGNIFICANCE,
+        length=length,
+        batch_size=1,
+        weight=cycles.total_weight,
+        shortfall=max(FEWEST_PIECES, COCHRAN * skewness(residuals) ** 2) / k,
+    )

@@ -1,0 +1,97 @@
+"""Rules that choose how much of the start of a run to delete."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import is_constant
+from . import mser
+from .correlation import deviations, first_uncorrelated_lag
+from .drift import keeps_drifting, unusual_start, wanders
+from .series import Indices, Series, as_trace, check_count
+
+Rule = Literal["auto", "mser5", "conway", "crossings", "autocorrelation"]
+
+# Fewer slices than this say nothing about settling.
+FEWEST_SLICES = 6
+
+
+@dataclass(frozen=True)
+class Warmup:
+    """Delete the first `deleted` slices. If the run is `too_short` for the rule, that is at most half."""
+
+    rule: Rule
+    deleted: int
+    too_short: bool
+
+
+def find_warmup(
+    values: ArrayLike, weights: ArrayLike | None = None, *, rule: Rule = "auto", crossings: int = 3
+) -> Warmup:
+    """Applies a rule to one run, or to the average across replications (replications × slices).
+
+    `crossings` is how often the rule of that name wants the mean crossed.
+    """
+    check_count(crossings, "crossings", 1)
+    rules: dict[Rule, Callable[[Series], int | None]] = {
+        "auto": automatic_cut,
+        "mser5": lambda trace: _mser5(trace.pooled()),
+        "conway": lambda trace: _conway(trace.pooled()),
+        "crossings": lambda trace: _crossings(trace.pooled(), crossings),
+        "autocorrelation": lambda trace: first_uncorrelated_lag(deviations(trace.pooled())),
+    }
+    if rule not in rules:
+        raise ValueError(f"rule must be one of {', '.join(rules)}, but is {rule!r}")
+    trace = as_trace(values, weights)
+    occupied = trace.pooled().occupied()
+    if is_flat(trace):
+        return Warmup(rule, 0, too_short=False)
+    cut = rules[rule](trace[occupied])
+    if cut is None or 2 * cut > len(occupied):
+        return Warmup(rule, len(trace) // 2, too_short=True)
+    return Warmup(rule, slices_before(cut, occupied), too_short=False)
+
+
+def is_flat(trace: Series) -> bool:
+    average = trace.pooled()
+    return is_constant(average.values[average.occupied()])
+
+
+def slices_before(cut: int, occupied: Indices) -> int:
+    """Turns a count of slices that hold data into a count of all slices."""
+    return int(occupied[cut - 1]) + 1 if cut else 0
+
+
+def automatic_cut(trace: Series) -> int | None:
+    """MSER's choice with a margin, or None if the trace has not settled by half-way."""
+    n = len(trace)
+    if n < FEWEST_SLICES:
+        return None
+    best, best_early = mser.mser_cuts(trace.pooled())
+    # MSER alone often prefers a late cut on a settled run, so that verdict needs a second opinion.
+    if 2 * best > n and (wanders(trace[n // 4 :]) or unusual_start(trace[n // 2 :]) or keeps_drifting(trace)):
+        return None
+    cut = max(best_early, unusual_start(trace))
+    return min(cut + min(cut, -(-n // 10)), n // 2)
+
+
+def _mser5(series: Series) -> int | None:
+    if len(series) < mser.BATCH_SIZE * mser.FEWEST_BATCHES:
+        return None
+    return mser.mser_cuts(series)[0]
+
+
+def _conway(series: Series) -> int | None:
+    backwards = series.values[::-1]
+    inside = (backwards > np.minimum.accumulate(backwards)) & (backwards < np.maximum.accumulate(backwards))
+    return int(inside[::-1].argmax()) if inside.any() else None
+
+
+def _crossings(series: Series, count: int) -> int | None:
+    sides = np.sign(series.values - series.mean)
+    off_mean = np.flatnonzero(sides)
+    completing = off_mean[1:][np.diff(sides[off_mean]) != 0]
+    return int(completing[count - 1]) if len(completing) >= count else None
