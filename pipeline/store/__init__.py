@@ -1,0 +1,1 @@
+"""Keeps finished replications as Parquet files, with no locks and no database."""
