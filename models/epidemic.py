@@ -1,0 +1,50 @@
+"""The Markov SIR epidemic."""
+
+from typing import TYPE_CHECKING, Any
+
+from .parameters import Unsettled, null_is_absent, with_defaults
+
+if TYPE_CHECKING:
+    from halfwidth import Replication
+
+MOST_PEOPLE = 10_000_000
+
+
+@null_is_absent
+def epidemic(
+    rep: "Replication",
+    population: int = 100,
+    infected: int = 1,
+    infection_rate: float = 1.5,
+    recovery_rate: float = 1,
+    vaccinated: int = 0,
+) -> dict[str, float]:
+    """A Markov SIR epidemic, run until it dies out: its final size, peak and duration.
+
+    Infections come at the rate infection_rate · S · I / population, and recoveries at recovery_rate · I.
+    """
+    choices, clock = rep.stream("events"), rep.stream("times")
+    susceptible = int(population - infected - vaccinated)
+    final_size = peak = infected = int(infected)
+    duration = 0.0
+    while infected:
+        draws = zip(choices.random(256).tolist(), clock.standard_exponential(256).tolist(), strict=True)
+        for choice, pause in draws:
+            infecting = infection_rate * susceptible / population  # for each infected person
+            duration += pause / (infected * (infecting + recovery_rate))
+            if choice * (infecting + recovery_rate) < infecting:
+                susceptible, infected, final_size = susceptible - 1, infected + 1, final_size + 1
+                peak = max(peak, infected)
+            elif not (infected := infected - 1):
+                break
+    return {"final_size": final_size, "peak": peak, "duration": duration}
+
+
+def check(params: dict[str, Any], horizon: float | None) -> Unsettled:
+    given = with_defaults(epidemic, params)
+    population = given.whole("population", 1, MOST_PEOPLE)
+    infected = given.whole("infected", 1, population)
+    given.whole("vaccinated", 0, population - infected)
+    given.number("infection_rate", least=0)
+    given.positive("recovery_rate")
+    return []
