@@ -41,6 +41,9 @@ class Section:
             if key not in self.given:
                 raise KeyMistake(self.path, f"{owner} needs '{key}'. Add it.")
 
+    def has_section(self, key: str) -> bool:
+        return isinstance(self.given.get(key), Mapping)
+
     def section(self, key: str) -> "Section":
         return Section(self.given[key], (*self.path, key))
 
@@ -83,12 +86,8 @@ def null_is_absent(model: Callable[_Arguments, _Returned]) -> Callable[_Argument
     return call
 
 
-def is_number(value: object) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
-
-
 def _number(value: Any, path: KeyPath, least: float, most: float, *, whole: bool) -> float:
-    if not is_number(value) or not abs(value) < 1e300:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e300:
         raise KeyMistake(path, f"needs a finite number, but got {_shown(value)}.")
     if whole and value != int(value):
         raise KeyMistake(path, f"needs a whole number, but got {value}.")

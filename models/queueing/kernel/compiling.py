@@ -1,0 +1,31 @@
+"""How the kernel is compiled, and kept on disk."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# The kernel allocates nothing, so it can do without reference counts, which would cost more than its work.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+
+def part(function: _Function) -> _Function:
+    """A function that the kernel calls. It is compiled into its caller."""
+    return cast(_Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def entry(function: _Function) -> _Function:
+    """The function that Python calls. It is compiled at its first call, unless the disk holds it."""
+    # Numba notices a change only to the file of the cached function, not to the files of its parts.
+    # It names the cache after the function, so a digest of them all in that name keeps it fresh.
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:16]}"
+    try:
+        return cast(_Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except RuntimeError:  # neither the installation nor the user's cache folder can be written
+        return cast(_Function, numba.njit(nogil=True, **_OPTIONS)(function))

@@ -1,0 +1,95 @@
+"""A network as its study declares it, once read and checked."""
+
+import math
+from dataclasses import dataclass
+
+from halfwidth.errors import KeyPath
+
+from .distributions import Distribution
+
+MOST_PRESENT = 2_000_000
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Each value holds for one period, and the list repeats."""
+
+    values: tuple[float, ...]
+    period: float = math.inf
+
+    @property
+    def mean(self) -> float:
+        return math.fsum(self.values) / len(self.values)
+
+    @property
+    def varies(self) -> bool:
+        return len(self.values) > 1
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    path: KeyPath
+    to: str
+    arrivals: Distribution | Schedule  # the gaps between them, or the rates of a Poisson process
+    limit: float
+    until: float
+    priority: float
+
+    @property
+    def rate(self) -> float:
+        if isinstance(self.arrivals, Schedule):
+            return self.arrivals.mean
+        return 1 / self.arrivals.mean if self.arrivals.mean else math.inf
+
+    @property
+    def closes(self) -> float:
+        """About when its last customer comes."""
+        return min(self.until, self.limit / self.rate) if self.rate else 0
+
+
+@dataclass(frozen=True)
+class Breakdowns:
+    up: Distribution
+    repair: Distribution
+
+
+@dataclass(frozen=True)
+class Station:
+    name: str  # empty for the one station of `queue`
+    path: KeyPath
+    service: Distribution
+    servers: Schedule
+    capacity: float
+    patience: Distribution | None
+    breakdowns: Breakdowns | None
+    initial: int
+    routes: dict[str, float]  # only those that can be taken
+
+    @property
+    def title(self) -> str:
+        return f"the station '{self.name}'" if self.name else "the queue"
+
+    @property
+    def leaving(self) -> float:
+        """The share that leave the network from here; none if the routes miss 1 only by rounding."""
+        rest = 1 - math.fsum(self.routes.values())
+        return rest if rest > 1e-9 else 0
+
+    @property
+    def sheds(self) -> bool:
+        """Whether losing customers keeps its queue bounded."""
+        return self.capacity < math.inf or self.patience is not None
+
+    def output(self, name: str) -> str:
+        return f"{self.name}_{name}" if self.name else name
+
+
+@dataclass(frozen=True)
+class Network:
+    sources: tuple[Source, ...]
+    stations: tuple[Station, ...]
+
+    def duration(self, horizon: float | None) -> float:
+        """About how long customers keep coming."""
+        return min(horizon or math.inf, max((source.closes for source in self.sources), default=0))

@@ -1,0 +1,92 @@
+"""Runs a network for one replication: feeds the kernel its draws, and hands its logs to the outputs."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .feeds import Feed
+from .kernel import state as kernel
+from .kernel.state import NONE, State
+from .layout import MOST_PRESENT, Network, Station
+from .tables import Tables
+
+if TYPE_CHECKING:
+    from halfwidth import Replication
+
+# For each log in use, what takes its entries, and how many of its columns.
+_Outlets = dict[int, tuple[Callable[..., None], int]]
+
+
+def simulate(network: Network, rep: "Replication") -> None:
+    from .kernel.loop import advance  # Numba is slow to import, and checking a study does not need it
+
+    tables = Tables(network, rep.stream)
+    state = tables.opening_state(rep.horizon)
+    outlets = _network_outlets(rep)
+    for station in network.stations:
+        outlets |= _station_outlets(rep, station, tables.first_log(station))
+    run = state.run[0]
+    while not run["ended"]:
+        _refill(state, tables.feeds)
+        state = _with_room(state, tables.stations)
+        advance(state)
+        _hand_over(state, outlets, at_least=1 if run["ended"] else run["log_room"])
+    if rep.horizon is None:
+        rep.end(run["last_left"])
+
+
+def _network_outlets(rep: "Replication") -> _Outlets:
+    return {
+        kernel.REGENERATIONS: (rep.regenerate, 1),
+        kernel.TIME_IN_SYSTEM: (rep.tally("time_in_system").extend, 2),
+        kernel.IN_SYSTEM: (rep.level("in_system").extend, 2),
+        kernel.THROUGHPUT: (rep.counter("throughput").extend, 2),
+    }
+
+
+def _station_outlets(rep: "Replication", station: Station, first_log: int) -> _Outlets:
+    outlets: _Outlets = {
+        kernel.WAIT: (rep.tally(station.output("wait")).extend, 2),
+        kernel.QUEUE: (rep.level(station.output("queue")).extend, 2),
+        kernel.UTILIZATION: (rep.level(station.output("utilization")).extend, 2 + station.servers.varies),
+    }
+    if station.capacity < math.inf:
+        outlets[kernel.LOST] = (rep.tally(station.output("lost")).extend, 2)
+    if station.patience:
+        outlets[kernel.ABANDONED] = (rep.tally(station.output("abandoned")).extend, 2)
+    return {first_log + log: outlet for log, outlet in outlets.items()}
+
+
+def _refill(state: State, feeds: list[Feed]) -> None:
+    for feed in np.flatnonzero(state.feeds["used"] == state.feeds["drawn"]).tolist():
+        for column, draws in next(feeds[feed]).items():
+            state.draws[feed, column, : len(draws)] = draws
+        state.feeds[feed] = (0, len(draws))
+
+
+def _hand_over(state: State, outlets: _Outlets, at_least: int) -> None:
+    """Regeneration points go first, because they must be known before the records that they divide."""
+    if full := np.flatnonzero(state.logged >= at_least).tolist():
+        for log in dict.fromkeys((kernel.REGENERATIONS, *full)):
+            take, columns = outlets[log]
+            take(*state.logs[log, :columns, : state.logged[log]])
+            state.logged[log] = 0
+
+
+def _with_room(state: State, stations: list[Station]) -> State:
+    run = state.run[0]
+    if run["free_slot"] == NONE:
+        state = kernel.with_more_slots(state)
+    if run["free_customer"] != NONE:
+        return state
+    present = int(run["present"])
+    if present > MOST_PRESENT:
+        crowds = state.stations["waiting"] + state.stations["busy"]
+        raise RuntimeError(
+            f"more than {MOST_PRESENT:,} customers are present at time {state.due[1]:.6g}, which is the "
+            f"limit; {crowds.max():,} of them are at {stations[crowds.argmax()].title}. They come faster "
+            "than they leave. Add servers, shorten the service or the run, or set a 'capacity'."
+        )
+    return kernel.with_more_customers(state, min(present, MOST_PRESENT + 1 - present))
