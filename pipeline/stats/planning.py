@@ -1,12 +1,15 @@
 """How many replications a narrower interval would take. Each count is a total, not an addition."""
 
 import math
+from typing import TypeVar
 
 from .arguments import check_not_negative, check_positive
 from .checks import check_probability
-from .interval import Interval
+from .interval import Floats, Interval
 from .moments import two_sided_t
 from .numerics import smallest_count
+
+Df = TypeVar("Df", float, Floats)
 
 
 def replications_for_half_width(std: float, half_width: float, *, confidence: float = 0.95) -> int:
@@ -38,7 +41,7 @@ def replications_to_settle(difference: Interval) -> int | None:
     return _replications_to_shrink(difference, abs(difference.estimate) / arm)
 
 
-def grown_df(df: float, growth: float) -> float:
+def grown_df(df: Df, growth: float) -> Df:
     """The degrees of freedom after the count is multiplied by `growth`."""
     return (df + 1) * growth - 1
 

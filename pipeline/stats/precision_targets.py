@@ -24,7 +24,7 @@ from .proportions import (
     proportion_interval,
 )
 from .running import Running, Totals, running_count, running_mean, running_sum, running_welch
-from .skewed import guard, guarded_difference, guarded_interval, hull_arms
+from .skewed import guarded_arms, guarded_difference, guarded_interval
 
 Rule = Literal["guarded", "textbook"]
 
@@ -125,9 +125,8 @@ class Target:
             error = mean.standard_error[:, None] / np.sqrt(growth)
             if rule == "textbook":
                 return np.asarray(np.column_stack([t, t]) * error)
-            states = zip(t.tolist(), (mean.beta / np.sqrt(growth)).tolist(), strict=True)
-            widening = np.array([guard(max(n, 1) * growth) for n in mean.n.tolist()])
-            return np.asarray(_rows([hull_arms(*state) for state in states]) * widening[:, None] * error)
+            states = np.column_stack([t, mean.beta / np.sqrt(growth), np.maximum(mean.n, 1) * growth])
+            return np.asarray(_rows([guarded_arms(*state) for state in states.tolist()]) * error)
 
         return arms
 

@@ -131,10 +131,13 @@ def _difference_lower_arm(counts: Counts, tail: float) -> float:
     first, first_n, second, second_n, paired = counts
     down = _exact_lower_arm(first, first_n, tail)
     up = _exact_lower_arm(second_n - second, second_n, tail)
-    # The two kinds of discordant pair exclude each other, so their shares are negatively correlated.
-    odds = (first + 0.5) * (second + 0.5) / ((first_n - first + 0.5) * (second_n - second + 0.5))
-    opposition = math.sqrt(odds) if paired else 0.0
-    return min(math.sqrt(down**2 + up**2 + 2 * opposition * down * up), 1 + counts.difference)
+    # Arms that both press against 0 or 1 add up in full, not in quadrature.
+    room = first / first_n * (1 - second / second_n)
+    alignment = down * up / room if room else 0.0
+    if paired:  # the two kinds of discordant pair exclude each other, which correlates their shares
+        odds = (first + 0.5) * (second + 0.5) / ((first_n - first + 0.5) * (second_n - second + 0.5))
+        alignment = max(alignment, math.sqrt(odds))
+    return math.sqrt(down**2 + up**2 + 2 * alignment * down * up)
 
 
 def _difference_p_value(counts: Counts) -> float:

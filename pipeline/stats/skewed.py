@@ -15,6 +15,8 @@ from .skew import skewness, willink
 HARMS_MEAN = 0.15
 HARMS_PREDICTION = 0.5
 ONE_PERCENT_Z = 2.576
+# A sample that has not yet met the long tail understates the skewness, and is the one that stops early.
+UNSEEN_SKEW = 1.5
 
 
 def hull_arms(t: float, beta: float) -> tuple[float, float]:
@@ -22,21 +24,22 @@ def hull_arms(t: float, beta: float) -> tuple[float, float]:
     return max(t, willink(t, beta)), max(t, -willink(-t, beta))
 
 
-def guard(n: float) -> float:
-    """The widening that makes up for stopping when the variance happens to look small."""
-    return 1 + 10 / n
+def guarded_arms(t: float, beta: float, n: float) -> tuple[float, float]:
+    """The hull's arms, lengthened for skewness not yet seen and for a variance that looks too small."""
+    seen, unseen, widening = hull_arms(t, beta), hull_arms(t, UNSEEN_SKEW * beta), _widening(n)
+    return max(seen[0], unseen[0]) * widening, max(seen[1], unseen[1]) * widening
 
 
 def skew_adjusted_interval(values: ArrayLike, *, confidence: float = 0.95) -> Interval:
     """The hull of the t interval and Willink's, longer on the side of the long tail."""
     sample = as_sample(values)
-    return _hull(mean_of(sample), _beta(sample), 1.0, confidence)
+    return _hull(mean_of(sample), _beta(sample), confidence, guarded=False)
 
 
 def guarded_interval(values: ArrayLike, *, confidence: float = 0.95) -> Interval:
-    """The interval of the guarded precision rule: the skew-adjusted one, widened by 1 + 10/n."""
+    """The interval of the guarded precision rule: a skew-adjusted one, widened to survive stopping."""
     sample = as_sample(values)
-    return _hull(mean_of(sample), _beta(sample), guard(len(sample)), confidence)
+    return _hull(mean_of(sample), _beta(sample), confidence, guarded=True)
 
 
 def guarded_difference(
@@ -52,8 +55,8 @@ def guarded_difference(
         mean, beta = paired_mean(first, second), _beta(first - second)
     else:
         mean, beta = _independent(as_sample(values), as_sample(against, name="against"))
-    interval = _hull(mean, beta, guard(mean.n), confidence)
-    return Difference(**vars(interval), p_value=_hull_p_value(mean, beta, guard(mean.n)))
+    interval = _hull(mean, beta, confidence, guarded=True)
+    return Difference(**vars(interval), p_value=_guarded_p_value(mean, beta))
 
 
 def is_skewed(values: ArrayLike, *, prediction: bool = False) -> bool:
@@ -94,19 +97,28 @@ def _independent(first: Floats, second: Floats) -> tuple[Mean, float]:
     return mean, _beta(first) * shares[0] ** 3 - _beta(second) * shares[1] ** 3
 
 
-def _hull(mean: Mean, beta: float, widening: float, confidence: float) -> Interval:
+def _widening(n: float) -> float:
+    return 1 + 10 / n
+
+
+def _hull(mean: Mean, beta: float, confidence: float, *, guarded: bool) -> Interval:
     check_probability(confidence)
     estimate, error, df, n = mean
-    lower, upper = hull_arms(two_sided_t(confidence, df), beta)
-    unit = error * widening
-    return Interval(estimate, estimate - lower * unit, estimate + upper * unit, confidence, n, error, df)
+    t = two_sided_t(confidence, df)
+    lower, upper = guarded_arms(t, beta, n) if guarded else hull_arms(t, beta)
+    return Interval(estimate, estimate - lower * error, estimate + upper * error, confidence, n, error, df)
 
 
-def _hull_p_value(mean: Mean, beta: float, widening: float) -> float:
-    """One minus the confidence at which the hull just reaches zero."""
+def _guarded_p_value(mean: Mean, beta: float) -> float:
+    """One minus the confidence at which the guarded interval just reaches zero."""
     if mean.standard_error == 0:
         return p_value(mean)
-    arm = abs(mean.estimate) / (mean.standard_error * widening)
+    arm = abs(mean.estimate) / (mean.standard_error * _widening(mean.n))
     beta = beta if mean.estimate > 0 else -beta
-    willink_t = beta + arm + 2 * beta * arm**2 + 4 / 3 * beta**2 * arm**3  # the inverse of Willink's G
-    return p_value(mean._replace(estimate=max(0.0, min(arm, willink_t)), standard_error=1.0))
+    t = min(arm, _willink_inverse(arm, beta), _willink_inverse(arm, UNSEEN_SKEW * beta))
+    return p_value(mean._replace(estimate=max(0.0, t), standard_error=1.0))
+
+
+def _willink_inverse(arm: float, beta: float) -> float:
+    bend = beta * arm
+    return beta + arm * (1 + 2 * bend + 4 / 3 * bend * bend)
