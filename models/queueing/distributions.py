@@ -35,7 +35,12 @@ def constant(value: float) -> Distribution:
 
 
 def exponential(mean: float) -> Distribution:
-    return Distribution(mean, mean, lambda u, _: np.log(1 - u) * -mean, memoryless=True)
+    def transform(u: Floats, _: np.random.Generator) -> Floats:
+        np.log(np.subtract(1, u, out=u), out=u)
+        u *= -mean
+        return u
+
+    return Distribution(mean, mean, transform, memoryless=True)
 
 
 def discrete(values: Sequence[float], weights: Sequence[float]) -> Distribution:

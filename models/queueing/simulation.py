@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from .feeds import Feed
 from .kernel import state as kernel
 from .kernel.state import NONE, State
@@ -60,7 +58,7 @@ def _station_outlets(rep: "Replication", station: Station, first_log: int) -> _O
 
 
 def _refill(state: State, feeds: list[Feed]) -> None:
-    for feed in np.flatnonzero(state.feeds["used"] == state.feeds["drawn"]).tolist():
+    for feed in (state.feeds["used"] == state.feeds["drawn"]).nonzero()[0].tolist():
         for column, draws in next(feeds[feed]).items():
             state.draws[feed, column, : len(draws)] = draws
         state.feeds[feed] = (0, len(draws))
@@ -68,7 +66,7 @@ def _refill(state: State, feeds: list[Feed]) -> None:
 
 def _hand_over(state: State, outlets: _Outlets, at_least: int) -> None:
     """Regeneration points go first, because they must be known before the records that they divide."""
-    if full := np.flatnonzero(state.logged >= at_least).tolist():
+    if full := (state.logged >= at_least).nonzero()[0].tolist():
         for log in dict.fromkeys((kernel.REGENERATIONS, *full)):
             take, columns = outlets[log]
             take(*state.logs[log, :columns, : state.logged[log]])

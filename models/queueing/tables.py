@@ -41,6 +41,7 @@ class Tables:
             "horizon": horizon or math.inf,
             "priorities": len(self._priorities),
             "open_sources": len(sources),
+            "vacated": NONE,
             "free_customer": NONE,
             "log_room": log_room,
             "stationary": True,
@@ -50,12 +51,12 @@ class Tables:
             _table([run], kernel.RUN),
             _table(sources, kernel.SOURCE),
             _table(stations, kernel.STATION),
-            np.array(self._shifts, dtype=np.int32),
+            np.array(self._shifts, dtype=kernel.INDEX),
             kernel.empty_lines(len(stations) * len(self._priorities)),
             *kernel.empty_calendar(len(sources) + timers + 2),
             feeds=np.zeros(len(self.feeds), kernel.FEED),
             draws=np.empty((len(self.feeds), 3, kernel.DRAWS + _SLACK)),
-            logged=np.zeros(logs, np.int32),
+            logged=np.zeros(logs, kernel.INDEX),
             logs=np.empty((logs, 3, log_room + _SLACK)),
         )
         return kernel.with_more_customers(state, 256)

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from .compiling import part
-from .state import NO_TICKET, State
+from .state import NO_TICKET, NONE, State
 
 # The kinds of event, in the order in which they happen at equal times.
 SHIFT, DEPARTURE, FAILURE, REPAIR, START, ABANDONMENT, TRANSFER, ARRIVAL = range(8)
@@ -20,6 +20,9 @@ _KIND_SHIFT = 60
 
 @part
 def next_time(state: State) -> float:
+    run = state.run[0]
+    if run.vacated != NONE:
+        _place(state, run.vacated, math.inf, NO_TICKET)
     time: float = state.due[1]
     return time
 
@@ -37,25 +40,33 @@ def schedule(state: State, time: float, kind: int, order: float, subject: int) -
 
 @part
 def cancel(state: State, slot: int) -> None:
-    run = state.run[0]
-    state.subjects[slot] = run.free_slot
-    run.free_slot = slot
+    _free(state, slot)
     _place(state, slot, math.inf, NO_TICKET)
 
 
 @part
 def take_next(state: State) -> tuple[int, int]:
-    """Removes the earliest event, and returns its kind and its subject."""
+    """Removes the event that `next_time` just found, and returns its kind and its subject."""
     ticket = state.tickets[1]
     slot = ticket & ((1 << _SLOT_BITS) - 1)
     subject = state.subjects[slot]
-    cancel(state, slot)
+    _free(state, slot)
+    state.run[0].vacated = slot  # not cleared yet: most events schedule another, which takes their slot
     return ticket >> _KIND_SHIFT, subject
 
 
 @part
+def _free(state: State, slot: int) -> None:
+    run = state.run[0]
+    state.subjects[slot] = run.free_slot
+    run.free_slot = slot
+
+
+@part
 def _place(state: State, slot: int, time: float, ticket: int) -> None:
-    one = np.uint64(1)  # an unsigned index spares the test for a negative one
+    run = state.run[0]
+    run.vacated = NONE if run.vacated == slot else run.vacated
+    one = np.uint64(1)
     node = np.uint64(len(state.subjects) + slot)
     state.due[node], state.tickets[node] = time, ticket
     while node > one:

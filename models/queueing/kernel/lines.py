@@ -1,7 +1,7 @@
 """The waiting lines: for each station and priority, a ring of customers linked both ways through its head."""
 
 from .compiling import part
-from .state import State
+from .state import INDEX, State
 
 
 @part
@@ -23,8 +23,8 @@ def leave_line(state: State, who: int) -> None:
 @part
 def first_in_line(state: State, where: int) -> int:
     """Somebody must be waiting there."""
-    head = where * state.run[0].priorities
+    head = INDEX(where * state.run[0].priorities)
     while state.customers[head].behind == head:
-        head += 1
+        head = INDEX(head + 1)
     first: int = state.customers[head].behind
     return first

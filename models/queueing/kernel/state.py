@@ -8,8 +8,9 @@ import numpy as np
 Table = Any  # an array of records, whose fields compiled code reads as attributes
 Row = Any
 
-NONE = -1
-OUTSIDE = -1  # the destination of a customer who leaves
+INDEX = np.uint32  # unsigned, which spares compiled code the test for an index from the end
+NONE = 2**32 - 1
+OUTSIDE = NONE  # the destination of a customer who leaves
 
 DRAWS = 16_384  # in a feed's block
 TIME = 0  # the column of a source's feed
@@ -26,13 +27,13 @@ NO_TICKET = np.iinfo(np.int64).max
 
 
 def _record(*, floats: str = "", ints: str = "", flags: str = "") -> np.dtype[np.void]:
-    kinds = ((floats, "f8"), (ints, "i4"), (flags, "?"))
+    kinds = ((floats, "f8"), (ints, INDEX), (flags, "?"))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
 RUN = _record(
     floats="horizon last_left entries",
-    ints="present priorities open_sources broken free_slot free_customer log_room",
+    ints="present priorities open_sources broken free_slot vacated free_customer log_room",
     flags="begun paused ended stationary",
 )
 SOURCE = _record(ints="station priority feed visit_feed", flags="counted regenerates")
@@ -99,6 +100,6 @@ def empty_lines(count: int) -> Table:
 
 
 def _chain(start: int, stop: int, then: int) -> Table:
-    links = np.arange(start + 1, stop + 1, dtype=np.int32)
+    links = np.arange(start + 1, stop + 1, dtype=INDEX)
     links[-1] = then
     return links
