@@ -1,0 +1,1 @@
+"""Charts, laid out as SVG with real text at whatever width is asked for."""

@@ -1,0 +1,151 @@
+"""A row for each name, with an interval on a shared axis and, behind it, the outcomes that it came from."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..document import Tone
+from ..text import plain
+from .axes import TICK_SIZE, Scale, draw_bottom_axis, extent, round_ticks
+from .canvas import BLUE, GREY, INK, MUTED, PALE, RULE, VERMILION, Canvas, Pen
+from .lettering import LINE, text_width, wrapped
+
+PENS: dict[Tone, Pen] = {
+    "good": Pen(BLUE, "circle", 2.4),
+    "bad": Pen(VERMILION, "diamond", 2.4),
+    "clear": Pen(INK, "square", 2.4),
+    "unclear": Pen(MUTED, "ring", 1.5),
+}
+MEAN = Pen(INK, "circle", 2.4)
+DOTS, SPREAD = Pen(PALE, "dot", 0), Pen(PALE, "patch", 0)
+MOST_DOTS = 300  # in a row; more become a histogram
+_BINS = 60
+_GOLDEN = 0.6180339887  # its multiples scatter dots evenly, and alike every time
+
+
+@dataclass(frozen=True)
+class Mark:
+    """An estimate and its interval. One missing end runs to the edge of the chart."""
+
+    estimate: float | None
+    low: float | None
+    high: float | None
+    pen: Pen
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    label: str
+    marks: Sequence[Mark]
+    outcomes: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+
+
+@dataclass(frozen=True)
+class IntervalChart:
+    """`sides` says what lies to the left and to the right of the first of the `guides`."""
+
+    strips: Sequence[Strip]
+    title: str
+    key: Sequence[tuple[str, Pen]] = ()
+    guides: Sequence[tuple[float, Pen]] = ()
+    sides: tuple[str, str] | None = None
+    histograms: bool = False
+    whole_numbers: bool = False
+
+    def svg(self, width: int, description: str) -> str:
+        canvas = Canvas(width)
+        widest = max(text_width(plain(strip.label)) for strip in self.strips)
+        above = width < 500 and widest > 0.3 * width
+        room = width if above else min(widest + 1, 0.34 * width)
+        scale = Scale(*extent(self._values()), 6 if above else room + 14, width - 6)
+        labels = [wrapped(plain(strip.label), room, 2 if above else 3) for strip in self.strips]
+        ticks = round_ticks(scale.low, scale.high, (scale.end - scale.start) / 60, self.whole_numbers)
+
+        y = canvas.key(self.key, 0 if width < 500 else scale.start, 0) + 4
+        if self.sides:
+            y = self._draw_sides(canvas, scale, y)
+        for strip, lines in zip(self.strips, labels, strict=True):
+            height = self._height(strip) if above else max(self._height(strip), LINE * len(lines) + 8)
+            first = y + 11 if above else y + (height - LINE * (len(lines) - 1)) / 2
+            for position, line in enumerate(lines):
+                canvas.text(0 if above else room, first + LINE * position, line, "start" if above else "end")
+            y += LINE * len(lines) + 4 if above else 0
+            for value, pen in [*((value, Pen(RULE)) for value, _ in ticks), *self.guides]:
+                canvas.line([(scale(value), y), (scale(value), y + height)], pen)
+            self._draw_strip(canvas, scale, strip, y, height)
+            y += height
+        return canvas.svg(draw_bottom_axis(canvas, scale, ticks, y, self.title), description)
+
+    def _values(self) -> Iterator[float | None]:
+        yield from (value for value, _ in self.guides)
+        for strip in self.strips:
+            for mark in strip.marks:
+                yield from (mark.estimate, mark.low, mark.high)
+            if strip.outcomes.size:
+                yield from (float(strip.outcomes.min()), float(strip.outcomes.max()))
+
+    def _height(self, strip: Strip) -> float:
+        return self._outcome_height(strip) + 12 * len(strip.marks) + (10 if strip.outcomes.size else 15)
+
+    def _outcome_height(self, strip: Strip) -> float:
+        if not strip.outcomes.size:
+            return 0
+        return 32 if self.histograms or strip.outcomes.size > MOST_DOTS else 17
+
+    def _draw_sides(self, canvas: Canvas, scale: Scale, top: float) -> float:
+        assert self.sides is not None
+        x = scale(self.guides[0][0])
+        left, right = f"← {self.sides[0]}", f"{self.sides[1]} →"
+        if text_width(left, TICK_SIZE) + 7 < x:
+            canvas.text(x - 7, top + 7, left, "end", MUTED, TICK_SIZE)
+        if text_width(right, TICK_SIZE) + 7 < canvas.width - x:
+            canvas.text(x + 7, top + 7, right, "start", MUTED, TICK_SIZE)
+        canvas.line([(x, top), (x, top + 16)], self.guides[0][1])
+        return top + 16
+
+    def _draw_strip(self, canvas: Canvas, scale: Scale, strip: Strip, top: float, height: float) -> None:
+        tall = self._outcome_height(strip)
+        y = top + (height - tall - 12 * len(strip.marks)) / 2
+        if self.histograms or strip.outcomes.size > MOST_DOTS:
+            _draw_histogram(canvas, scale, strip.outcomes, y + tall - 1, tall - 3)
+        elif strip.outcomes.size:
+            values = enumerate(strip.outcomes.tolist())
+            points = [(scale(value), y + 3 + (tall - 7) * (turn * _GOLDEN % 1)) for turn, value in values]
+            canvas.dots(points, PALE, 4.5 if len(points) <= 60 else 3)
+        for position, mark in enumerate(strip.marks):
+            _draw_mark(canvas, scale, mark, y + tall + 12 * position + 6)
+
+
+def _draw_histogram(
+    canvas: Canvas, scale: Scale, outcomes: NDArray[np.float64], base: float, tall: float
+) -> None:
+    if not outcomes.size:
+        return
+    pixels = np.interp(outcomes, (scale.low, scale.high), (scale.start, scale.end))
+    left, right = pixels.min() - 2, pixels.max() + 2
+    bins = max(1, min(_BINS, round(1.5 * outcomes.size**0.5), int((right - left) / 4)))
+    counts, edges = np.histogram(pixels, bins, (left, right))
+    for count, start, end in zip(counts.tolist(), edges[:-1], edges[1:], strict=True):
+        if count:
+            # A rare outcome is what risk is about, so it never shrinks out of sight.
+            height = max(1.5, tall * count / counts.max())
+            canvas.box(start, base - height, end - start - 0.7, height, PALE)
+
+
+def _draw_mark(canvas: Canvas, scale: Scale, mark: Mark, y: float) -> None:
+    if mark.estimate is None:
+        canvas.text(scale.start + 4, y, "no estimate", colour=GREY, size=TICK_SIZE)
+        return
+    x = scale(mark.estimate)
+    if mark.low is None and mark.high is None:
+        side = 1 if x < (scale.start + scale.end) / 2 else -1
+        canvas.text(x + 10 * side, y, "no interval", "start" if side > 0 else "end", MUTED, TICK_SIZE)
+    else:
+        for end, edge in ((mark.low, scale.start), (mark.high, scale.end)):
+            if end is None:
+                canvas.line([(x, y), (edge, y)], Pen(mark.pen.colour, dash="2 3"))
+            else:
+                canvas.line([(x, y), (scale(end), y)], mark.pen)
+    canvas.symbol(x, y, mark.pen)

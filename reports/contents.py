@@ -1,0 +1,41 @@
+"""The sections of a report, in the order that a reader wants them."""
+
+from halfwidth.results.bundle import Bundle
+
+from .document import Document, Paragraph, Section
+from .lookup import Lookup
+from .sections.comparisons import comparisons
+from .sections.estimates import estimates, risk
+from .sections.sequential import precision, selection
+from .sections.setup import reading, reproduce, setup
+from .sections.steady import steady_state
+from .sections.sweep import sweep
+from .words.answers import answers, outline
+from .words.cautions import incomplete, notices
+from .words.methods import methods_paragraph
+
+_ROOM = 10  # sentences of detail among the findings
+
+
+def compose(bundle: Bundle) -> Document:
+    look = Lookup(bundle)
+    found = look.findings
+    contents = {
+        "Findings": answers(look, _ROOM),
+        "How the files were read": reading(look),
+        "Selection": selection(look),
+        "Sweep": sweep(look),
+        "Comparisons": comparisons(look),
+        "Estimates": estimates(look),
+        "Risk": risk(look),
+        "Precision": precision(look),
+        "Steady state": steady_state(look),
+        "Warnings": notices(found.warnings, most=8) or [Paragraph("The checks raised no warning.")],
+        "Set-up": setup(look),
+        "Methods": [Paragraph(methods_paragraph(look))],
+        "Reproducing this report": reproduce(look),
+    }
+    sections = [Section(title, blocks) for title, made in contents.items() if (blocks := list(made))]
+    return Document(
+        found.title, (found.question or "").strip(), outline(look), incomplete(found.warnings), sections
+    )

@@ -1,0 +1,1 @@
+"""A document written as HTML, Markdown or LaTeX. All escaping is done here."""

@@ -1,0 +1,94 @@
+"""The report's tables, to be input into a paper."""
+
+import re
+
+from ..document import Document, Row, Table
+from ..text import plain
+
+_PREAMBLE = (
+    "% Tables from halfwidth. They need \\usepackage{array,booktabs,longtable} and \\usepackage[T1]{fontenc}."
+)
+_SPELLINGS = {
+    **{character: f"\\{character}" for character in "&%$#{}"},
+    **{character: f"{{{character}}}" for character in "[]*"},  # these could be taken for an argument of \\
+    "_": r"\_\allowbreak{}",
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\textquotedbl{}",
+    "`": r"\textasciigrave{}",
+    "–": "--",
+    "−": "$-$",
+    "±": r"$\pm$",
+    "×": r"$\times$",
+    "…": r"\dots{}",
+}
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi"
+_MORE_GREEK = "pi rho varsigma sigma tau upsilon phi chi psi omega"
+for _first, _names in (("α", _GREEK), ("π", _MORE_GREEK)):
+    _SPELLINGS |= {chr(ord(_first) + step): f"$\\{name}$" for step, name in enumerate(_names.split())}
+_TRANSLATION = str.maketrans(_SPELLINGS)
+_LIGATURES = re.compile(r"(?<=-)(?=-)|(?<=,)(?=,)|(?<=')(?=')")
+_LINE = 84  # about the characters that fit across a page in this size
+
+
+def latex_tables(document: Document) -> str:
+    parts = [_PREAMBLE]
+    if document.alert:
+        parts.append(f"\\noindent\\textbf{{{_text(document.alert)}}}")
+    parts += [_table(table, number) for table, number in document.tables.items()]
+    return "\n\n".join(parts) + "\n"
+
+
+def _text(text: str) -> str:
+    return "{}".join(piece.translate(_TRANSLATION) for piece in _LIGATURES.split(plain(text)))
+
+
+def _cells(row: Row) -> list[str]:
+    first, *rest = row.cells
+    return [f"{first} ({'; '.join(row.marks)})" if row.marks else first, *rest]
+
+
+def _columns(table: Table) -> str:
+    """Numbers take the width they need. Words share what is left, and wrap if that is too little."""
+    columns = zip(*map(_cells, table.rows), strict=True)
+    widths = [
+        max(*map(len, cells), *map(len, heading.split() or [""]))
+        for heading, cells in zip(table.headings, columns, strict=True)
+    ]
+    words, numbers = widths[: table.text_columns], widths[table.text_columns :]
+    room = max(_LINE - sum(numbers) - 2 * len(widths), 12 * len(words))
+    if sum(words) <= room:
+        return "l" * len(words) + "r" * len(numbers)
+    short = [width for width in words if width <= room / len(words)]
+    share = (room - sum(short)) / (len(words) - len(short)) / _LINE
+    wrapping = f">{{\\raggedright\\arraybackslash}}p{{{share:.2f}\\linewidth}}"
+    return "".join("l" if width in short else wrapping for width in words) + "r" * len(numbers)
+
+
+def _heading(heading: str, numeric: bool) -> str:
+    """A number's heading is stacked, so that it does not set the column's width."""
+    words = heading.split()
+    if not numeric or len(words) < 2:
+        return _text(heading)
+    half = len(words) // 2
+    return f"\\shortstack[r]{{{_text(' '.join(words[:half]))}\\\\{_text(' '.join(words[half:]))}}}"
+
+
+def _table(table: Table, number: int) -> str:
+    headings = (_heading(each, column >= table.text_columns) for column, each in enumerate(table.headings))
+    head = f"\\toprule\n{' & '.join(headings)} \\\\\n\\midrule"
+    caption = _text(f"{table.caption} {table.note}".strip())
+    lines = [
+        "\\begingroup\\footnotesize\\setlength{\\tabcolsep}{4pt}\\setlength{\\LTcapwidth}{\\linewidth}",
+        f"\\begin{{longtable}}{{@{{}}{_columns(table)}@{{}}}}",
+        f"\\caption{{{caption}}}\\label{{tab:halfwidth-{number}}} \\\\",
+        f"{head}\n\\endfirsthead\n{head}\n\\endhead\n\\bottomrule\n\\endfoot",
+        # The braces keep a row's opening bracket from being read as an argument of the rule above it.
+        *("{}" + " & ".join(map(_text, _cells(row))) + " \\\\" for row in table.rows),
+        "\\end{longtable}\n\\endgroup",
+    ]
+    return "\n".join(lines)

@@ -1,0 +1,114 @@
+"""The findings, arranged for the questions that a report asks of them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from halfwidth.results.bundle import Bundle
+from halfwidth.results.tables import Caution, Comparison, Estimate, MeasureRow
+
+from .text import visible
+
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
+
+FEATURED_MEASURES = 8  # those that get figures; the rest share one table
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    groups: dict[Key, list[Item]] = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
+
+
+@dataclass(frozen=True)
+class Group:
+    """The comparisons of one family for one measure."""
+
+    family: str
+    plan: str
+    measure: MeasureRow
+    rows: Sequence[Comparison]
+
+    @cached_property
+    def pairs(self) -> list[list[Comparison]]:
+        """The rows of each pair, one for each method. The first speaks for the pair."""
+        return list(grouped(self.rows, lambda row: (row.scenario, row.against)).values())
+
+    @cached_property
+    def against(self) -> str | float | None:
+        """What every row is set against, if that is one thing."""
+        others = {row.against for row in self.rows}
+        return others.pop() if len(others) == 1 else None
+
+
+class Lookup:
+    def __init__(self, bundle: Bundle) -> None:
+        self.bundle = bundle
+        self.findings = found = bundle.findings
+        self.details = details = found.details
+        self.design = details.design
+        self.measure = {measure.name: measure for measure in found.measures}
+        self.estimate = {(row.scenario, row.measure): row for row in found.estimates}
+        self.outlook = {
+            (row.measure, row.scenario, row.against): row.replications for row in details.outlooks
+        }
+        self.pairing = {(row.measure, row.scenario, row.against): row for row in details.pairings}
+        self._estimates = grouped(found.estimates, lambda row: row.measure)
+        self._warnings = grouped(found.warnings, lambda warning: (warning.scenario, warning.measure))
+
+    @cached_property
+    def measures(self) -> list[MeasureRow]:
+        """Those that decide come first: the one selected on, then those with a goal."""
+        selected = self.findings.selection.measure if self.findings.selection else None
+        return sorted(self.findings.measures, key=lambda row: (row.name != selected, row.goal == "none"))
+
+    @property
+    def featured(self) -> list[MeasureRow]:
+        return self.measures[:FEATURED_MEASURES]
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        plans = {family.name: family.plan for family in self.details.families}
+        rows = grouped(self.findings.comparisons, lambda row: row.measure)
+        return [
+            Group(family, plans.get(family, "standard"), measure, members)
+            for measure in self.measures
+            for family, members in grouped(rows.get(measure.name, []), lambda row: row.name).items()
+        ]
+
+    @property
+    def within_jobs(self) -> tuple[str, ...]:
+        return self.details.sweep.within_jobs if self.details.sweep else ()
+
+    def estimates_of(self, measure: MeasureRow) -> list[Estimate]:
+        return self._estimates.get(measure.name, [])
+
+    def ranked(self, measure: MeasureRow) -> list[Estimate]:
+        """The estimates that have an interval, from the best by the goal (or the lowest) onwards."""
+        sign = -1 if measure.goal == "max" else 1
+        known = [row for row in self.estimates_of(measure) if row.mean is not None and row.low is not None]
+        return sorted(known, key=lambda row: sign * (row.mean or 0.0))
+
+    def warnings_about(self, measure: str, scenarios: Iterable[str | float]) -> list[Caution]:
+        """Those about this measure in any of these scenarios, including the ones that name only either."""
+        names = [None, *dict.fromkeys(name for name in scenarios if isinstance(name, str))]
+        keys = [(name, about) for name in names for about in (measure, None)]
+        return [warning for key in keys for warning in self._warnings.get(key, [])]
+
+    def subject(self, measure: MeasureRow) -> str:
+        """What is estimated, as a sentence calls it: "mean wait", "the probability of late"."""
+        name = visible(measure.name)
+        if measure.name in self.design.probabilities:
+            return f"the probability of {name}"
+        rows = self.estimates_of(measure)
+        of_means = bool(rows) and rows[0].method in ("jackknife", "classical")
+        says_so = any(word in name.lower() for word in ("mean", "average", "avg"))
+        return f"the {name}" if of_means or says_so else f"mean {name}"
+
+    def label(self, measure: MeasureRow) -> str:
+        """The subject without an article, for an axis or a superlative."""
+        return self.subject(measure).removeprefix("the ")

@@ -1,0 +1,1 @@
+"""The sections of a report. Each module turns part of the findings into blocks of a document."""

@@ -1,0 +1,178 @@
+"""How a study that chose its own size got there: selection, and growth to a precision."""
+
+from collections.abc import Iterator
+
+from halfwidth.results.details import PrecisionOutcome, PrecisionPath
+from halfwidth.results.tables import Selection
+
+from ..charts.canvas import BLUE, GREY, Pen
+from ..charts.curves import CUT, ZERO, CurveChart, Guide, Series
+from ..charts.intervals import PENS, IntervalChart, Mark, Strip
+from ..document import Block, Figure, Gallery, Paragraph, Row, Table
+from ..lookup import Lookup
+from ..rounding import about, brief, exact, rounded
+from ..text import counted, sentences, strong, titled
+from ..words.cautions import notices
+from ..words.promises import PROCEDURES, guarantee, precision_sentence, selection_headline
+from .tabulate import MOST_STRIPS, tabulate
+
+_DROPPED = Pen(GREY, "cross", 1.5)
+_MOST_PATHS = 6
+
+
+def selection(look: Lookup) -> Iterator[Block]:
+    if jobs := list(look.details.job_selections.items()):
+        yield Paragraph("Selection was made within each job. No guarantee holds across jobs.")
+        yield tabulate(
+            "The scenarios that each job kept.",
+            ["Job", "Kept"],
+            jobs,
+            lambda job: Row([job[0], "; ".join(job[1])]),
+            text_columns=2,
+        )
+    chosen = look.findings.selection
+    if chosen is None:
+        return
+    total = counted(sum(chosen.replications.values()), "replication")
+    effort = f"It used {PROCEDURES[chosen.procedure]} and {total} in all."
+    yield Paragraph(
+        sentences(
+            selection_headline(look, chosen),
+            effort.replace("It used", "The study used"),
+            guarantee(look, chosen),
+        )
+    )
+    yield from notices(
+        (each for each in look.findings.warnings if each.code == "selection_not_reached"), most=2
+    )
+    names = sorted(
+        chosen.replications,
+        key=lambda name: (name != chosen.best, name not in chosen.survivors, -_lasted(look, chosen, name)),
+    )
+    yield _dropouts(look, chosen, names)
+    yield _standings(look, chosen, names)
+
+
+def _lasted(look: Lookup, chosen: Selection, name: str) -> int:
+    dropped_at = look.details.selection.dropped_at if look.details.selection else {}
+    return dropped_at.get(name, chosen.replications[name])
+
+
+def _fate(look: Lookup, chosen: Selection, name: str) -> str:
+    outcome = look.details.selection
+    if outcome and name in outcome.tied:
+        return "tied"
+    if name == chosen.best:
+        return "selected" if outcome is None or outcome.guaranteed else "leading"
+    if name in chosen.survivors:
+        return "still in"
+    return "dropped" if outcome and name in outcome.dropped_at else "not selected"
+
+
+def _dropouts(look: Lookup, chosen: Selection, names: list[str]) -> Figure:
+    pens = {"selected": PENS["good"], "dropped": _DROPPED, "not selected": _DROPPED}
+    strips, key = [], {}
+    for name in names[:MOST_STRIPS]:
+        fate, lasted = _fate(look, chosen, name), _lasted(look, chosen, name)
+        key[fate] = pens.get(fate, Pen(BLUE, "ring", 1.5))
+        strips.append(Strip(name, [Mark(lasted, 0, lasted, key[fate])]))
+    guides = []
+    if look.details.selection:
+        guides, key["end of the first stage"] = [(float(look.details.selection.first_stage), CUT)], CUT
+    caption = sentences(
+        "How many replications each scenario stayed in for.",
+        f"Only the last {MOST_STRIPS} of {len(names):,} are drawn." if len(names) > MOST_STRIPS else "",
+    )
+    chart = IntervalChart(strips, "Replications", list(key.items()), guides, whole_numbers=True)
+    return Figure("selection", caption, chart)
+
+
+def _standings(look: Lookup, chosen: Selection, names: list[str]) -> Table:
+    def to_row(name: str) -> Row:
+        row = look.estimate.get((name, chosen.measure))
+        value = rounded(row.mean, row.low, row.high).value if row else ""
+        return Row([name, _fate(look, chosen, name), f"{_lasted(look, chosen, name):,}", value])
+
+    measure = look.measure[chosen.measure]
+    return tabulate(
+        f"The outcome of selection on {titled(look.subject(measure), measure.unit)}. "
+        "Estimates made after selection tend to flatter the winner.",
+        ["Scenario", "Outcome", "After replications", "Estimate"],
+        names,
+        to_row,
+        text_columns=2,
+    )
+
+
+def precision(look: Lookup) -> Iterator[Block]:
+    outcome = look.details.precision
+    if outcome is None:
+        return
+    yield Paragraph(precision_sentence(look, outcome))
+    yield from notices(
+        (each for each in look.findings.warnings if each.code == "precision_not_reached"), most=2
+    )
+    paths = sorted(outcome.paths, key=lambda path: path.reached)
+    figures = [
+        _path_figure(look, outcome, path)
+        for path in [each for each in paths if len(each.sizes) > 1][:_MOST_PATHS]
+    ]
+    if figures:
+        yield figures[0] if len(figures) == 1 else Gallery(figures)
+    if paths:
+        yield _paths_table(look, outcome, paths)
+
+
+def _path_name(path: PrecisionPath) -> str:
+    if path.against is None:
+        return path.scenario
+    return f"{path.scenario} vs {path.against if isinstance(path.against, str) else exact(path.against)}"
+
+
+def _size_title(look: Lookup, outcome: PrecisionOutcome) -> str:
+    return titled("Run length", look.design.time_unit) if outcome.grow == "horizon" else "Replications"
+
+
+def _path_figure(look: Lookup, outcome: PrecisionOutcome, path: PrecisionPath) -> Figure:
+    measure = look.measure[path.measure]
+    what = look.label(measure) if path.against is None else f"difference in {look.subject(measure)}"
+    pen = Pen(BLUE, "circle" if len(path.sizes) <= 12 else None, 1.8)
+    chart = CurveChart(
+        [Series("", path.sizes, path.estimate, pen, path.low, path.high)],
+        _size_title(look, outcome),
+        titled(what, measure.unit),
+        horizontals=[] if path.against is None else [Guide(0, ZERO)],
+        whole_numbers=outcome.grow == "replications",
+    )
+    ending = "" if path.reached else " The target was not reached."
+    return Figure(
+        "precision",
+        f"{strong(_path_name(path))}: the {what} and its interval as the study grew.{ending}",
+        chart,
+    )
+
+
+def _paths_table(look: Lookup, outcome: PrecisionOutcome, paths: list[PrecisionPath]) -> Table:
+    def to_row(path: PrecisionPath) -> Row:
+        size, *last = (
+            curve[-1] if curve else None for curve in (path.sizes, path.estimate, path.low, path.high)
+        )
+        shown = rounded(*last)
+        names = [_path_name(path), titled(path.measure, look.measure[path.measure].unit)]
+        needed = about(path.needed) if path.needed and not path.reached else ""
+        return Row(
+            [*names, "met" if path.reached else "missed", shown.value, shown.interval, brief(size), needed]
+        )
+
+    headings = [
+        "Scenario",
+        "Measure",
+        "Target",
+        "Estimate",
+        "Interval",
+        _size_title(look, outcome),
+        "Likely needed",
+    ]
+    return tabulate(
+        "The intervals that the precision target applies to.", headings, paths, to_row, text_columns=3
+    )

@@ -1,0 +1,114 @@
+"""What was run or read, and how to get the same numbers again."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from halfwidth.naming import level_text
+from halfwidth.results.tables import MeasureRow, ScenarioRow
+
+from ..document import Block, Command, Facts, Heading, Paragraph, Row, Table
+from ..lookup import Lookup
+from ..rounding import ABSENT, brief
+from ..text import listed, titled
+from ..words.reading import reading_facts
+from .tabulate import MOST_SHARED_ROWS, tabulate
+
+_MOST_COLUMNS = 4  # of parameters; more share one column
+_LONGEST_VALUE = 300
+_MOST_DEPENDENCIES = 30
+
+
+def reading(look: Lookup) -> Iterator[Block]:
+    if look.details.reading:
+        yield Facts(reading_facts(look.details.reading, most=40))
+
+
+def setup(look: Lookup) -> Iterator[Block]:
+    params = {row.name: dict(_flattened(row.params)) for row in look.findings.scenarios}
+    keys = list(dict.fromkeys(key for each in params.values() for key in each))
+    varied = [key for key in keys if len({each.get(key) for each in params.values()}) > 1]
+    yield _scenarios(look, params, varied)
+    if shared := [
+        (key, value) for key, value in next(iter(params.values()), {}).items() if key not in varied
+    ]:
+        yield Heading("Parameters of every scenario" if len(params) > 1 else "Parameters")
+        yield Facts(shared)
+    yield _measures(look)
+
+
+def _flattened(params: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """Dotted keys, as an override spells them. A distribution stays in one piece."""
+    for key, value in params.items():
+        if isinstance(value, Mapping) and value and "dist" not in value:
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            text = _value_text(value)
+            yield (
+                f"{prefix}{key}",
+                text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}… (see study.yaml)",
+            )
+
+
+def _value_text(value: object) -> str:
+    if isinstance(value, Mapping) and "dist" in value:
+        settings = ", ".join(f"{key} {_value_text(each)}" for key, each in value.items() if key != "dist")
+        return f"{value['dist']} ({settings})"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value_text, value))}]"
+    return level_text(value)
+
+
+def _scenarios(look: Lookup, params: dict[str, dict[str, str]], varied: list[str]) -> Table:
+    apart = len(varied) <= _MOST_COLUMNS and sum(map(len, varied)) <= 60
+
+    def to_row(row: ScenarioRow) -> Row:
+        own = params[row.name]
+        settings = [own.get(key, ABSENT) for key in varied]
+        if not apart:
+            settings = ["; ".join(f"{key} = {own[key]}" for key in varied if key in own) or ABSENT]
+        horizon = "" if row.horizon is None else brief(row.horizon, 6)
+        warmup = brief(row.warmup, 6) if look.design.steady_state else ""
+        return Row([row.name, *settings, f"{row.replications:,}", horizon, warmup])
+
+    columns, unit = varied if apart else ["Parameters"], look.design.time_unit
+    return tabulate(
+        "The scenarios, and the parameters in which they differ." if varied else "What was run.",
+        ["Scenario", *columns, "Replications", titled("Run length", unit), titled("Warm-up", unit)],
+        look.findings.scenarios,
+        to_row,
+        text_columns=1 + len(columns),
+        most=MOST_SHARED_ROWS,
+    )
+
+
+def _measures(look: Lookup) -> Table:
+    def to_row(row: MeasureRow) -> Row:
+        goal = {"min": "lower", "max": "higher", "none": ""}[row.goal]
+        return Row([row.name, look.design.definitions.get(row.name, ""), row.unit or "", goal])
+
+    headings = ["Measure", "What one run contributes", "Unit", "Better"]
+    return tabulate(
+        "The measures.", headings, look.findings.measures, to_row, text_columns=4, most=MOST_SHARED_ROWS
+    )
+
+
+def reproduce(look: Lookup) -> Iterator[Block]:
+    manifest, design = look.bundle.manifest, look.design
+    yield Paragraph("These results came from:")
+    yield Command(manifest.command)
+    yield Paragraph("To work them out afresh and compare every number, run this in the report's folder:")
+    yield Command("halfwidth verify .")
+    effort = f"{manifest.simulated:,} simulated, {manifest.reused:,} reused from the store"
+    dependencies = [f"{name} {digest}" for name, digest in manifest.dependencies.items()]
+    facts = {
+        "Model": design.model,
+        "Seed": None if design.seed is None else str(design.seed),
+        "Fingerprint": manifest.fingerprint,
+        "Git commit": manifest.git_commit,
+        "Versions": ", ".join(f"{name} {version}" for name, version in manifest.versions.items()),
+        "Depends on": listed(dependencies, _MOST_DEPENDENCIES),
+        "Started": f"{manifest.started}, taking {brief(manifest.seconds, 2)} s",
+        "Replications": effort if manifest.simulated or manifest.reused else None,
+    }
+    yield Facts([(label, text) for label, text in facts.items() if text])
+    yield from map(Paragraph, manifest.notes)

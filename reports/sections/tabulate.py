@@ -1,0 +1,48 @@
+"""What the sections' tables and headings have in common."""
+
+from collections.abc import Callable, Sequence
+
+from halfwidth.results.tables import MeasureRow
+
+from ..document import Heading, Row, Table
+from ..lookup import Item
+from ..text import sentences
+
+MOST_ROWS = 500  # of one measure's table
+MOST_SHARED_ROWS = 2000  # of a table that many measures share
+MOST_STRIPS = 20  # rows of a chart
+AFTER_SELECTION = "after selection"
+
+
+def tabulate(
+    caption: str,
+    headings: Sequence[str],
+    items: Sequence[Item],
+    to_row: Callable[[Item], Row],
+    *,
+    text_columns: int = 1,
+    notes: dict[str, str] | None = None,
+    source: str = "results.json",
+    most: int = MOST_ROWS,
+) -> Table:
+    """A column with nothing in it is left out, and so is its entry of `notes`, which go by heading."""
+    rows = [to_row(item) for item in items[:most]]
+    kept = [column for column in range(len(headings)) if any(row.cells[column] for row in rows)]
+    explained = [(notes or {}).get(headings[column]) for column in kept]
+    cut = (
+        f"These are the first {most:,} of {len(items):,} rows; all are in {source}."
+        if len(items) > most
+        else ""
+    )
+    return Table(
+        caption,
+        [headings[column] for column in kept],
+        [Row([row.cells[column] for column in kept], row.marks) for row in rows],
+        sum(column < text_columns for column in kept),
+        sentences(*explained, cut),
+    )
+
+
+def measure_heading(measure: MeasureRow, *more: str) -> Heading:
+    goal = {"min": "lower is better", "max": "higher is better", "none": ""}[measure.goal]
+    return Heading(measure.name, " · ".join(filter(None, [measure.unit, goal, *more])))

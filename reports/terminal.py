@@ -1,0 +1,96 @@
+"""The short summary for standard output, and the warnings for standard error."""
+
+import os
+from typing import TextIO
+
+from rich.console import Console
+from rich.text import Text
+
+from halfwidth.results.bundle import Bundle
+
+from .document import TONES, Answer
+from .lookup import Lookup
+from .text import spans
+from .words.answers import answers, outline
+from .words.cautions import incomplete, notices
+from .words.reading import reading_facts
+
+_STYLES = {"good": "blue", "bad": "red", "clear": "", "unclear": "dim"}
+_SPELLINGS = {"−": "-", "–": "-", "—": "-", "±": "+/-", "×": "x", "’": "'", "…": "...", "≥": ">=", "≤": "<="}
+_ROOM = 8  # sentences of detail
+
+
+def print_summary(bundle: Bundle, stream: TextIO) -> None:
+    look, screen = Lookup(bundle), _Screen(stream)
+    screen.say(look.findings.title, style="bold")
+    screen.say(look.findings.question or "")
+    screen.say(", ".join(outline(look)), style="dim")
+    if alert := incomplete(look.findings.warnings):
+        screen.skip()
+        screen.say(alert, style="bold red")
+    if look.details.reading:
+        screen.skip()
+        facts = reading_facts(look.details.reading, most=6)
+        width = min(16, max(len(label) for label, _ in facts))
+        for label, text in facts:
+            screen.say(text, lead=f"{label + ':':<{width + 1}} ", lead_style="dim")
+    for answer in answers(look, _ROOM):
+        screen.skip()
+        _print_answer(answer, screen)
+    screen.skip()
+
+
+def _print_answer(answer: Answer, screen: "_Screen") -> None:
+    screen.say(answer.headline)
+    width = max((len(finding.verdict or "-") for finding in answer.findings), default=0)
+    for finding in answer.findings:
+        style = _STYLES[TONES[finding.verdict]] if finding.verdict else ""
+        gap = "  " if finding.verdict else " "
+        screen.say(finding.sentence, lead=f"  {finding.verdict or '-':<{width}}{gap}", lead_style=style)
+    screen.say(answer.remark, lead="  ")
+    screen.say(answer.caution, lead="  ", style="yellow")
+
+
+def print_warnings(bundle: Bundle, stream: TextIO) -> None:
+    screen = _Screen(stream)
+    for notice in notices(bundle.findings.warnings, most=2):
+        screen.say(f"warning [{notice.code}]: {notice.title}", style="yellow")
+        for where, message in notice.cases:
+            screen.say(f"{where}: {message}" if where else message, lead="  ")
+        screen.say(notice.more, lead="  ", style="dim")
+
+
+class _Screen:
+    """Wrapped lines, in colour only on a terminal that wants it, and only in characters the stream has."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        colours = stream.isatty() and not os.environ.get("NO_COLOR")
+        self._console = Console(file=stream, color_system="auto" if colours else None, force_jupyter=False)
+        self._width = max(40, min(self._console.width, 100)) if stream.isatty() else 80
+
+    def skip(self) -> None:
+        self._stream.write("\n")
+
+    def say(self, text: str, style: str = "", lead: str = "", lead_style: str = "") -> None:
+        """Later lines hang under the first, past `lead`."""
+        if not text:
+            return
+        body, margin = self._styled(text.strip(), style), self._styled(lead, lead_style)
+        for line in body.wrap(self._console, max(20, self._width - margin.cell_len), overflow="fold"):
+            line.rstrip()
+            self._console.print(Text.assemble(margin, line), soft_wrap=True)
+            margin = Text(" " * margin.cell_len)
+
+    def _styled(self, text: str, style: str) -> Text:
+        parts = ((self._encodable(part), "bold" if name else "") for part, name in spans(text))
+        return Text.assemble(*parts, style=style)
+
+    def _encodable(self, text: str) -> str:
+        encoding = self._console.encoding
+        # A typed minus sign can be searched for and pasted into a program.
+        characters = (
+            _SPELLINGS.get(each, each) if each == "−" or not each.encode(encoding, "ignore") else each
+            for each in text
+        )
+        return "".join(characters).encode(encoding, "backslashreplace").decode(encoding)

@@ -1,0 +1,1 @@
+"""Findings put into sentences, for the report and the terminal alike."""

@@ -1,0 +1,220 @@
+"""The findings that open a report and make up the terminal's summary."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from halfwidth.results.tables import Caution, Comparison, MeasureRow, Selection
+
+from ..document import Answer, Finding, Sketch
+from ..lookup import Group, Lookup, grouped
+from ..rounding import percent, rounded, span_of
+from ..text import capital, counted, named, sentences, strong, with_unit
+from .cautions import caution_line
+from .headlines import duel_headline, extreme, headline, leader_remark
+from .promises import guarantee, precision_sentence, selection_headline
+from .statements import (
+    comparison_sentence,
+    effect_sentence,
+    estimate_sentence,
+    risk_sentence,
+    verdict_of,
+)
+
+MOST_FINDINGS = 8  # under one headline
+MOST_ANSWERS = 6  # about measures
+
+
+def outline(look: Lookup) -> list[str]:
+    """The size of the study, in a few words each."""
+    scenarios = look.findings.scenarios
+    parts = [counted(len(scenarios), "scenario"), counted(len(look.measures), "measure")]
+    if scenarios:
+        runs = span_of(row.replications for row in scenarios)
+        parts.append(f"{runs} replication{'' if runs == '1' else 's'}{' each' if len(scenarios) > 1 else ''}")
+    return [*parts, f"{percent(look.design.confidence)} confidence"]
+
+
+def answers(look: Lookup, room: int) -> list[Answer]:
+    """Once `room` sentences have been spent on detail, later measures get their headline alone."""
+    about_measures = [*_compared(look), *_uncompared(look)]
+    made = [_selected(look, look.findings.selection)] if look.findings.selection else []
+    for position, answer in enumerate(about_measures[:MOST_ANSWERS]):
+        room -= len(answer.findings)
+        made.append(answer if room >= 0 or position == 0 else replace(answer, findings=(), remark=""))
+    made += [*_job_selections(look), *_effects(look), *_risks(look)]
+    if look.details.precision:
+        made.append(Answer(precision_sentence(look, look.details.precision)))
+    if len(about_measures) > MOST_ANSWERS:
+        made.append(Answer("The other measures and comparisons are in the report's tables."))
+    return made
+
+
+def _selected(look: Lookup, selection: Selection) -> Answer:
+    shown = [selection.best] if selection.best else selection.survivors[:MOST_FINDINGS]
+    rows = [look.estimate[key] for name in shown if (key := (name, selection.measure)) in look.estimate]
+    return Answer(
+        selection_headline(look, selection),
+        [Finding(estimate_sentence(look, row)) for row in rows],
+        guarantee(look, selection),
+        caution_line(look.warnings_about(selection.measure, selection.replications)),
+    )
+
+
+def _compared(look: Lookup) -> Iterator[Answer]:
+    """A family of one pair is told across its measures, any other measure by measure."""
+
+    def topic(group: Group) -> tuple[str, str | None]:
+        duel = len(group.pairs) == 1 and isinstance(group.against, str) and group.plan != "best"
+        return group.family, None if duel else group.measure.name
+
+    for (_, measure), groups in list(grouped(look.groups, topic).items())[: MOST_ANSWERS + 1]:
+        yield _duel(look, groups) if measure is None else _field(look, groups[0])
+
+
+def _duel(look: Lookup, groups: Sequence[Group]) -> Answer:
+    shown = groups[:MOST_FINDINGS]
+    findings = [_finding(look, group, group.pairs[0], group.rows[:1], alone=True) for group in shown]
+    return Answer(
+        duel_headline(groups),
+        findings,
+        sentences(_left_out(len(groups) - len(shown), "measure"), _after_selection(groups[0])),
+        caution_line(warning for group in groups for warning in _warnings(look, group)),
+    )
+
+
+def _field(look: Lookup, group: Group) -> Answer:
+    pairs = group.pairs
+    if len(pairs) > MOST_FINDINGS:
+        pairs = foremost(group)[: MOST_FINDINGS // 2]
+    rows = [pair[0] for pair in pairs]
+    findings = [_finding(look, group, pair, rows, alone=len(pairs) == 1) for pair in pairs]
+    caution = caution_line(_warnings(look, group))
+    if len(group.pairs) == 1:
+        return Answer(findings[0].sentence, remark=_after_selection(group), caution=caution)
+    selected = look.findings.selection and look.findings.selection.measure == group.measure.name
+    remark = sentences(
+        "" if selected else leader_remark(look, group),
+        _left_out(len(group.pairs) - len(pairs), "comparison"),
+        _after_selection(group),
+    )
+    return Answer(headline(look, group), findings, remark, caution)
+
+
+def foremost(group: Group) -> list[list[Comparison]]:
+    """The pairs, from the most favourable difference on; from the largest where none is favourable as such."""
+
+    def rank(pair: Sequence[Comparison]) -> tuple[bool, float]:
+        difference = pair[0].difference or 0.0
+        if group.measure.goal == "none" or group.plan == "all_pairs":
+            return pair[0].low is None, -abs(difference)
+        return pair[0].low is None, difference if group.measure.goal == "min" else -difference
+
+    return sorted(group.pairs, key=rank)
+
+
+def _finding(
+    look: Lookup, group: Group, pair: Sequence[Comparison], beside: Sequence[Comparison], alone: bool
+) -> Finding:
+    sentence = comparison_sentence(look, group, pair, alone)
+    return Finding(sentence, verdict_of(pair[0], group), _sketch(pair[0], beside))
+
+
+def _sketch(row: Comparison, beside: Sequence[Comparison]) -> Sketch | None:
+    """On one scale with the rows `beside` it, with zero in the middle."""
+    reach = max((abs(end) for other in beside for end in (other.low, other.high) if end), default=1.0)
+    if row.low is None or row.difference is None or row.high is None:
+        return None
+    return Sketch(*(0.5 + value / reach / 2 for value in (row.low, row.difference, row.high, 0.0)))
+
+
+def _warnings(look: Lookup, group: Group) -> list[Caution]:
+    names = (name for row in group.rows for name in (row.scenario, row.against))
+    return look.warnings_about(group.measure.name, names)
+
+
+def _left_out(number: int, noun: str) -> str:
+    return f"The report's tables hold {counted(number, f'more {noun}')}." if number else ""
+
+
+def _after_selection(group: Group) -> str:
+    if not any(row.after_selection for row in group.rows):
+        return ""
+    return "These comparisons were made after selection, which tends to flatter the winner."
+
+
+def _uncompared(look: Lookup) -> Iterator[Answer]:
+    compared = {group.measure.name for group in look.groups}
+    if look.findings.selection:
+        compared.add(look.findings.selection.measure)
+    measures = [row for row in look.measures if row.name not in compared and look.estimates_of(row)]
+    if len(look.findings.scenarios) > 1:
+        yield from (_levels(look, measure) for measure in measures[: MOST_ANSWERS + 1])
+    elif measures:
+        rows = [look.estimates_of(measure)[0] for measure in measures[: MOST_FINDINGS + 1]]
+        warnings = [each for row in rows for each in look.warnings_about(row.measure, [row.scenario])]
+        yield Answer(
+            estimate_sentence(look, rows[0]),
+            [Finding(estimate_sentence(look, row)) for row in rows[1:]],
+            _left_out(len(measures) - len(rows), "measure"),
+            caution_line(warnings),
+        )
+
+
+def _levels(look: Lookup, measure: MeasureRow) -> Answer:
+    rows, ranked = look.estimates_of(measure), look.ranked(measure)
+    shown = rows if len(rows) <= MOST_FINDINGS else (ranked or rows)[: MOST_FINDINGS // 2]
+    said = f"{capital(look.subject(measure))} has no interval in any scenario."
+    if ranked:
+        low, high = sorted((ranked[0], ranked[-1]), key=lambda row: row.mean or 0.0)
+        ends = [with_unit(rounded(row.mean, row.low, row.high).value, measure.unit) for row in (low, high)]
+        said = f"Estimates of {look.subject(measure)} run from {ends[0]} in {strong(low.scenario)} to {ends[1]} in {strong(high.scenario)}."
+        if low is high:
+            said = estimate_sentence(look, low)
+    return Answer(
+        said,
+        [Finding(estimate_sentence(look, row)) for row in shown],
+        sentences(
+            f"These are the {len(shown)} {extreme(measure)}." if ranked and len(shown) < len(rows) else "",
+            "The scenarios were not compared on this measure, so their order may be chance.",
+        ),
+        caution_line(look.warnings_about(measure.name, (row.scenario for row in rows))),
+    )
+
+
+def _job_selections(look: Lookup) -> Iterator[Answer]:
+    if jobs := list(look.details.job_selections.items()):
+        findings = [Finding(f"The job {job} kept {named(kept)}.") for job, kept in jobs[:MOST_FINDINGS]]
+        yield Answer(
+            "Selection was made within each job of the sweep, not across them.",
+            findings,
+            _left_out(len(jobs) - len(findings), "job"),
+            caution_line(each for each in look.findings.warnings if each.code == "selection_not_reached"),
+        )
+
+
+def _effects(look: Lookup) -> Iterator[Answer]:
+    sweep = look.details.sweep
+    if sweep is None or not look.measures:
+        return
+    measure = look.measures[0]
+    effects = [effect for effect in sweep.effects if effect.measure == measure.name]
+    main = sorted((each for each in effects if len(each.factors) == 1), key=lambda each: -abs(each.estimate))
+    if not main or len(sweep.factors) < 2:
+        return
+    pairs = dict.fromkeys(
+        named(each.factors) for each in effects if len(each.factors) == 2 and each.significant
+    )
+    yield Answer(
+        f"Each factor's effect on {look.subject(measure)}, averaged over the others:",
+        [Finding(effect_sentence(look, effect)) for effect in main[: MOST_FINDINGS // 2]],
+        f"{next(iter(pairs))} interact: the effect of one depends on the level of the other."
+        if pairs
+        else "",
+    )
+
+
+def _risks(look: Lookup) -> Iterator[Answer]:
+    risks = look.findings.risks
+    if 0 < len(risks) <= MOST_FINDINGS // 2:
+        findings = [Finding(risk_sentence(look, row)) for row in risks]
+        yield Answer("Beyond the mean, the risk in one run:", findings)

@@ -1,0 +1,86 @@
+"""Warnings, grouped by kind and given titles."""
+
+from collections.abc import Iterable, Sequence
+
+from halfwidth.results.tables import Caution, WarningCode
+
+from ..document import Notice
+from ..lookup import grouped
+from ..text import capital, counted, listed, named
+
+# From the gravest to the mildest.
+TITLES: dict[WarningCode, str] = {
+    "job_failed": "a job failed",
+    "unstable": "does not settle",
+    "identical_replications": "identical replications",
+    "not_reproducible": "not reproducible",
+    "selection_not_reached": "selection unfinished",
+    "precision_not_reached": "precision not reached",
+    "run_too_short": "run too short",
+    "initial_bias": "warm-up too short",
+    "correlated_batches": "correlated batches",
+    "too_few_replications": "too few replications",
+    "missing_values": "missing values",
+    "unequal_variances": "unequal variances",
+    "skewed": "skewed output",
+    "zero_variance": "no variation",
+    "welch_with_crn": "Welch on paired runs",
+    "crn_ineffective": "pairing did not help",
+}
+ABOUT_COMPARISONS = frozenset({"welch_with_crn", "crn_ineffective", "unequal_variances"})
+
+
+def _by_gravity(warnings: Iterable[Caution]) -> list[tuple[WarningCode, list[Caution]]]:
+    kinds = grouped(warnings, lambda warning: warning.code)
+    return [(code, kinds[code]) for code in TITLES if code in kinds]
+
+
+def marks(warnings: Iterable[Caution]) -> list[str]:
+    """What to flag a row with. A failed job says nothing against the rows that are there."""
+    return [TITLES[code] for code, _ in _by_gravity(warnings) if code != "job_failed"]
+
+
+def caution_line(warnings: Iterable[Caution]) -> str:
+    """What to bear in mind beside a conclusion; costly pairing makes none less true."""
+    titles = marks(warning for warning in warnings if warning.code != "crn_ineffective")
+    return f"Caution: {'; '.join(titles)}. See the warnings." if titles else ""
+
+
+def notices(warnings: Iterable[Caution], most: int) -> list[Notice]:
+    """One notice for each code, with at most `most` different messages."""
+    made = []
+    for code, members in _by_gravity(warnings):
+        alike = list(grouped(members, lambda warning: warning.message).items())
+        cases = [(place, message) for message, same in alike[:most] for place in [_places(same)]]
+        left = sum(len(same) for _, same in alike[most:])
+        more = f"And {left:,} more of this kind, all in results.json." if left else ""
+        made.append(Notice(capital(TITLES[code]), code, cases, more))
+    return made
+
+
+def _places(warnings: Sequence[Caution]) -> str:
+    """Where one message applies. Measures share a phrase only if they share their scenarios."""
+    by_measure = grouped(warnings, lambda warning: warning.measure)
+    scenarios = {
+        measure: tuple(dict.fromkeys(warning.scenario for warning in same if warning.scenario is not None))
+        for measure, same in by_measure.items()
+    }
+    phrases = [
+        " in ".join(
+            filter(None, [named([name for name in measures if name is not None], 3), named(where, 3)])
+        )
+        for where, measures in grouped(scenarios, scenarios.__getitem__).items()
+    ]
+    return "; ".join([*phrases[:3], "and elsewhere"] if len(phrases) > 3 else filter(None, phrases))
+
+
+def incomplete(warnings: Iterable[Caution]) -> str:
+    failed = [warning for warning in warnings if warning.code == "job_failed"]
+    if not failed:
+        return ""
+    names = [warning.scenario for warning in failed if warning.scenario]
+    which = f" ({listed(names, 3)})" if names else ""
+    return (
+        f"These results are incomplete: {counted(len(failed), 'job')} of the sweep failed{which}. "
+        "Every number and conclusion covers only the jobs that finished."
+    )

@@ -1,0 +1,177 @@
+"""The methods paragraph, written to be pasted into a paper."""
+
+from collections.abc import Iterator, Sequence
+
+from ..lookup import Group, Lookup, grouped
+from ..rounding import brief, percent, span_of
+from ..text import counted, listed, sentences, with_unit
+from .promises import PROCEDURES, precision_target
+from .statements import amount, level_of, method_name
+
+ESTIMATORS = {
+    "t": "Student t intervals across replications",
+    "skew_adjusted": "t intervals widened for skewness by Willink's adjustment",
+    "guarded": "t intervals widened for skewness and for sequential stopping",
+    "clopper_pearson": "Clopper–Pearson intervals",
+    "jackknife": "jackknife intervals",
+    "classical": "intervals about the function of the overall means",
+    "batch_means": "batch-means intervals",
+    "overlapping": "overlapping batch-means intervals",
+    "spaced": "t intervals on samples spaced apart within the run",
+    "regenerative": "jackknife intervals over regenerative cycles",
+}
+WARMUP_RULES = {
+    "auto": "a conservative form of the MSER-5 rule",
+    "mser5": "the MSER-5 rule",
+    "conway": "Conway's rule",
+    "crossings": "the mean-crossing rule",
+    "autocorrelation": "the autocorrelation rule",
+}
+
+
+def methods_paragraph(look: Lookup) -> str:
+    return sentences(
+        _runs(look),
+        _length(look),
+        _precision(look),
+        _selection(look),
+        _estimates(look),
+        *_comparisons(look),
+        *_extras(look),
+        *look.design.notes,
+    )
+
+
+def _runs(look: Lookup) -> str:
+    design, scenarios = look.design, look.findings.scenarios
+    tool = sentences("halfwidth", look.bundle.manifest.versions.get("halfwidth"))
+    count = span_of(row.replications for row in scenarios) if scenarios else "no"
+    runs = "one run" if count == "1" else f"{count} replications"
+    runs += " of each" if len(scenarios) > 1 else ""
+    size = counted(len(scenarios), "scenario")
+    if design.model is None:
+        return f"We analysed the recorded output of {size}, with {runs}, using {tool}."
+    seed = "" if design.seed is None else f" (seed {design.seed})"
+    streams = ""
+    if len(scenarios) > 1 and design.crn is not None:
+        streams = "common random numbers across scenarios" if design.crn else "independent random numbers"
+    return sentences(
+        f"We studied {size} of the model {design.model} using {tool}{seed}, with {listed([runs, streams] if streams else [runs])}.",
+        "Scenarios read from data files were analysed beside the simulated ones."
+        if look.details.reading
+        else "",
+    )
+
+
+def _length(look: Lookup) -> str:
+    design, scenarios = look.design, look.findings.scenarios
+    unit = design.time_unit or "time units"
+    horizons = [row.horizon for row in scenarios if row.horizon is not None]
+    length = f"Each run lasted {span_of(horizons)} {unit}." if horizons else ""
+    if design.steady_state is None:
+        return length
+    deleted = "No warm-up was deleted"
+    if any(row.warmup for row in scenarios):
+        deleted = f"The first {span_of(row.warmup for row in scenarios)} {unit} were deleted as warm-up"
+    rule = WARMUP_RULES.get(design.warmup_rule or "", design.warmup_rule)
+    cycle = with_unit(brief(design.cycle), unit)
+    return sentences(
+        length,
+        f"{deleted}, as chosen by {rule}." if rule else f"{deleted}.",
+        f"The system was taken to repeat every {cycle}." if design.cycle else "",
+    )
+
+
+def _precision(look: Lookup) -> str:
+    outcome = look.details.precision
+    if outcome is None:
+        return ""
+    how = "Runs were lengthened" if outcome.grow == "horizon" else "Replications were added"
+    rule = ""
+    if outcome.grow == "replications":
+        guarded = outcome.rule == "guarded"
+        rule = (
+            " by a sequential rule that guards against early stopping" if guarded else " by the textbook rule"
+        )
+    ending = "" if outcome.reached else ", which was not reached"
+    if look.design.model is None:
+        return f"The intervals were checked against a half-width of {precision_target(outcome)}{ending}."
+    return f"{how}{rule}, aiming at a half-width of {precision_target(outcome)}{ending}."
+
+
+def _selection(look: Lookup) -> str:
+    selection, outcome = look.findings.selection, look.details.selection
+    if selection is None:
+        return ""
+    measure = look.measure[selection.measure]
+    settings = [f"a probability of correct selection of {percent(selection.probability)}"]
+    if selection.indifference is not None:
+        settings.append(f"an indifference zone of {amount(selection.indifference, measure)}")
+    if outcome:
+        settings.append(f"a first stage of {counted(outcome.first_stage, 'replication')}")
+    return sentences(
+        f"The best scenario by {look.subject(measure)} was sought by {PROCEDURES[selection.procedure]}, "
+        f"with {listed(settings)}; its guarantee assumes normally distributed outputs.",
+        "It was stopped early, which voids that guarantee." if outcome and not outcome.guaranteed else "",
+    )
+
+
+def _estimates(look: Lookup) -> str:
+    kinds = grouped(look.findings.estimates, lambda row: (row.method, row.confidence))
+    phrases = []
+    for (method, confidence), rows in kinds.items():
+        measures = list(dict.fromkeys(row.measure for row in rows))
+        scope = f" (for {listed(measures, 3)})" if len(kinds) > 1 else ""
+        phrases.append(f"{percent(confidence)} {ESTIMATORS.get(method, f'{method} intervals')}{scope}")
+    if not phrases:
+        return ""
+    joint = f", so that {percent(look.design.confidence)} confidence holds across all measures (Bonferroni)"
+    return f"Estimates are given with {listed(phrases)}{joint if look.design.joint else ''}."
+
+
+def _comparisons(look: Lookup) -> Iterator[str]:
+    families = grouped(look.groups, lambda group: group.family)
+    yield from dict.fromkeys(_family(groups) for groups in families.values())
+    if any(row.after_selection for row in look.findings.comparisons):
+        yield "Estimates and comparisons were made after selection and are not adjusted for it."
+
+
+def _family(groups: Sequence[Group]) -> str:
+    group = groups[0]
+    row = group.rows[0]
+    methods = listed(list(dict.fromkeys(method_name(row.method) for each in groups for row in each.rows)))
+    if group.plan == "best":
+        return (
+            f"Each scenario was compared with the best of the others by constrained multiple comparisons "
+            f"({methods}), which hold together with {level_of(row)} confidence for each measure."
+        )
+    if not isinstance(row.against, str):
+        what = "Differences from fixed targets"
+    else:
+        what = (
+            f"Differences from {group.against}" if group.against else "Differences between pairs of scenarios"
+        )
+    return f"{what} were estimated by {methods} intervals{correction_clause(group)}."
+
+
+def correction_clause(group: Group) -> str:
+    row = group.rows[0]
+    if len(group.pairs) == 1:
+        return f" at {percent(row.confidence)} confidence"
+    if row.correction == "none":
+        return f" at {percent(row.confidence)} confidence each, with no correction for making several"
+    how = {
+        "holm": f"Bonferroni's correction, {percent(row.confidence)} each; the tests follow Holm",
+        "dunnett": "Dunnett's correction",
+    }.get(row.correction, f"Bonferroni's correction, {percent(row.confidence)} each")
+    return f" that hold together with {level_of(row)} confidence for each measure ({how})"
+
+
+def _extras(look: Lookup) -> Iterator[str]:
+    kinds = {row.kind for row in look.findings.risks}
+    if "quantile" in kinds:
+        yield "Quantiles across replications have intervals from order statistics."
+    if "above" in kinds:
+        yield "Probabilities of exceeding a limit have exact binomial intervals."
+    if look.details.sweep and look.details.sweep.effects:
+        yield "Main effects and two-factor interactions were estimated as contrasts of the scenarios' means."

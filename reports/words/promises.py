@@ -1,0 +1,71 @@
+"""What selection and a precision target promise, and whether the promise was kept."""
+
+from halfwidth.results.details import PrecisionOutcome
+from halfwidth.results.tables import Selection
+
+from ..lookup import Lookup
+from ..rounding import exact, percent, span_of
+from ..text import counted, named, sentences, strong, with_unit
+from .headlines import extreme
+from .statements import amount
+
+PROCEDURES = {
+    "kn": "the fully sequential procedure of Kim and Nelson (KN)",
+    "rinott": "Rinott's two-stage procedure",
+    "dudewicz_dalal": "the two-stage procedure of Dudewicz and Dalal",
+    "subset": "subset selection",
+}
+
+
+def _guaranteed(look: Lookup) -> bool:
+    return look.details.selection is None or look.details.selection.guaranteed
+
+
+def selection_headline(look: Lookup, selection: Selection) -> str:
+    measure = look.measure[selection.measure]
+    label = f"{extreme(measure)} {look.label(measure)}"
+    if not _guaranteed(look):
+        return f"The search for the {label} is unfinished, with {named(selection.survivors)} still in the running."
+    if look.details.selection and len(look.details.selection.tied) > 1:
+        return f"{named(look.details.selection.tied)} tie for the {label} in these runs."
+    if selection.best is None:
+        return f"The search for the {label} narrows to {named(selection.survivors)}."
+    total = counted(len(selection.replications), "scenario")
+    return f"{strong(selection.best)} is selected from {total} as having the {label}."
+
+
+def guarantee(look: Lookup, selection: Selection) -> str:
+    chance = percent(selection.probability)
+    if not _guaranteed(look):
+        return f"The procedure needed more replications than it had, so its {chance} guarantee does not hold."
+    if selection.procedure == "subset" or selection.indifference is None:
+        return f"This procedure keeps the true best among its survivors at least {chance} of the time."
+    margin = amount(selection.indifference, look.measure[selection.measure])
+    return (
+        f"If the true best leads every other scenario by {margin} or more, this procedure picks it at least "
+        f"{chance} of the time. If the lead is smaller, a close rival may be picked instead."
+    )
+
+
+def precision_target(outcome: PrecisionOutcome) -> str:
+    relative = [] if outcome.relative is None else [f"±{percent(outcome.relative)}"]
+    absolute = [] if outcome.absolute is None else [f"±{exact(outcome.absolute)}"]
+    return " or ".join(relative + absolute)
+
+
+def precision_sentence(look: Lookup, outcome: PrecisionOutcome) -> str:
+    scenarios = look.findings.scenarios
+    horizons = [row.horizon for row in scenarios if row.horizon is not None]
+    if outcome.grow == "horizon" and horizons:
+        effort = f"a run length of {with_unit(span_of(horizons), look.design.time_unit)}"
+    else:
+        each = " per scenario" if len(scenarios) > 1 else ""
+        effort = f"{span_of(row.replications for row in scenarios)} replications{each}"
+    missed = sum(not path.reached for path in outcome.paths)
+    return sentences(
+        f"The precision asked for, {precision_target(outcome)}, was "
+        f"{'reached' if outcome.reached else 'not reached'} with {effort}.",
+        f"It is missed by {missed} of {len(outcome.paths)} intervals."
+        if 0 < missed < len(outcome.paths)
+        else "",
+    )

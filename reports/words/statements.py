@@ -1,0 +1,186 @@
+"""One row of results as one sentence."""
+
+from collections.abc import Sequence
+
+from halfwidth.naming import level_text
+from halfwidth.results.details import Effect
+from halfwidth.results.tables import Comparison, Estimate, MeasureRow, Risk
+
+from ..document import Verdict
+from ..lookup import Group, Lookup
+from ..rounding import about, brief, exact, p_text, percent, rounded
+from ..text import capital, sentences, strong, with_unit
+
+METHODS = {
+    "paired_t": "paired t",
+    "welch": "Welch",
+    "t": "Student t",
+    "dunnett": "Dunnett",
+    "paired_proportions": "paired proportions",
+    "proportions": "independent proportions",
+    "binomial": "exact binomial",
+}
+
+
+def method_name(method: str) -> str:
+    return METHODS.get(method, method.replace("_", " "))
+
+
+def level_of(row: Comparison) -> str:
+    """The confidence that a reader may place in this interval together with the rest of its family."""
+    return percent(row.confidence if row.correction == "none" else row.family_confidence)
+
+
+def verdict_of(row: Comparison, group: Group) -> Verdict:
+    goal = group.measure.goal
+    if not row.significant or row.difference is None:
+        return "may be best" if group.plan == "best" and row.low is not None else "unclear"
+    if group.plan == "best":
+        worse_end, better_end = (row.high, row.low) if goal == "min" else (row.low, row.high)
+        return "best" if worse_end == 0 and better_end != 0 else "ruled out"
+    if goal == "none":
+        return "higher" if row.difference > 0 else "lower"
+    return "better" if (row.difference < 0) == (goal == "min") else "worse"
+
+
+def reference(against: str | float, measure: MeasureRow) -> str:
+    return strong(against) if isinstance(against, str) else f"the target of {amount(against, measure)}"
+
+
+def amount(number: float, measure: MeasureRow) -> str:
+    return with_unit(exact(number), measure.unit)
+
+
+def comparison_sentence(look: Lookup, group: Group, pair: Sequence[Comparison], alone: bool = False) -> str:
+    """A sentence that stands `alone` always names its measure."""
+    row = pair[0]
+    if row.difference is None or row.low is None or row.high is None:
+        other = "the others" if group.plan == "best" else reference(row.against, group.measure)
+        why = _why_no_interval(look, row.measure, [row.scenario, row.against])
+        return f"{strong(row.scenario)} cannot be compared with {other} on {row.measure}: {why}."
+    if group.plan == "best":
+        return _against_the_best(look, group, row)
+    said = _clear(look, group, row) if row.significant else _unclear(look, group, row, alone)
+    dissent = [
+        f"The {method_name(other.method)} method {'finds a' if other.significant else 'finds no'} clear difference."
+        for other in pair[1:]
+        if other.significant != row.significant
+    ]
+    return sentences(said, *dissent)
+
+
+def _size(estimate: float, low: float, high: float, unit: str | None) -> tuple[str, str]:
+    """A change and its interval, counted in the direction of the change."""
+    shown = rounded(estimate, low, high) if estimate >= 0 else rounded(-estimate, -high, -low)
+    return with_unit(shown.value, unit), shown.interval
+
+
+def _clear(look: Lookup, group: Group, row: Comparison) -> str:
+    assert row.difference is not None and row.low is not None and row.high is not None
+    size, interval = _size(row.difference, row.low, row.high, group.measure.unit)
+    size = f"{size} ({level_of(row)} interval {interval})"
+    name, subject, other = (
+        strong(row.scenario),
+        look.subject(group.measure),
+        reference(row.against, group.measure),
+    )
+    if isinstance(row.against, str):
+        said = f"{name} {'raises' if row.difference > 0 else 'lowers'} {subject} by {size} against {other}."
+    else:
+        said = f"{name}: {subject} is {'above' if row.difference > 0 else 'below'} {other} by {size}."
+    if row.correction == "holm" and row.low <= 0 <= row.high:
+        p = p_text(row.p_adjusted)
+        return f"{said} This rests on Holm's test (adjusted p {p}); the more cautious interval includes 0."
+    return said
+
+
+def _unclear(look: Lookup, group: Group, row: Comparison, alone: bool) -> str:
+    shown = rounded(row.difference, row.low, row.high)
+    topic = f" in {look.subject(group.measure)}" if alone else ""
+    needed = look.outlook.get((row.measure, row.scenario, row.against))
+    return sentences(
+        f"{strong(row.scenario)}: no clear difference from {reference(row.against, group.measure)}{topic} "
+        f"({with_unit(shown.value, group.measure.unit)}, interval {shown.interval}).",
+        f"About {about(needed)} replications might settle it." if needed else "",
+    )
+
+
+def _against_the_best(look: Lookup, group: Group, row: Comparison) -> str:
+    assert row.difference is not None and row.low is not None and row.high is not None
+    shown = rounded(row.difference, row.low, row.high)
+    gap = with_unit(shown.alike(abs(row.difference)), group.measure.unit)
+    behind = row.high if group.measure.goal == "min" else -row.low
+    ahead = -row.low if group.measure.goal == "min" else row.high
+    name, subject, level = strong(row.scenario), look.subject(group.measure), level_of(row)
+    match verdict_of(row, group):
+        case "best":
+            most = shown.alike(ahead)
+            return (
+                f"{name} leads the next best on {subject} by {gap} (at most {most}, with {level} confidence)."
+            )
+        case "ruled out":
+            most = shown.alike(behind)
+            return f"{name} trails the best on {subject} by {gap} (at most {most}, with {level} confidence)."
+    most = with_unit(shown.alike(behind), group.measure.unit)
+    return f"{name} may be the best on {subject}; if not, it trails by at most {most} ({level} confidence)."
+
+
+def _why_no_interval(look: Lookup, measure: str, scenarios: Sequence[str | float]) -> str:
+    if any(warning.code == "unstable" for warning in look.warnings_about(measure, scenarios)):
+        return "it keeps drifting, so there is no steady state to estimate"
+    return "there are too few values to give an interval"
+
+
+def estimate_sentence(look: Lookup, row: Estimate) -> str:
+    measure = look.measure[row.measure]
+    subject = look.subject(measure)
+    opening = capital(subject) if len(look.findings.scenarios) == 1 else f"{strong(row.scenario)}: {subject}"
+    if row.mean is not None and row.low is not None:
+        shown = rounded(row.mean, row.low, row.high)
+        value = with_unit(shown.value, measure.unit)
+        return f"{opening} is {value} ({percent(row.confidence)} interval {shown.interval})."
+    why = _why_no_interval(look, row.measure, [row.scenario])
+    if row.mean is None:
+        return f"{opening} has no estimate: {why}."
+    return f"{opening} came to {with_unit(brief(row.mean), measure.unit)} in what was run, but {why}."
+
+
+def risk_sentence(look: Lookup, row: Risk) -> str:
+    measure = look.measure[row.measure]
+    opening = (
+        "In a single run," if len(look.findings.scenarios) == 1 else f"In a run of {strong(row.scenario)},"
+    )
+    if row.estimate is None:
+        return f"{opening} the risk in {row.measure} cannot be estimated: there are too few values."
+    shown = rounded(row.estimate, row.low, row.high)
+    bounded = row.low is not None or row.high is not None
+    interval = (
+        f"{percent(row.confidence)} interval {shown.interval}" if bounded else "too few runs to bound it"
+    )
+    if row.kind == "above":
+        limit = amount(row.at, measure)
+        return f"{opening} {row.measure} exceeds {limit} with probability {shown.value} ({interval})."
+    value = with_unit(shown.value, measure.unit)
+    return (
+        f"{opening} {row.measure} has a chance of {percent(row.at)} to stay at or below {value} ({interval})."
+    )
+
+
+def step_of(effect: Effect, position: int = 0) -> str:
+    return f"from {level_text(effect.start[position])} to {level_text(effect.end[position])}"
+
+
+def effect_sentence(look: Lookup, effect: Effect) -> str:
+    """For a main effect."""
+    measure = look.measure[effect.measure]
+    change = f"{strong(effect.factors[0])} {step_of(effect)}"
+    opening = f"Changing {change}" if effect.base is None else f"In {strong(effect.base)}, changing {change}"
+    if not effect.significant:
+        shown = rounded(effect.estimate, effect.low, effect.high)
+        value = with_unit(shown.value, measure.unit)
+        return (
+            f"{opening} has no clear effect on {look.subject(measure)} ({value}, interval {shown.interval})."
+        )
+    size, interval = _size(effect.estimate, effect.low, effect.high, measure.unit)
+    verb = "raises" if effect.estimate > 0 else "lowers"
+    return f"{opening} {verb} {look.subject(measure)} by {size} ({percent(effect.confidence)} interval {interval})."
