@@ -1,20 +1,51 @@
-"""Batch means that choose their own batches, in the style of Tafazzoli and Wilson's N-Skart."""
+"""Batch means that choose their own batches, in the style of Tafazzoli and Wilson's N-Skart.
+
+As there, batches grow until they pass a test of randomness, and the interval is corrected for the
+correlation and the skewness that remain. The constants are ours, set by measuring coverage on queues.
+"""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
 
 from ..checks import check_probability
 from ..interval import Floats, Interval, t_quantile
-from ..skew import skewness, willink
-from .correlation import deviations, lag1_test
+from ..skew import skewness
+from .correlation import Lag1Test, deviations, lag1_test
 from .estimate import FEWEST_PIECES, SteadyEstimate, batch_estimate, symmetric_interval, variance_of_mean
 from .series import Series, as_series
 
-BATCH_COUNTS = (256, 181, 128, 91, 64)
-LONGEST_SPACER = 3
-RANDOMNESS_LEVEL = 0.10
+BATCH_COUNTS = (256, 128, 64)
+RANDOMNESS_LEVEL = 0.2
+# Beyond this the interval is more correction than data.
+HIGHEST_CORRELATION = 0.6
+CORRELATION_LEVEL = 0.01
+# Skewness over √(effective batches) is about 1/√(number of excursions); this asks for four.
+HIGHEST_SKEWNESS = 0.5
+# A queue's mean is more skewed than its batches suggest, the more so the longer its memory.
+SKEWNESS_PER_CORRELATION = 3
+
+
+@dataclass(frozen=True)
+class _Batches:
+    residuals: Floats
+    lag1: Lag1Test | None
+
+    @property
+    def correlation(self) -> float:
+        """At lag 1, less its bias. A negative one is not trusted to narrow the interval."""
+        if self.lag1 is None:
+            return 0
+        sample = self.lag1.correlation
+        return min(max(sample + (1 + 3 * sample) / len(self.residuals), 0), 0.99)
+
+    @property
+    def inflation(self) -> float:
+        return _inflation(self.correlation)
+
+    def correlated_at(self, level: float) -> bool:
+        return self.lag1 is not None and self.lag1.p_value < level
 
 
 def automatic_batch_means(
@@ -22,43 +53,61 @@ def automatic_batch_means(
 ) -> SteadyEstimate:
     """An interval for the mean of all the data, corrected for the batches' correlation and skewness.
 
-    The interval is not symmetric. It is returned on `insufficient` data too, and then covers less often.
+    The interval is not symmetric. It is returned on `insufficient` data too.
     """
     check_probability(confidence)
     series = as_series(values, weights)
-    occupied = series[series.occupied()]
-    residuals, random = _choose_batches(occupied)
-    k = len(residuals)
-    lag1 = lag1_test(residuals)
-    correlation = max(lag1.correlation, 0) if lag1 else 0
-    inflation = (1 + correlation) / (1 - correlation)
-    df = max((k - 1) / (2 * inflation - 1), 1)
-    interval = symmetric_interval(occupied.mean, inflation * variance_of_mean(residuals), df, k, confidence)
-    beta = skewness(residuals) / (6 * math.sqrt(k / inflation))
+    tried = _try_batches(series[series.occupied()])
+    batches = tried[-1]
+    k = len(batches.residuals)
+    # Estimating the correlation costs degrees of freedom: this df matches the variance of the variance.
+    df = max((k - 1) / (2 * batches.inflation - 1), min(k - 1, 2))
+    variance = batches.inflation * variance_of_mean(batches.residuals)
+    skew = skewness(batches.residuals) * math.sqrt(batches.inflation / k)
+    interval = _lengthen_skewed_arm(
+        symmetric_interval(series.mean, variance, df, k, confidence),
+        skew * (1 + SKEWNESS_PER_CORRELATION * tried[0].correlation),
+    )
     return batch_estimate(
-        _skewed(interval, beta),
-        lag1,
-        0,
+        interval,
+        batches.lag1,
+        significance=0,
         length=len(series),
         batch_size=len(series) / k,
         weight=series.total_weight,
-        shortfall=max(FEWEST_PIECES * inflation / k, 1 if random else 2),
+        shortfall=_shortfall(tried, skew),
     )
 
 
-def _choose_batches(series: Series) -> tuple[Floats, bool]:
+def _try_batches(series: Series) -> list[_Batches]:
+    """Ever longer batches, up to the first that look independent."""
+    tried = []
     for count in BATCH_COUNTS:
         residuals = deviations(series.split(min(count, len(series))))
-        for spacer in range(LONGEST_SPACER + 1):
-            test = lag1_test(residuals[spacer :: spacer + 1])
-            if test is None or test.p_value > RANDOMNESS_LEVEL:
-                return residuals, True
-    return residuals, False
+        tried.append(_Batches(residuals, lag1_test(residuals)))
+        if not tried[-1].correlated_at(RANDOMNESS_LEVEL):
+            break
+    return tried
 
 
-def _skewed(interval: Interval, beta: float) -> Interval:
-    if interval.n < 2:
+def _inflation(correlation: float) -> float:
+    """How much an AR(1) correlation multiplies the variance of a mean."""
+    return (1 + correlation) / (1 - correlation)
+
+
+def _lengthen_skewed_arm(interval: Interval, skew: float) -> Interval:
+    """Adds the Cornish–Fisher term, for a mean of that skewness, on the side where the truth tends to lie."""
+    if skew == 0:
         return interval
-    t = t_quantile((1 + interval.confidence) / 2, interval.df)
-    low, high = (interval.estimate - willink(end, beta) * interval.standard_error for end in (t, -t))
-    return replace(interval, low=min(low, interval.low), high=max(high, interval.high))
+    z = t_quantile((1 + interval.confidence) / 2, math.inf)
+    extra = skew * (2 * z * z + 1) / 6 * interval.standard_error
+    return replace(interval, low=interval.low + min(extra, 0), high=interval.high + max(extra, 0))
+
+
+def _shortfall(tried: list[_Batches], skew: float) -> float:
+    inflations = [batches.inflation for batches in tried if batches.correlated_at(CORRELATION_LEVEL)]
+    return max(
+        FEWEST_PIECES / len(tried[0].residuals),
+        max(inflations, default=1) / _inflation(HIGHEST_CORRELATION),
+        (skew / HIGHEST_SKEWNESS) ** 2,
+    )

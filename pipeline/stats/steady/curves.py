@@ -30,7 +30,7 @@ def average_curve(values: ArrayLike, weights: ArrayLike | None = None, *, confid
 
 
 def welch_curve(values: ArrayLike, weights: ArrayLike | None = None, *, window: int) -> Curve:
-    """Welch's moving average over `window` slices to each side (fewer at the start), at x = 1 ... n − window."""
+    """Welch's moving average, `window` slices to each side (fewer at first), at x = 1 ... n − window."""
     check_count(window, "window", 0)
     average = as_trace(values, weights).pooled()
     if window >= len(average):

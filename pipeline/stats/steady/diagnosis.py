@@ -6,9 +6,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .drift import keeps_drifting, unusual_start, wanders
+from .drift import keeps_drifting, wanders
+from .opening import unusual_opening
 from .series import as_trace, check_count
-from .warmup import FEWEST_SLICES, automatic_cut, is_flat, slices_before
+from .settling import FEWEST_SLICES, settling_point
+from .warmup import is_flat, slices_before
 
 Verdict = Literal["fine", "initial_bias", "run_too_short", "unstable"]
 
@@ -26,7 +28,7 @@ class Diagnosis:
 
 
 def diagnose(values: ArrayLike, weights: ArrayLike | None = None, *, deleted: int = 0) -> Diagnosis:
-    """Judges a trace from time 0 (one run, or replications × slices) whose first `deleted` slices are dropped.
+    """Judges a trace from time 0 (one run, or replications × slices) with `deleted` slices of warm-up.
 
     `unstable`: it moves one way throughout and does not slow down. `run_too_short`: it has not settled by
     half-way. `initial_bias`: it settles, but the part that is kept starts unlike the rest.
@@ -38,24 +40,28 @@ def diagnose(values: ArrayLike, weights: ArrayLike | None = None, *, deleted: in
         raise ValueError(f"deleted must be less than the {n} slices of the run, but is {deleted}")
     occupied = whole.pooled().occupied()
     trace = whole[occupied]
-    kept = trace[int(np.searchsorted(occupied, deleted)) :]
+    already = int(np.searchsorted(occupied, deleted))
+    kept = trace[already:]
     too_short = Diagnosis("run_too_short", n, UNSETTLED_FACTOR * n)
     if len(kept) == 0:
         return too_short
     if len(kept) > 1 and is_flat(kept):
         return Diagnosis("fine")
 
-    cut = automatic_cut(trace)
+    cut = settling_point(trace)
     if cut is None:
         if len(trace) >= FEWEST_SLICES and keeps_drifting(trace):
             return Diagnosis("unstable", too_short.warmup_to_try, too_short.length_to_try)
         # A warm-up of more than half the run is enough if what it leaves is plainly settled.
-        enough = 2 * deleted > n + 1 and automatic_cut(kept) is not None
-        return Diagnosis("fine") if enough and not (wanders(kept) or unusual_start(kept)) else too_short
+        enough = 2 * deleted > n + 1 and settling_point(kept) is not None
+        return (
+            Diagnosis("fine")
+            if enough and not (wanders(kept) or unusual_opening(trace, already))
+            else too_short
+        )
 
-    opening = unusual_start(kept)
+    opening = unusual_opening(trace, already)
     if not opening:
         return Diagnosis("fine")
-    already = len(trace) - len(kept)
     warmup = slices_before(max(cut, already + 2 * opening), occupied)
     return Diagnosis("initial_bias", warmup, warmup + n - deleted)

@@ -12,8 +12,13 @@ FEWEST_BATCHES = 20
 END_GUARD = 6
 
 
-def mser_statistics(batches: Series) -> Floats:
-    """The squared standard error of the mean that is left after deleting 0, 1, 2 ... batches."""
+def mser_statistics(series: Series) -> tuple[int, Floats]:
+    """The batch size, and the squared standard error of the mean left after deleting 0, 1, 2 ... batches.
+
+    No slice may be empty. A series too short for batches of five gets smaller ones.
+    """
+    size = min(BATCH_SIZE, max(1, len(series) // FEWEST_BATCHES))
+    batches = series.batched(size)
     # Centring on the end keeps a wild start out of the later sums, and makes a constant tail exactly 0.
     centred = batches.values - batches.values[-1]
     centred[np.abs(centred) <= ROUNDING * abs(batches.values[-1])] = 0
@@ -25,15 +30,4 @@ def mser_statistics(batches: Series) -> Floats:
         suffix_sums(shares**2) - 2 * mean * suffix_sums(weights * shares) + mean**2 * suffix_sums(weights**2)
     )
     kept = min(END_GUARD, max(3, len(batches) // 3))
-    return (np.maximum(squares, 0) / total**2)[: max(1, len(batches) - kept + 1)]
-
-
-def mser_cuts(series: Series) -> tuple[int, int]:
-    """The best number of slices to delete, and the best within the first half. No slice may be empty.
-
-    A series too short for batches of five gets smaller ones.
-    """
-    size = min(BATCH_SIZE, max(1, len(series) // FEWEST_BATCHES))
-    batches = series.batched(size)
-    statistics = mser_statistics(batches)
-    return size * int(statistics.argmin()), size * int(statistics[: len(batches) // 2 + 1].argmin())
+    return size, (np.maximum(squares, 0) / total**2)[: max(1, len(batches) - kept + 1)]

@@ -25,7 +25,7 @@ def regenerative(
     estimator: Literal["jackknife", "classical"] = "jackknife",
     confidence: float = 0.95,
 ) -> SteadyEstimate:
-    """The ratio Σ sums / Σ weights, from each complete cycle's total and its length or number of observations.
+    """The ratio Σ sums / Σ weights, from each complete cycle's total and its length or count.
 
     The data are `insufficient` while a few long cycles dominate, which is when the interval covers badly.
     """

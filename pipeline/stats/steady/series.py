@@ -53,7 +53,7 @@ class Series:
         return self.from_sums(self.sums.sum(axis=0), self.weights.sum(axis=0))
 
     def batched(self, size: int, gap: int = 0) -> Self:
-        """Batches of `size` slices, `gap` apart, from the first slice on. A remainder at the end is dropped."""
+        """Batches of `size` slices, `gap` apart, from the first slice on; a remainder is dropped."""
 
         def totals(array: Floats) -> Floats:
             windows = np.lib.stride_tricks.sliding_window_view(array, size, axis=-1)

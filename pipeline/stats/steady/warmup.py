@@ -10,13 +10,10 @@ from numpy.typing import ArrayLike
 from ..checks import is_constant
 from . import mser
 from .correlation import deviations, first_uncorrelated_lag
-from .drift import keeps_drifting, unusual_start, wanders
 from .series import Indices, Series, as_trace, check_count
+from .settling import settling_point
 
 Rule = Literal["auto", "mser5", "conway", "crossings", "autocorrelation"]
-
-# Fewer slices than this say nothing about settling.
-FEWEST_SLICES = 6
 
 
 @dataclass(frozen=True)
@@ -37,7 +34,7 @@ def find_warmup(
     """
     check_count(crossings, "crossings", 1)
     rules: dict[Rule, Callable[[Series], int | None]] = {
-        "auto": automatic_cut,
+        "auto": settling_point,
         "mser5": lambda trace: _mser5(trace.pooled()),
         "conway": lambda trace: _conway(trace.pooled()),
         "crossings": lambda trace: _crossings(trace.pooled(), crossings),
@@ -65,23 +62,11 @@ def slices_before(cut: int, occupied: Indices) -> int:
     return int(occupied[cut - 1]) + 1 if cut else 0
 
 
-def automatic_cut(trace: Series) -> int | None:
-    """MSER's choice with a margin, or None if the trace has not settled by half-way."""
-    n = len(trace)
-    if n < FEWEST_SLICES:
-        return None
-    best, best_early = mser.mser_cuts(trace.pooled())
-    # MSER alone often prefers a late cut on a settled run, so that verdict needs a second opinion.
-    if 2 * best > n and (wanders(trace[n // 4 :]) or unusual_start(trace[n // 2 :]) or keeps_drifting(trace)):
-        return None
-    cut = max(best_early, unusual_start(trace))
-    return min(cut + min(cut, -(-n // 10)), n // 2)
-
-
 def _mser5(series: Series) -> int | None:
     if len(series) < mser.BATCH_SIZE * mser.FEWEST_BATCHES:
         return None
-    return mser.mser_cuts(series)[0]
+    size, statistics = mser.mser_statistics(series)
+    return size * int(statistics.argmin())
 
 
 def _conway(series: Series) -> int | None:

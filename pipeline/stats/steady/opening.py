@@ -1,0 +1,60 @@
+"""Whether a trace (replications × slices, none empty in all) opens unlike the rest of it."""
+
+import numpy as np
+
+from ..checks import ROUNDING
+from ..interval import Floats, t_quantile
+from .series import Series
+
+OUTLIER_LEVEL = 1e-4
+# Queues are far from normal, so no opening counts as an outlier within this many standard deviations.
+OUTLIER_DISTANCE = 6
+# Most models start away from their steady state, so time 0 needs less evidence than the end of a warm-up.
+RANK_SCORE_AT_TIME_0 = 3.3
+RANK_SCORE = 3.8
+FEWEST_WINDOWS = 5
+
+
+def unusual_opening(trace: Series, deleted: int) -> int:
+    """The length of the longest window after `deleted` slices that is unlike the later ones; 0 if none is."""
+    kept = trace[deleted:]
+    threshold = RANK_SCORE if deleted else RANK_SCORE_AT_TIME_0
+    longest, size, windows = 0, 1, kept
+    while len(windows) >= FEWEST_WINDOWS:
+        if _ranks_apart(windows, threshold) or _is_outlier(windows, kept[: -(-size // 8)].mean, size):
+            longest = size
+        size, windows = 2 * size, windows.batched(2)
+    return longest
+
+
+def _ranks_apart(windows: Series, threshold: float) -> bool:
+    """Whether the replications agree in ranking their first window high, or low, among their own windows.
+
+    In steady state each rank is uniform, whatever the distribution of the output.
+    """
+    if 3 * len(windows.values) <= threshold**2:
+        return False  # too few replications to reach the threshold
+    ranks, occupied = np.zeros(windows.values.shape), windows.weights > 0
+    for row in np.flatnonzero(occupied.any(axis=1)):
+        ranks[row, occupied[row]] = _centred_ranks(windows.values[row, occupied[row]])
+    scores = ranks.sum(axis=0) / np.sqrt(occupied.sum(axis=0) / 3)
+    # The replications of a system with a rhythm agree about later windows too.
+    return bool(abs(scores[0]) > threshold * max(1, scores[len(scores) // 2 :].std() - 0.25))
+
+
+def _centred_ranks(values: Floats) -> Floats:
+    """The share of the values below each, less the share above."""
+    _, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((2 * counts.cumsum() - counts - len(values))[inverse] / len(values))
+
+
+def _is_outlier(windows: Series, outset: float, size: int) -> bool:
+    """Whether the average opens far outside its range in the second half of the run."""
+    means = windows.pooled().values
+    later = means[len(means) // 2 :]
+    side = np.sign(outset - later.mean())
+    # A rare event can lift one long window, but a transient shows at the outset and in the next one as well.
+    opening = float((side * means[: 1 if size == 1 else 2]).min())
+    distance = max(OUTLIER_DISTANCE, t_quantile(1 - OUTLIER_LEVEL, len(later) - 1))
+    usual = max(side * later.mean() + distance * later.std(ddof=1), (side * later).max())
+    return bool(opening - usual > ROUNDING * abs(opening))
