@@ -1,0 +1,127 @@
+"""Finds the header among titles, export details, group names and units."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from ...errors import StudyError
+from .. import limits
+from ..notes import Notes
+from ..numerals import is_missing, is_number
+from ..table import Table
+from ..vocabulary import UNIT, names_a_role
+from .sheet import Row, Sheet
+
+_MOST_LINES_ABOVE = 60
+
+
+def headed_table(sheet: Sheet, notes: Notes) -> Table:
+    head = sheet.head
+    limits.require_shape(sheet.file, 0, max(len(row.cells) for row in head))
+    body = _Body(head)
+    place = body.header()
+    if place is None:
+        return _headless(sheet, body)
+    if place:
+        notes.skip("the lines above the header", "a title or notes")
+    names, after = _names(head[place], head[place + 1 :]), head[place].line
+    units: list[str] = []
+    if len(head) > place + 2 and body.is_units(head[place + 1]):
+        after, units = head[place + 1].line, head[place + 1].cells
+        notes.skip("the row below the header", "units")
+    table = sheet.table(names, after + sum(name.count("\n") for name in head[place].cells))
+    for column, unit in zip(table.columns, units, strict=False):
+        column.unit = unit.strip("()[]- ")
+    return table
+
+
+def without_empty_columns(table: Table) -> Table:
+    return replace(table, columns=[column for column in table.columns if column.name or column.sample])
+
+
+def _names(header: Row, below: list[Row]) -> list[str]:
+    names = [re.sub(r"\s*\n\s*", " ", name) for name in header.cells]
+    names[0] = re.sub(r"^#\s+(?=\S)", "", names[0])
+    numbered = all(
+        len(row.cells) == len(names) + 1 and row.cells[0] == str(n) for n, row in enumerate(below, 1)
+    )
+    if len(below) > 2 and numbered and all(row.cells[-1] for row in below):
+        return ["", *names]  # R's write.table gives its row names no heading
+    return names
+
+
+def _headless(sheet: Sheet, body: "_Body") -> Table:
+    first = sheet.head[0]
+    if not body.numeric:
+        problem = (
+            "there are no rows of data below the header"
+            if len(sheet.head) == 1
+            else "no column holds numbers"
+        )
+        raise StudyError(
+            f"{sheet.file}: {problem}. If it is a table, check data.separator and data.encoding."
+        )
+    if len(first.cells) == 1:
+        return sheet.table(["value"], 0)
+    raise StudyError(
+        f"{sheet.file}:{first.line}: there is no header. Add a first row that names each column."
+    )
+
+
+class _Body:
+    """The shape of the data, judged by the rows that hold numbers."""
+
+    def __init__(self, head: list[Row]) -> None:
+        self._head = head
+        self._numbers = {
+            row.line: {at for at, cell in enumerate(row.cells) if is_number(cell)} for row in head
+        }
+        rows = [row for row in head if self._numbers[row.line]]
+        rows = rows[len(rows) // 3 :]
+        filled = Counter(at for row in rows for at, cell in enumerate(row.cells) if not is_missing(cell))
+        numbers = Counter(at for row in rows for at in self._numbers[row.line])
+        self._used = set(filled)
+        self.numeric = {at for at, count in numbers.items() if count * 2 >= filled[at]}
+
+    def header(self) -> int | None:
+        """The place of the row that names the columns best, with no block of data above it."""
+        scores: dict[int, tuple[bool, bool, float]] = {}
+        data_above = 0
+        for place, row in enumerate(self._head[: min(_MOST_LINES_ABOVE, len(self._head) - 1)]):
+            set_apart = place > 0 and row.line > self._head[place - 1].line + 1
+            if not self._may_be_header(row):
+                data_above += self._coverage(row) > 0.75 and bool(self._numbers[row.line])
+            elif not data_above or (set_apart and data_above <= min(3, len(self._head) - place - 3)):
+                if not (place - 1 in scores and not set_apart and self._is_second_row(place)):
+                    distinct = len({row.cells[at] for at in self._filled(row)}) / len(self._used)
+                    scores[place] = (distinct > 0.5, any(map(names_a_role, row.cells)), distinct)
+        return max(reversed(scores), key=scores.__getitem__, default=None)
+
+    def is_units(self, row: Row) -> bool:
+        cells = [cell for cell in row.cells if not is_missing(cell)]
+        units = [cell in UNIT or bool(re.fullmatch(r"[(\[].*[)\]]|[-%$€£#]|\w*/\w+", cell)) for cell in cells]
+        return not self._numbers[row.line] and sum(units) * 2 > len(cells)
+
+    def _is_second_row(self, place: int) -> bool:
+        """Units, or a first row of data gone wrong, under a row that already names every column."""
+        above, row = self._head[place - 1], self._head[place]
+        names = [above.cells[at] for at in self._filled(above)]
+        if len(self._used) == 1:
+            return self.is_units(row) and not any(map(names_a_role, row.cells))
+        whole = len(set(names)) == len(self._used)
+        return (self._coverage(above) > 0.5 and self.is_units(row)) or (
+            whole and not any(map(names_a_role, row.cells))
+        )
+
+    def _may_be_header(self, row: Row) -> bool:
+        filled = self._filled(row) & self.numeric
+        texts = {at for at in filled - self._numbers[row.line] if not is_missing(row.cells[at])}
+        if not texts:
+            return False
+        return len(texts) * 2 > len(filled) or any(names_a_role(row.cells[at]) for at in texts)
+
+    def _filled(self, row: Row) -> set[int]:
+        return {at for at, cell in enumerate(row.cells) if cell} & self._used
+
+    def _coverage(self, row: Row) -> float:
+        return len(self._filled(row)) / max(len(self._used), 1)

@@ -1,0 +1,24 @@
+"""The largest input that is read, and the one form of a refusal."""
+
+from ..errors import StudyError
+
+MOST_BYTES = 2_000_000_000
+MOST_UNPACKED_BYTES = 250_000_000  # of a workbook
+MOST_WORKBOOK_CELLS = 20_000_000
+MOST_LINE_CHARACTERS = 50_000_000
+MOST_COLUMNS = 10_000
+MOST_CELLS = 250_000_000
+MOST_SCENARIOS = 10_000
+MOST_RUNS = 1_000_000
+
+
+def require_within(where: str, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise StudyError(
+            f"{where}: {count:,} {what} are more than the limit of {limit:,}. Keep only the part you need."
+        )
+
+
+def require_shape(where: str, rows: int, columns: int) -> None:
+    require_within(where, columns, MOST_COLUMNS, "columns")
+    require_within(where, rows * columns, MOST_CELLS, "cells")

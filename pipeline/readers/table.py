@@ -1,0 +1,161 @@
+"""Named columns whose rows remember their lines."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..errors import StudyError, suggest
+from .column import EITHER_MARK, Column, Labels, Mask, Numbers, Rows, encode, relabel
+from .notes import quoted
+from .numerals import TRUTH, level_of, plain
+from .vocabulary import Names, words
+
+
+@dataclass(frozen=True)
+class Table:
+    """`decimal` is the mark where it is known. `usual_point` lets 1.234 pass for want of other evidence."""
+
+    file: str
+    columns: list[Column]
+    lines: Rows
+    decimal: str | None = "."
+    usual_point: bool = True
+    short_lines: dict[int, int] = field(default_factory=dict)  # line → its number of cells
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def error(self, row: int, problem: str) -> StudyError:
+        return StudyError(f"{self.file}:{self.lines[row]}: {problem}")
+
+    def take(self, rows: Rows) -> "Table":
+        return replace(self, columns=[column.take(rows) for column in self.columns], lines=self.lines[rows])
+
+    def without(self, rows: Mask) -> "Table":
+        return self.take(np.flatnonzero(~rows)) if rows.any() else self
+
+    def find(self, name: str) -> Column | None:
+        """The column of this name, or else the only one that differs in case or punctuation alone."""
+        for fold in (str, str.casefold, words):
+            alike = [column for column in self.columns if fold(column.name) == fold(name) and fold(name)]
+            if alike:
+                return alike[0] if len(alike) == 1 or fold is str else None
+        return None
+
+    def require(self, name: str, key: str) -> Column:
+        if column := self.find(name):
+            return column
+        hint = suggest(name, (column.name for column in self.columns if column.name))
+        raise StudyError(f"{self.file}: data.{key}: there is no column {quoted(name)}. {hint}")
+
+    def named(self, names: Names, besides: Iterable[Column | None] = ()) -> list[Column]:
+        """The columns with one of these names, the likeliest first."""
+        taken = set(besides)
+        found = [column for column in self.columns if column.name in names and column not in taken]
+        return sorted(found, key=lambda column: names.rank(column.name) or 0)
+
+    def require_whole_rows(self) -> None:
+        if self.short_lines and len(short := np.flatnonzero(np.isin(self.lines, list(self.short_lines)))):
+            cause = "The file seems cut off" if short[0] == len(self) - 1 else "Leave a missing value empty"
+            cells = self.short_lines[int(self.lines[short[0]])]
+            raise self.error(short[0], f"this row ends after {cells} cell(s), short of the header. {cause}.")
+
+    def read(self, column: Column) -> Numbers:
+        """The numbers of a column, and the rows that hold something else."""
+        return column.numbers(self.mark(column))
+
+    def numbers(self, column: Column) -> Numbers:
+        """The numbers of a column that must hold nothing else."""
+        numbers = self.read(column)
+        if len(numbers.faults):
+            row = numbers.faults[0]
+            kind = {"": "a number", TRUTH: "true or false"}.get(numbers.unit, f"a number in {numbers.unit}")
+            hint = ", or set data.decimal" if set(column.text(row)) & set(".,") else ""
+            raise self.error(
+                row,
+                f"{quoted(column.text(row))} in the column {quoted(column.name)} is not {kind}. "
+                f"Correct it, or leave it empty if it is missing{hint}.",
+            )
+        self._require_one_mark(column, numbers)
+        return numbers
+
+    def levels(self, column: Column) -> Labels:
+        """The column as a factor: 2 and 2.0 are one level, and an empty cell is None."""
+        labels = column.labels
+        if column.is_numeric and self.mark(column) == ",":
+            numbers = self.read(column)
+            if not len(numbers.faults) and not numbers.unit and np.isfinite(numbers.values).all():
+                found = encode(numbers.values)
+                return relabel(found, [*map(plain, found.names)])
+        return relabel(labels, [level_of(name) if name else None for name in labels.names])
+
+    def mark(self, column: Column) -> str:
+        if self.decimal or column.mark != EITHER_MARK:
+            return self.decimal or column.mark or "."
+        if len(self._proven_marks) == 1:
+            return next(iter(self._proven_marks))
+        row = next(iter(column.ambiguous_rows()))
+        if self.usual_point and "," not in column.text(row):
+            return "."
+        raise self._ambiguity(column, row)
+
+    @cached_property
+    def _proven_marks(self) -> set[str]:
+        return {column.mark for column in self.columns} & {".", ","}
+
+    def _require_one_mark(self, column: Column, numbers: Numbers) -> None:
+        """Among 1.5 and 2.25, the cell 1,234 is more likely a slip than a thousand."""
+        if self.decimal or column.mark not in (".", ",") or not (np.abs(numbers.values) >= 1000).any():
+            return
+        large = np.abs(numbers.values) >= 100
+        if large.mean() <= 0.5 and len(rows := np.flatnonzero(large)) <= 1000:
+            grouper = "," if column.mark == "." else "."
+            if all(
+                grouper in (text := column.text(row)) and len(text) <= 7 and column.mark not in text
+                for row in rows
+            ):
+                raise self._ambiguity(column, rows[0])
+
+    def _ambiguity(self, column: Column, row: int) -> StudyError:
+        return self.error(
+            row,
+            f"{quoted(column.text(row))} in the column {quoted(column.name)} may have a decimal mark or a "
+            "thousands separator. Set data.decimal=. or \"data.decimal=','\".",
+        )
+
+
+def combine(keys: Sequence[Rows], length: int) -> Rows:
+    """One code for each combination of codes, in order of first appearance."""
+    joined: Rows = np.zeros(length, dtype=np.int32)
+    for codes in keys:
+        joined = encode(joined.astype(np.int64) * count(codes) + codes).codes
+    return joined
+
+
+def count(codes: Rows) -> int:
+    return int(codes.max()) + 1 if len(codes) else 0
+
+
+def first_rows(codes: Rows) -> Rows:
+    """Where each code first appears, for codes in order of first appearance."""
+    highest = np.maximum.accumulate(codes)
+    return np.flatnonzero(np.concatenate(([True], highest[1:] > highest[:-1]))[: len(codes)])
+
+
+def constant_within(column: Column, codes: Rows, firsts: Rows) -> bool:
+    """Whether rows with the same code agree in this column."""
+    if len(set(column.sample)) > 2 * len(firsts):
+        return False
+    own = column.labels.codes
+    return bool((own == own[firsts][codes]).all())
+
+
+def occurrences(codes: Rows) -> Rows:
+    """How many earlier rows have each row's code."""
+    order = np.argsort(codes, kind="stable")
+    sizes = np.bincount(codes)
+    seen = np.empty(len(codes), dtype=np.int64)
+    seen[order] = np.arange(len(codes)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    return seen

@@ -1,0 +1,76 @@
+"""Finds the columns that tell scenarios apart by their pattern: a factor is crossed with the replications."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..column import Column, Rows
+from ..table import Table, combine, count
+
+_FULL = 0.75  # of a grid's cells: some runs may be missing
+
+
+def few_valued(columns: Iterable[Column]) -> list[Column]:
+    """The columns that have a value in every row, and repeat their values."""
+    found = []
+    for column in columns:
+        sample = column.sample
+        if sample and len(set(sample)) <= max(0.9 * len(sample), 1) and not column.blank().any():
+            if len(column.labels.names) > 1:
+                found.append(column)
+    return found
+
+
+def crossed_factors(
+    table: Table, candidates: Sequence[Column], known: Rows, across: Rows, rows: Rows | None = None
+) -> list[Column] | None:
+    """The columns that, with the `known` scenario and `across`, leave one of `rows` to each combination."""
+    pick = slice(None) if rows is None else rows
+    length = len(known[pick])
+    most = float(count(known)) * count(across) * np.prod([float(len(c.labels.names)) for c in candidates])
+    if most < length:
+        return None
+    known, across = combine([known[pick]], length), combine([across[pick]], length)
+    codes = {column: combine([table.levels(column).codes[pick]], length) for column in candidates}
+    chosen: list[Column] = []
+    cells = count(combine([known, across], length))
+    fill = cells / (count(known) * count(across))
+    for column in sorted(candidates, key=lambda column: _imbalance(codes[column], across)):
+        if cells == length:
+            break
+        finer = combine([known, codes[column]], length)
+        finer_cells = count(combine([finer, across], length))
+        if finer_cells > cells and _is_grid(finer, across, finer_cells, fill):
+            chosen.append(column)
+            known, cells = finer, finer_cells
+    return [column for column in candidates if column in chosen] if cells == length else None
+
+
+def _is_grid(scenarios: Rows, across: Rows, cells: int, fill: float) -> bool:
+    """Nearly every scenario has nearly every replication, or at least each has the first few."""
+    if cells >= _FULL * fill * count(scenarios) * count(across):
+        return True
+    return all(
+        count(combine([scenarios[across == code]], int((across == code).sum()))) == count(scenarios)
+        for code in (0, 1)
+    )
+
+
+def _imbalance(codes: Rows, across: Rows) -> float:
+    """0 when each level comes equally often with every replication."""
+    cells = combine([codes, across], len(codes))
+    seen = np.bincount(cells)[cells]
+    expected = np.bincount(codes)[codes] * np.bincount(across)[across] / len(codes)
+    return round(float(np.abs(1 - expected / seen).mean()), 9)
+
+
+def looks_planned(codes: Rows, least: int) -> bool:
+    """Whether levels come in blocks, in turn or in equal numbers, as chance would seldom arrange them."""
+    codes = combine([codes], len(codes))
+    sizes = np.bincount(codes)
+    if len(sizes) < 2 or sizes.min() < least:
+        return False
+    stretches = np.diff(np.flatnonzero(np.diff(codes, prepend=-1, append=-1)))
+    balanced = sizes.min() == sizes.max()
+    in_turn = balanced and stretches.min() == stretches.max()
+    return bool(len(stretches) == len(sizes) or in_turn or (balanced and len(sizes) > 2 and sizes[0] >= 5))

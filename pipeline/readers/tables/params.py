@@ -1,0 +1,93 @@
+"""Columns that describe a scenario rather than measure it."""
+
+import numpy as np
+
+from ...errors import StudyError
+from ..column import Column, Rows
+from ..grouping import replication_labels, scenario_codes
+from ..notes import listed, option, quoted
+from ..roles import Roles
+from ..table import Table, combine, constant_within, count, first_rows
+from .factors import few_valued, looks_planned
+
+
+def find_planned_columns(table: Table, roles: Roles, runs: Rows, free: list[Column]) -> None:
+    """Where no replication number comes twice, only its pattern shows that a column is a factor."""
+    if roles.scenario and roles.replication:
+        return
+    firsts = first_rows(runs)
+    scenarios = scenario_codes(table, roles)
+    columns = [
+        column
+        for column in few_valued(free)
+        if constant_within(column, runs, firsts)
+        and not constant_within(column, scenarios, first_rows(scenarios))
+    ]
+    if roles.replication and columns:
+        numbers = replication_labels(table, roles.replication)
+        if all(isinstance(name, int) for name in numbers.names):
+            firsts = np.array(sorted(firsts.tolist(), key=lambda row: numbers.names[numbers.codes[row]]))
+    texts = [c for c in columns if not c.is_numeric and _is_grouping(c.labels.codes[firsts], roles)]
+    numeric = [c for c in columns if c.is_numeric and _is_numeric_factor(table, c, firsts)]
+    if len(texts) == 1 and not roles.scenario and _is_regular(texts[0].labels.codes[firsts]):
+        roles.label, roles.factors = texts[0], texts
+        named = texts[0].labels.codes
+        texts, numeric = [], [c for c in numeric if not constant_within(c, named, first_rows(named))]
+    doubtful = [column for column in columns if column in texts or column in numeric]
+    if doubtful and any(
+        column.is_numeric and column not in doubtful for column in table.columns if column not in roles.taken
+    ):
+        known = [column.name for column in roles.scenario]
+        raise StudyError(
+            f"{table.file}: {listed(quoted(column.name) for column in doubtful)} may tell scenarios apart. "
+            f"If so, set {option('scenario', *known, *(column.name for column in doubtful))}; "
+            f"if not, {option('scenario', *known)}."
+        )
+
+
+def _is_grouping(codes: Rows, roles: Roles) -> bool:
+    if roles.replication or roles.scenario:
+        return looks_planned(codes, least=2)
+    return count(codes) <= len(codes) / 2
+
+
+def _is_regular(codes: Rows) -> bool:
+    sizes = np.bincount(codes)
+    return looks_planned(codes, least=2) or sizes.min() == sizes.max()
+
+
+def _is_numeric_factor(table: Table, column: Column, firsts: Rows) -> bool:
+    binary = set(table.levels(column).names) <= {0, 1}
+    return looks_planned(column.labels.codes[firsts], least=10 if binary else 3)
+
+
+def find_params(table: Table, roles: Roles, runs: Rows, free: list[Column]) -> None:
+    """Columns that differ between scenarios and never within one. They name scenarios that have only an id."""
+    scenarios = scenario_codes(table, roles)
+    firsts = first_rows(scenarios)
+    if len(firsts) < 2 or count(runs) < 2 * len(firsts):
+        return
+    found = [
+        column
+        for column in few_valued(free)
+        if not (roles.complete and column.is_numeric) and constant_within(column, scenarios, firsts)
+    ]
+    measures = [
+        c for c in table.columns if c not in roles.taken and c not in found and c.is_numeric and c.sample
+    ]
+    if not measures:
+        return
+    if roles.label:
+        name_by_factors(table, roles, found)
+        roles.factors += [column for column in found if column not in roles.factors]
+    else:
+        roles.factors = [column for column in table.columns if column in roles.factors or column in found]
+
+
+def name_by_factors(table: Table, roles: Roles, factors: list[Column]) -> None:
+    """Drops a scenario's bare number in favour of factors that tell the same scenarios apart."""
+    label = roles.label
+    if label and factors and all(isinstance(name, int) for name in table.levels(label).names):
+        if count(combine([column.labels.codes for column in factors], len(table))) == len(label.labels.names):
+            roles.skipped[label] = "an id or index"
+            roles.label, roles.factors = None, list(factors)

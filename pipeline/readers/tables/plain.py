@@ -1,0 +1,71 @@
+"""A table from a script or a spreadsheet, in the long, wide or name/value layout."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import StudyError
+from ..files.header import without_empty_columns
+from ..grouping import groups_of
+from ..records import Group, Record
+from ..roles import Request
+from ..table import Table
+from .doubts import require_clear_layout, require_replications_in_rows
+from .long import long_roles, replication_column
+from .pivot import name_value_columns, pivoted
+from .totals import data_rows
+
+
+def read_plain(table: Table, request: Request) -> list[Group]:
+    table = without_empty_columns(table)
+    require_replications_in_rows(table, request)
+    pair = name_value_columns(table, request)
+    table = data_rows(table, replication_column(table, request), pair[0] if pair else None, request.notes)
+    if not len(table):
+        raise StudyError(f"{table.file}: every row is a summary. The replications themselves are needed.")
+    table.require_whole_rows()
+    if request.spec.layout == "wide":
+        return _read_wide(table, request)
+    if pair := name_value_columns(table, request):
+        table = pivoted(table, *pair, request)
+        measures = [column.name for column in table.columns[-len(pair[0].labels.names) :]]
+        request = _wanting(request, measures)
+    roles = long_roles(table, request)
+    require_clear_layout(table, roles, request)
+    return groups_of(table, roles, request)
+
+
+def _wanting(request: Request, names: list[str]) -> Request:
+    """Marks columns as measures, under the study's spelling where it has one."""
+    spelled = {name.casefold() for name in request.needs.outputs}
+    outputs = (*request.needs.outputs, *(name for name in names if name.casefold() not in spelled))
+    return replace(request, needs=replace(request.needs, outputs=outputs))
+
+
+def _read_wide(table: Table, request: Request) -> list[Group]:
+    spec = request.spec
+    if spec.scenario or spec.measure or spec.value:
+        raise StudyError("data.scenario, data.measure and data.value have no effect with data.layout=wide.")
+    levels = tuple(c.name for c in table.columns if c.name) if spec.levels == ("value",) else spec.levels
+    request = Request(
+        replace(spec, scenario=(), levels=levels), replace(request.needs, outputs=()), request.notes
+    )
+    request.notes.fact("Layout", "wide, with a column for each scenario")
+    (whole,) = groups_of(table, long_roles(table, request), request)
+    together = whole.records[0].outputs
+    groups = []
+    for name, values in together.columns.items():
+        outputs = replace(
+            together,
+            columns={"value": values},
+            units={"value": together.units[name]} if name in together.units else {},
+            flags={"value"} if name in together.flags else set(),
+            levels={"value"} if name in together.levels else set(),
+        )
+        records = [Record(outputs, record.rows, record.number or 0, record.seed) for record in whole.records]
+        for place, record in enumerate(records):
+            record.number = place + 1 if whole.records[place].number is None else record.number
+        while len(records) > 1 and np.isnan(values[records[-1].rows]).all():  # a shorter column
+            records.pop()
+        groups.append(Group(table.file, name, {}, {}, records))
+    return groups

@@ -1,0 +1,1 @@
+"""The exports of particular simulators, each recognised by its content."""
