@@ -28,11 +28,17 @@ def groups_of(table: Table, roles: Roles, request: Request) -> list[Group]:
     seeds = _at(table.levels(roles.seed), firsts) if roles.seed and steady_seed else None
     groups = _empty_groups(table, roles, first_rows(scenarios))
     rows = _rows_of_runs(runs, firsts) if outputs.series else firsts.tolist()
-    for run, scenario in enumerate(scenarios[firsts].tolist()):
+    owners = scenarios[firsts].tolist()
+    order = (
+        np.argsort(table.read(roles.order).values[firsts], kind="stable")
+        if roles.order
+        else range(len(firsts))
+    )
+    for run in order:
         record = Record(outputs, rows[run], numbers[run] if numbers else None, seeds[run] if seeds else None)
-        groups[scenario].records.append(record)
+        groups[owners[run]].records.append(record)
     _note_roles(table, roles, request)
-    return groups
+    return [groups[owner] for owner in dict.fromkeys(owners[run] for run in order)]
 
 
 def scenario_codes(table: Table, roles: Roles) -> Rows:

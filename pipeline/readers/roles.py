@@ -34,6 +34,7 @@ class Roles:
     runs: Rows | None = None  # tells the runs of a scenario apart, where the replication does not
     seed: Column | None = None
     time: Column | None = None
+    order: Column | None = None  # numbers the runs of the whole file, whose rows may be in any order
     last: bool = False
     levels: list[Column] = field(default_factory=list)
     skipped: dict[Column, str] = field(default_factory=dict)  # → why

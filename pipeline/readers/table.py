@@ -122,7 +122,7 @@ class Table:
         return self.error(
             row,
             f"{quoted(column.text(row))} in the column {quoted(column.name)} may have a decimal mark or a "
-            "thousands separator. Set data.decimal=. or \"data.decimal=','\".",
+            "thousands separator. Set data.decimal=point or data.decimal=comma.",
         )
 
 

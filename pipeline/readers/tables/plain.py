@@ -13,6 +13,7 @@ from ..table import Table
 from .doubts import require_clear_layout, require_replications_in_rows
 from .long import long_roles, replication_column
 from .pivot import name_value_columns, pivoted
+from .simmer import as_levels, is_resource_monitor
 from .totals import data_rows
 
 
@@ -21,12 +22,11 @@ def read_plain(table: Table, request: Request) -> list[Group]:
     require_replications_in_rows(table, request)
     pair = name_value_columns(table, request)
     table = data_rows(table, replication_column(table, request), pair[0] if pair else None, request.notes)
-    if not len(table):
-        raise StudyError(f"{table.file}: every row is a summary. The replications themselves are needed.")
-    table.require_whole_rows()
     if request.spec.layout == "wide":
         return _read_wide(table, request)
-    if pair := name_value_columns(table, request):
+    if is_resource_monitor(table):
+        table, request = as_levels(table, request)
+    elif pair := name_value_columns(table, request):
         table = pivoted(table, *pair, request)
         measures = [column.name for column in table.columns[-len(pair[0].labels.names) :]]
         request = _wanting(request, measures)
@@ -62,9 +62,10 @@ def _read_wide(table: Table, request: Request) -> list[Group]:
             flags={"value"} if name in together.flags else set(),
             levels={"value"} if name in together.levels else set(),
         )
-        records = [Record(outputs, record.rows, record.number or 0, record.seed) for record in whole.records]
-        for place, record in enumerate(records):
-            record.number = place + 1 if whole.records[place].number is None else record.number
+        records = [
+            Record(outputs, record.rows, place if record.number is None else record.number, record.seed)
+            for place, record in enumerate(whole.records, 1)
+        ]
         while len(records) > 1 and np.isnan(values[records[-1].rows]).all():  # a shorter column
             records.pop()
         groups.append(Group(table.file, name, {}, {}, records))

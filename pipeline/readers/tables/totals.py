@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from ...errors import StudyError
 from ...recording.run import Floats
 from ..column import Column, Mask
 from ..notes import Notes, quoted
@@ -18,15 +19,25 @@ _COINCIDENCE = 1e-4  # a match less likely than this is no accident
 _MANY_LABELS = 20_000
 
 
-def data_rows(table: Table, replication: Column | None, names: Column | None, notes: Notes) -> Table:
+def data_rows(
+    table: Table,
+    replication: Column | None,
+    names: Column | None,
+    notes: Notes,
+    *,
+    by_arithmetic: bool = True,
+) -> Table:
     """`names` is a column of measures' names, among which `total` and `mean` are at home."""
     table = table.without(_repeated_headers(table, notes) | _closing_notes(table, notes))
     place = next(
         (at for at, c in enumerate(table.columns) if replication and c.name == replication.name), None
     )
     table = table.without(_labelled(table, place, names, notes))
-    if names is None:
+    if by_arithmetic and names is None:
         table = table.without(_unlabelled(table, place, notes))
+    if not len(table):
+        raise StudyError(f"{table.file}: every row is a summary. The replications themselves are needed.")
+    table.require_whole_rows()
     return table
 
 
