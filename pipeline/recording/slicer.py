@@ -25,22 +25,22 @@ class Slicer:
         if not len(times):
             return
         first, edges = self._edges(times)
-        bounds = np.concatenate(([0], np.searchsorted(times, edges, self.grid.side), [len(times)]))
-        self._add(first, _range_sums(values, bounds), np.diff(bounds).astype(np.float64))
+        bounds = np.concatenate(([0], times.searchsorted(edges, self.grid.side), [len(times)]))
+        self._add(first, _range_sums(values, bounds), _gaps(bounds.astype(np.float64)))
 
-    def add_steps(self, times: Floats, values: Floats, weights: Floats | None) -> None:
-        """values[i] holds from times[i] to times[i + 1]."""
+    def add_steps(self, times: Floats, values: Floats, weights: Floats | None, durations: Floats) -> None:
+        """values[i] holds from times[i] to times[i + 1], of which the window covers durations[i]."""
         first, edges = self._edges(times)
-        cuts = np.concatenate((times[:1], np.clip(edges, times[0], times[-1]), times[-1:]))
-        step = np.minimum(np.searchsorted(times, cuts, "right") - 1, len(values) - 1)
-        clock, clock_at_cuts = self._window.clock(times), self._window.clock(cuts)
-        durations, into_step = np.diff(clock), clock_at_cuts - clock[step]
+        cuts = np.concatenate((times[:1], np.minimum(np.maximum(edges, times[0]), times[-1]), times[-1:]))
+        step = times[1:-1].searchsorted(cuts, "right")
+        clock_at_cuts = self._window.clock(cuts)
+        into_step = clock_at_cuts - self._window.clock(times[step])
 
         def integrals(heights: Floats) -> Floats:
-            return _range_sums(heights * durations, step) + np.diff(heights[step] * into_step)
+            return _range_sums(heights * durations, step) + _gaps(heights[step] * into_step)
 
         if weights is None:
-            self._add(first, integrals(values), np.diff(clock_at_cuts))
+            self._add(first, integrals(values), _gaps(clock_at_cuts))
         else:
             self._add(first, integrals(values * weights), integrals(weights))
 
@@ -77,6 +77,11 @@ class Slicer:
     def _make_room(self, bins: int) -> None:
         if (held := self._totals.shape[1]) < bins:
             self._totals = np.concatenate((self._totals, np.zeros((2, max(bins - held, held // 2)))), axis=1)
+
+
+def _gaps(values: Floats) -> Floats:
+    """As `np.diff`, whose overhead shows on the few edges that a block spans."""
+    return values[1:] - values[:-1]
 
 
 def _range_sums(values: Floats, bounds: NDArray[np.intp]) -> Floats:

@@ -23,9 +23,10 @@ class View:
         self._window = Window(recording.warmup, probes[0].during, recording.cycle)
         self._statistics = {probe.statistic for probe in probes}
         sliced = grids if "mean" in self._statistics else {}
-        whole_run = replace(self._window, start=0)
-        self._slicers = {name: Slicer(grid, whole_run) for name, grid in sliced.items()}
-        self._summary = Summary(self._statistics | ({"std"} if sliced else set()), timed=kind == "level")
+        self._whole_run = replace(self._window, start=0)
+        self._slicers = {name: Slicer(grid, self._whole_run) for name, grid in sliced.items()}
+        spread = {"std"} if sliced and not self._is_rate else set()
+        self._summary = Summary(self._statistics | spread, timed=kind == "level")
         self._count = 0
         self._last_time, self._last = -math.inf, math.nan
 
@@ -45,10 +46,11 @@ class View:
     def add_steps(self, times: Floats, values: Floats, weights: Floats | None, *, final: bool) -> None:
         """values[i] holds from times[i] to times[i + 1]. The final step ends with the run, not a record."""
         values = self._compared(values)
+        durations = np.diff(self._window.clock(times))
         for slicer in self._slicers.values():
-            slicer.add_steps(times, values, weights)
-        clock = self._window.clock(times)
-        durations = clock[1:] - clock[:-1]
+            past_warmup = times[0] >= self._window.start
+            covered = durations if past_warmup else np.diff(self._whole_run.clock(times))
+            slicer.add_steps(times, values, weights, covered)
         self._summary.add(values, durations if weights is None else durations * weights)
         if "count" in self._statistics and not final:
             self._count += int(self._window.contains(times[1:]).sum())
