@@ -1,8 +1,10 @@
 """The sections of a report, in the order that a reader wants them."""
 
+from collections.abc import Iterable
+
 from halfwidth.results.bundle import Bundle
 
-from .document import Document, Paragraph, Section
+from .document import Block, Document, Paragraph, Section
 from .lookup import Lookup
 from .sections.comparisons import comparisons
 from .sections.estimates import estimates, risk
@@ -20,7 +22,7 @@ _ROOM = 10  # sentences of detail among the findings
 def compose(bundle: Bundle) -> Document:
     look = Lookup(bundle)
     found = look.findings
-    contents = {
+    contents: dict[str, Iterable[Block]] = {
         "Findings": answers(look, _ROOM),
         "How the files were read": reading(look),
         "Selection": selection(look),
@@ -30,7 +32,9 @@ def compose(bundle: Bundle) -> Document:
         "Risk": risk(look),
         "Precision": precision(look),
         "Steady state": steady_state(look),
-        "Warnings": notices(found.warnings, most=8) or [Paragraph("The checks raised no warning.")],
+        "Warnings": notices(found.warnings, most=8)
+        if found.warnings
+        else [Paragraph("The checks raised none.")],
         "Set-up": setup(look),
         "Methods": [Paragraph(methods_paragraph(look))],
         "Reproducing this report": reproduce(look),

@@ -95,13 +95,14 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The first `text_columns` hold words and the rest numbers."""
+    """The first `text_columns` hold words and the rest numbers. `marks` apply to every row."""
 
     caption: str
     headings: Sequence[str]
     rows: Sequence[Row]
     text_columns: int = 1
     note: str = ""
+    marks: Sequence[str] = ()
 
     @property
     def parts(self) -> tuple[Sequence[Row], Sequence[Row]]:
@@ -160,6 +161,11 @@ class Document:
     def tables(self) -> dict[Table, int]:
         found = (block for block in self._blocks() if isinstance(block, Table))
         return {table: number for number, table in enumerate(found, 1)}
+
+    @cached_property
+    def notes(self) -> dict[Table, str]:
+        """For a reader who meets the tables in order: a note stands under the first table that has it."""
+        return {table: note for note, table in {table.note: table for table in reversed(self.tables)}.items()}
 
     def path_of(self, figure: Figure) -> str:
         return f"figures/{self.figures[figure]:02}-{figure.kind}.svg"

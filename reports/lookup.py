@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from halfwidth.results.bundle import Bundle
+from halfwidth.results.details import Pairing
 from halfwidth.results.tables import Caution, Comparison, Estimate, MeasureRow
 
 from .text import visible
@@ -56,7 +57,9 @@ class Lookup:
         self.outlook = {
             (row.measure, row.scenario, row.against): row.replications for row in details.outlooks
         }
-        self.pairing = {(row.measure, row.scenario, row.against): row for row in details.pairings}
+        self.pairing: dict[tuple[str, str, str | float], Pairing] = {
+            (row.measure, row.scenario, row.against): row for row in details.pairings
+        }
         self._estimates = grouped(found.estimates, lambda row: row.measure)
         self._warnings = grouped(found.warnings, lambda warning: (warning.scenario, warning.measure))
 

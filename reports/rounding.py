@@ -21,13 +21,13 @@ class Rounded:
 
 
 def rounded(value: float | None, low: float | None, high: float | None) -> Rounded:
-    decimals = _decimals(low, high)
+    decimals = _decimals(value if low is None else low, value if high is None else high)
     if low is None and high is None:
         interval = ABSENT
     elif low is None:
-        interval = f"{brief(high)} or less"
+        interval = f"{_show(high, decimals)} or less"
     elif high is None:
-        interval = f"{brief(low)} or more"
+        interval = f"{_show(low, decimals)} or more"
     else:
         interval = f"{_show(low, decimals)} to {_show(high, decimals)}"
     return Rounded(_show(value, decimals), interval, decimals)
@@ -41,9 +41,9 @@ def _decimals(low: float | None, high: float | None) -> int | None:
     if not math.isfinite(half_width) or half_width <= _NOISE * max(abs(low), abs(high)):
         return None
     decimals = 1 - math.floor(math.log10(half_width) + 0.05)
-    for end in (low, high):
-        if abs(end) > _NOISE * half_width and round(end, decimals) == 0 and (low > 0 or high < 0):
-            decimals = -math.floor(math.log10(abs(end)))
+    clearance = max(low, -high)
+    if clearance > 0 and round(clearance, decimals) == 0:
+        return min(decimals + 3, -math.floor(math.log10(clearance)))
     return decimals
 
 

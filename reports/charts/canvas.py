@@ -17,7 +17,7 @@ Symbol = Literal["circle", "ring", "diamond", "square", "triangle", "wedge", "cr
 INK, MUTED, GREY, RULE, WHITE = "#1c2430", "#566070", "#8b95a3", "#e4e8ed", "#ffffff"
 # After Okabe and Ito's palette for colour-blind readers, darkened to stand out on white.
 BLUE, VERMILION, GREEN, PURPLE, AMBER, SKY = "#0b65a8", "#c8500a", "#00845f", "#a8508a", "#a87400", "#3d9bd1"
-PALE = "#9db8d2"
+PALE, WASH = "#8fb0d0", "#f5f7fa"
 
 _OUTLINES: dict[Symbol, Sequence[Point]] = {
     "diamond": ((0, -1.35), (1.35, 0), (0, 1.35), (-1.35, 0)),
@@ -114,7 +114,8 @@ class Canvas:
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
             f'viewBox="-4 -4 {width} {height}" role="img" font-family="{FONT}" font-size="{SIZE}">'
             f"<title>{escape(plain(description))}</title>"
-            f'<rect x="-4" y="-4" width="{width}" height="{height}" fill="{WHITE}"/>{"".join(self._shapes)}</svg>'
+            f'<rect x="-4" y="-4" width="{width}" height="{height}" fill="{WHITE}"/>'
+            f"{''.join(self._shapes)}</svg>"
         )
 
 

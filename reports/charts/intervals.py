@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..document import Tone
 from ..text import plain
 from .axes import TICK_SIZE, Scale, draw_bottom_axis, extent, round_ticks
-from .canvas import BLUE, GREY, INK, MUTED, PALE, RULE, VERMILION, Canvas, Pen
+from .canvas import BLUE, GREY, INK, MUTED, PALE, RULE, VERMILION, WASH, Canvas, Pen
 from .lettering import LINE, text_width, wrapped
 
 PENS: dict[Tone, Pen] = {
@@ -58,7 +58,7 @@ class IntervalChart:
         canvas = Canvas(width)
         widest = max(text_width(plain(strip.label)) for strip in self.strips)
         above = width < 500 and widest > 0.3 * width
-        room = width if above else min(widest + 1, 0.34 * width)
+        room = width if above else min(widest + 6, 0.34 * width)
         scale = Scale(*extent(self._values()), 6 if above else room + 14, width - 6)
         labels = [wrapped(plain(strip.label), room, 2 if above else 3) for strip in self.strips]
         ticks = round_ticks(scale.low, scale.high, (scale.end - scale.start) / 60, self.whole_numbers)
@@ -66,8 +66,11 @@ class IntervalChart:
         y = canvas.key(self.key, 0 if width < 500 else scale.start, 0) + 4
         if self.sides:
             y = self._draw_sides(canvas, scale, y)
-        for strip, lines in zip(self.strips, labels, strict=True):
+        striped = not above and any(strip.outcomes.size for strip in self.strips)
+        for turn, (strip, lines) in enumerate(zip(self.strips, labels, strict=True)):
             height = self._height(strip) if above else max(self._height(strip), LINE * len(lines) + 8)
+            if striped and turn % 2 != len(labels) % 2:
+                canvas.box(0, y, width, height, WASH)
             first = y + 11 if above else y + (height - LINE * (len(lines) - 1)) / 2
             for position, line in enumerate(lines):
                 canvas.text(0 if above else room, first + LINE * position, line, "start" if above else "end")
@@ -87,7 +90,7 @@ class IntervalChart:
                 yield from (float(strip.outcomes.min()), float(strip.outcomes.max()))
 
     def _height(self, strip: Strip) -> float:
-        return self._outcome_height(strip) + 12 * len(strip.marks) + (10 if strip.outcomes.size else 15)
+        return self._outcome_height(strip) + 12 * len(strip.marks) + (12 if strip.outcomes.size else 16)
 
     def _outcome_height(self, strip: Strip) -> float:
         if not strip.outcomes.size:

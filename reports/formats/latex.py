@@ -1,9 +1,10 @@
 """The report's tables, to be input into a paper."""
 
 import re
+import unicodedata
 
 from ..document import Document, Row, Table
-from ..text import plain
+from ..text import plain, sentences
 
 _PREAMBLE = (
     "% Tables from halfwidth. They need \\usepackage{array,booktabs,longtable} and \\usepackage[T1]{fontenc}."
@@ -26,11 +27,11 @@ _SPELLINGS = {
     "×": r"$\times$",
     "…": r"\dots{}",
 }
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi"
-_MORE_GREEK = "pi rho varsigma sigma tau upsilon phi chi psi omega"
-for _first, _names in (("α", _GREEK), ("π", _MORE_GREEK)):
-    _SPELLINGS |= {chr(ord(_first) + step): f"$\\{name}$" for step, name in enumerate(_names.split())}
-_TRANSLATION = str.maketrans(_SPELLINGS)
+_GREEK = {
+    letter: f"$\\{unicodedata.name(letter).split()[-1].lower().replace('lamda', 'lambda')}$"
+    for letter in "αβγδεζηθικλμνξπρστυφχψω"
+}
+_TRANSLATION = str.maketrans(_SPELLINGS | _GREEK)
 _LIGATURES = re.compile(r"(?<=-)(?=-)|(?<=,)(?=,)|(?<=')(?=')")
 _LINE = 84  # about the characters that fit across a page in this size
 
@@ -56,8 +57,8 @@ def _columns(table: Table) -> str:
     """Numbers take the width they need. Words share what is left, and wrap if that is too little."""
     columns = zip(*map(_cells, table.rows), strict=True)
     widths = [
-        max(*map(len, cells), *map(len, heading.split() or [""]))
-        for heading, cells in zip(table.headings, columns, strict=True)
+        max(map(len, [*cells, *_stacked(heading, column >= table.text_columns)]))
+        for column, (heading, cells) in enumerate(zip(table.headings, columns, strict=True))
     ]
     words, numbers = widths[: table.text_columns], widths[table.text_columns :]
     room = max(_LINE - sum(numbers) - 2 * len(widths), 12 * len(words))
@@ -69,26 +70,29 @@ def _columns(table: Table) -> str:
     return "".join("l" if width in short else wrapping for width in words) + "r" * len(numbers)
 
 
-def _heading(heading: str, numeric: bool) -> str:
+def _stacked(heading: str, numeric: bool) -> list[str]:
     """A number's heading is stacked, so that it does not set the column's width."""
     words = heading.split()
-    if not numeric or len(words) < 2:
-        return _text(heading)
     half = len(words) // 2
-    return f"\\shortstack[r]{{{_text(' '.join(words[:half]))}\\\\{_text(' '.join(words[half:]))}}}"
+    return [" ".join(words[:half]), " ".join(words[half:])] if numeric and half else [heading]
+
+
+def _heading(heading: str, numeric: bool) -> str:
+    lines = [_text(line) for line in _stacked(heading, numeric)]
+    return r"\begin{tabular}[b]{@{}r@{}}" + r"\\".join(lines) + r"\end{tabular}" if lines[1:] else lines[0]
 
 
 def _table(table: Table, number: int) -> str:
     headings = (_heading(each, column >= table.text_columns) for column, each in enumerate(table.headings))
     head = f"\\toprule\n{' & '.join(headings)} \\\\\n\\midrule"
-    caption = _text(f"{table.caption} {table.note}".strip())
+    marks = f"In every row: {'; '.join(table.marks)}." if table.marks else ""
+    caption = _text(sentences(table.caption, marks, table.note))
     lines = [
         "\\begingroup\\footnotesize\\setlength{\\tabcolsep}{4pt}\\setlength{\\LTcapwidth}{\\linewidth}",
         f"\\begin{{longtable}}{{@{{}}{_columns(table)}@{{}}}}",
         f"\\caption{{{caption}}}\\label{{tab:halfwidth-{number}}} \\\\",
         f"{head}\n\\endfirsthead\n{head}\n\\endhead\n\\bottomrule\n\\endfoot",
-        # The braces keep a row's opening bracket from being read as an argument of the rule above it.
-        *("{}" + " & ".join(map(_text, _cells(row))) + " \\\\" for row in table.rows),
+        *(" & ".join(map(_text, _cells(row))) + " \\\\" for row in table.rows),
         "\\end{longtable}\n\\endgroup",
     ]
     return "\n".join(lines)

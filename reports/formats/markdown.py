@@ -67,7 +67,7 @@ def _block(block: Block, document: Document) -> Iterator[str]:
         case Answer():
             yield from _answer(block)
         case Table():
-            yield from _table(block, document.tables[block])
+            yield from _table(block, document)
         case Figure():
             yield f"![Figure {document.figures[block]}]({document.path_of(block)})"
             yield f"Figure {document.figures[block]}. {_text(block.caption)}"
@@ -94,15 +94,19 @@ def _answer(answer: Answer) -> Iterator[str]:
         yield f"> {_line(answer.caution)}"
 
 
-def _table(table: Table, number: int) -> Iterator[str]:
+def _table(table: Table, document: Document) -> Iterator[str]:
     shown, folded = table.parts
-    yield f"Table {number}. {_text(table.caption)}"
+    yield _marked(f"Table {document.tables[table]}. {_text(table.caption)}", table.marks)
     yield _grid(table, shown)
     if folded:
         yield f"<details><summary>{len(folded):,} more rows</summary>"
         yield _grid(table, folded)
         yield "</details>"
-    yield _line(table.note)
+    yield _line(document.notes.get(table, ""))
+
+
+def _marked(text: str, marks: Sequence[str]) -> str:
+    return f"{text} *({'; '.join(marks)})*" if marks else text
 
 
 def _grid(table: Table, rows: Sequence[Row]) -> str:
@@ -110,5 +114,5 @@ def _grid(table: Table, rows: Sequence[Row]) -> str:
     lines = [[_text(heading) for heading in table.headings], rules]
     for row in rows:
         first, *rest = map(_text, row.cells)
-        lines.append([f"{first} *({'; '.join(row.marks)})*" if row.marks else first, *rest])
+        lines.append([_marked(first, row.marks), *rest])
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)

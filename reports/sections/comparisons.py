@@ -17,6 +17,14 @@ from ..words.statements import level_of, method_name, reference, verdict_of
 from .tabulate import AFTER_SELECTION, MOST_SHARED_ROWS, MOST_STRIPS, measure_heading, tabulate
 
 _MOST_GROUPS = 16
+_SIDES = {"min": ("better", "worse"), "max": ("worse", "better"), "none": ("lower", "higher")}
+_KEY = {
+    "better": "clearly better",
+    "worse": "clearly worse",
+    "higher": "clear difference",
+    "lower": "clear difference",
+    "unclear": "no clear difference",
+}
 _NOTES = {
     "Variance saved": "Variance saved is what pairing the runs took off the variance of the difference.",
     "Runs to settle": "Runs to settle is the replications in all after which the interval would exclude 0, "
@@ -64,6 +72,12 @@ def _difference(look: Lookup, group: Group) -> str:
     return f"Difference in {subject} from {other}"
 
 
+def _kind_of_interval(group: Group) -> str:
+    if len(group.pairs) > 1 and group.rows[0].correction != "none":
+        return "intervals that hold together"
+    return "intervals" if len(group.rows) > 1 else "interval"
+
+
 def _intervals(group: Group) -> str:
     methods = listed(list(dict.fromkeys(method_name(row.method) for row in group.rows)))
     if group.plan == "best":
@@ -82,22 +96,12 @@ def _figure(look: Lookup, group: Group) -> Figure:
         Strip(_name(row, group), [Mark(row.difference, row.low, row.high, PENS[TONES[verdict]])])
         for row, verdict in zip(rows, verdicts, strict=True)
     ]
-    key = {
-        {"clear": "clear difference", "unclear": "no clear difference"}.get(
-            TONES[verdict], f"clearly {verdict}"
-        )
-        if group.plan != "best"
-        else verdict: PENS[TONES[verdict]]
-        for verdict in TONES
-        if verdict in verdicts
-    }
-    sides = {"min": ("better", "worse"), "max": ("worse", "better"), "none": ("lower", "higher")}
+    key = {_KEY.get(verdict, verdict): PENS[tone] for verdict, tone in TONES.items() if verdict in verdicts}
     title = titled(_difference(look, group), group.measure.unit)
-    chart = IntervalChart(strips, title, list(key.items()), [(0.0, ZERO)], sides[group.measure.goal])
+    chart = IntervalChart(strips, title, list(key.items()), [(0.0, ZERO)], _SIDES[group.measure.goal])
     order = "largest" if group.measure.goal == "none" or group.plan == "all_pairs" else "most favourable"
     caption = sentences(
-        f"{_difference(look, group)}.",
-        _intervals(group),
+        f"{_difference(look, group)}, with {level_of(rows[0])} {_kind_of_interval(group)}.",
         f"Only the {MOST_STRIPS} {order} of {len(pairs):,} are drawn." if len(pairs) > MOST_STRIPS else "",
         "Made after selection." if rows[0].after_selection else "",
     )

@@ -12,16 +12,21 @@ from ..charts.curves import CUT, SERIES
 from ..charts.intervals import DOTS, MEAN, MOST_DOTS, SPREAD, IntervalChart, Mark, Strip
 from ..document import Block, Figure, Heading, Paragraph, Row, Table
 from ..lookup import Lookup, grouped
-from ..rounding import about, brief, percent, rounded
+from ..rounding import about, percent, rounded
 from ..text import capital, sentences, titled
 from ..words.cautions import ABOUT_COMPARISONS, marks, notices
 from ..words.headlines import extreme
 from ..words.statements import amount
 from .tabulate import AFTER_SELECTION, MOST_SHARED_ROWS, MOST_STRIPS, measure_heading, tabulate
 
-_COUNTED = {"batch_means": "Batches", "overlapping": "Batches", "spaced": "Samples", "regenerative": "Cycles"}
+_COUNTED = {
+    "batch_means": "Batches",
+    "overlapping": "Batches",
+    "spaced": "Samples",
+    "regenerative": "Cycles",
+}
 _NOTES = {
-    "Range of one run": "Range of one run is the prediction interval: where one more replication should fall.",
+    "Range of one run": "Range of one run is the prediction interval, where one more run should fall.",
     "Runs to halve": "Runs to halve is the replications in all that would halve the interval.",
 }
 
@@ -112,7 +117,7 @@ def _table(look: Lookup, measure: MeasureRow) -> Table:
             row.scenario,
             shown.value,
             shown.interval,
-            "" if row.std is None else brief(row.std, 3),
+            "" if row.std is None else shown.alike(row.std),
             rounded(None, row.prediction_low, row.prediction_high).interval if predicted else "",
             f"{row.n:,}",
             f"{row.missing:,}" if row.missing else "",

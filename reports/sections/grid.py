@@ -8,6 +8,7 @@ from halfwidth.naming import level_text
 from halfwidth.results.details import Sweep
 
 from ..charts.axes import Tick
+from ..lookup import Item
 from ..text import listed
 
 Place = tuple[str, ...]  # a level of each dimension
@@ -77,7 +78,7 @@ def _dimension(position: int, factor: str | None, levels: Sequence[Any]) -> Dime
     return Dimension(position, factor, ticks, numeric)
 
 
-def spread_out(levels: Sequence[str], most: int) -> list[str]:
+def spread_out(levels: Sequence[Item], most: int) -> list[Item]:
     """At most `most` of the levels, evenly spaced from the first to the last."""
     if len(levels) <= most:
         return list(levels)

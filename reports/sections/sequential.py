@@ -34,11 +34,11 @@ def selection(look: Lookup) -> Iterator[Block]:
     if chosen is None:
         return
     total = counted(sum(chosen.replications.values()), "replication")
-    effort = f"It used {PROCEDURES[chosen.procedure]} and {total} in all."
+    effort = f"The study used {PROCEDURES[chosen.procedure]} and {total} in all."
     yield Paragraph(
         sentences(
             selection_headline(look, chosen),
-            effort.replace("It used", "The study used"),
+            effort,
             guarantee(look, chosen),
         )
     )

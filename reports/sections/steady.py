@@ -35,7 +35,7 @@ def steady_state(look: Lookup) -> Iterator[Block]:
         yield Paragraph(
             sentences(
                 "A run's first stretch reflects how it started, and is deleted as warm-up. The cut is late "
-                "enough if the curves are level to the right of it.",
+                "enough if Welch's plot is level to the right of it.",
                 f"Of {len(curves):,} sets of pictures, {_MOST_SETS} are shown, those with a warning first."
                 if len(curves) > _MOST_SETS
                 else "",
@@ -121,9 +121,9 @@ def _naive_remark(look: Lookup) -> Iterator[Paragraph]:
     if worst and worst.naive_ratio and worst.naive_ratio < 0.8:
         yield Paragraph(
             f"Neighbouring observations move together. For {worst.measure} in {strong(worst.scenario)}, "
-            f"{worst.observations:,} of them tell as much as about {_two_digits(worst.effective_sample_size)} "
-            f"independent ones, and an interval that ignored this would have been {_two_digits(1 / worst.naive_ratio)} "
-            "times too narrow. The intervals in this report allow for it."
+            f"{worst.observations:,} of them tell as much as about "
+            f"{_two_digits(worst.effective_sample_size)} independent ones. An interval that ignored this "
+            f"would have been {_two_digits(1 / worst.naive_ratio)} times too narrow."
         )
 
 

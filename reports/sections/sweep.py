@@ -10,7 +10,7 @@ from ..charts.heat import HeatMap
 from ..charts.intervals import PENS, IntervalChart, Mark, Strip
 from ..document import Block, Figure, Gallery, Paragraph, Row
 from ..lookup import Group, Lookup, grouped
-from ..rounding import exact, percent, rounded
+from ..rounding import exact, fixed, percent, rounded
 from ..text import capital, listed, named, sentences, titled
 from ..words.headlines import extreme
 from ..words.statements import level_of, step_of
@@ -94,19 +94,26 @@ def _response(look: Lookup, grid: Grid, measure: MeasureRow, along: Dimension, a
 def _heat_map(
     look: Lookup, grid: Grid, measure: MeasureRow, x: Dimension, y: Dimension, anchor: Place
 ) -> Iterator[Figure]:
-    cells = {}
+    known = {}
     for column, x_level in enumerate(x.levels):
         for line, y_level in enumerate(y.levels):
             name = grid.scenario_at(anchor, (x, x_level), (y, y_level))
             row = look.estimate.get((name, measure.name)) if name else None
             if row and row.mean is not None and row.low is not None:
-                cells[column, line] = (row.mean, rounded(row.mean, row.low, row.high).value)
-    if not cells:
+                known[column, line] = (row.mean, rounded(row.mean, row.low, row.high))
+    if not known:
         return
+    # Cells are easier to compare at one rounding, so the usual one serves for all.
+    places = sorted(shown.decimals for _, shown in known.values() if shown.decimals is not None)
+    cells = {
+        at: (mean, fixed(mean, places[len(places) // 2]) if places else shown.value)
+        for at, (mean, shown) in known.items()
+    }
     best = (x.levels.index(anchor[x.position]), y.levels.index(anchor[y.position]))
     outlined = best if measure.goal != "none" else None
     caption = sentences(
-        f"{capital(look.subject(measure))} over {x.title} and {y.title}{grid.held(anchor, x, y)}. Darker is higher.",
+        f"{capital(look.subject(measure))} over {x.title} and {y.title}{grid.held(anchor, x, y)}.",
+        "Darker is higher.",
         f"The {extreme(measure)} estimate is outlined; it need not be the true best." if outlined else "",
         "A blank cell has no estimate with an interval." if len(cells) < len(x.ticks) * len(y.ticks) else "",
     )
@@ -153,6 +160,15 @@ def _effect_name(effect: Effect) -> str:
     return name if effect.base is None else f"{effect.base}: {name}"
 
 
+def _sampled(effects: Sequence[Effect]) -> list[Effect]:
+    """As many as a chart holds, shared between the factors and spread over each one's levels."""
+    if len(effects) <= MOST_STRIPS:
+        return list(effects)
+    terms = grouped(effects, lambda each: (each.base, each.factors)).values()
+    share = max(2, MOST_STRIPS // len(terms))
+    return [effect for term in terms for effect in spread_out(term, share)][:MOST_STRIPS]
+
+
 def _effects(look: Lookup, measure: MeasureRow, effects: Sequence[Effect]) -> Iterator[Block]:
     def to_row(effect: Effect) -> Row:
         shown = rounded(effect.estimate, effect.low, effect.high)
@@ -165,20 +181,24 @@ def _effects(look: Lookup, measure: MeasureRow, effects: Sequence[Effect]) -> It
     title = titled(f"Effect on {look.subject(measure)}", measure.unit)
     level = percent(effects[0].confidence)
     if len(effects) > 1:
-        largest = sorted(effects, key=lambda each: -abs(each.estimate))[:MOST_STRIPS]
+        drawn = _sampled(effects)
         strips = [
             Strip(
                 _effect_name(each),
                 [Mark(each.estimate, each.low, each.high, PENS["clear" if each.significant else "unclear"])],
             )
-            for each in largest
+            for each in drawn
         ]
         key = [("clear effect", PENS["clear"]), ("no clear effect", PENS["unclear"])]
-        caption = f"The largest effects on {look.subject(measure)}, with {level} intervals."
+        caption = sentences(
+            f"Effects on {look.subject(measure)}, each with its own {level} interval.",
+            f"{len(drawn)} of {len(effects):,} are drawn." if len(drawn) < len(effects) else "",
+        )
         yield Figure("effects", caption, IntervalChart(strips, title, key, [(0.0, ZERO)]))
     explained = sentences(
         "A main effect is the change between two levels of a factor, averaged over any other factors.",
-        "An interaction (×) is half the amount by which the first factor's effect grows between the second's two levels."
+        "An interaction (×) is half the amount by which one factor's effect, from its first level to its "
+        "last, grows between the other's first level and its last."
         if any(len(each.factors) > 1 for each in effects)
         else "",
     )

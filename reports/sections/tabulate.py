@@ -34,12 +34,17 @@ def tabulate(
         if len(items) > most
         else ""
     )
+    shared = [mark for mark in rows[0].marks if all(mark in row.marks for row in rows)] if rows[1:] else []
     return Table(
-        caption,
+        sentences(caption, cut),
         [headings[column] for column in kept],
-        [Row([row.cells[column] for column in kept], row.marks) for row in rows],
+        [
+            Row([row.cells[column] for column in kept], [each for each in row.marks if each not in shared])
+            for row in rows
+        ],
         sum(column < text_columns for column in kept),
-        sentences(*explained, cut),
+        sentences(*explained),
+        shared,
     )
 
 

@@ -45,7 +45,7 @@ def answers(look: Lookup, room: int) -> list[Answer]:
     if look.details.precision:
         made.append(Answer(precision_sentence(look, look.details.precision)))
     if len(about_measures) > MOST_ANSWERS:
-        made.append(Answer("The other measures and comparisons are in the report's tables."))
+        made.append(Answer("The report's tables hold the other measures and comparisons."))
     return made
 
 
@@ -92,16 +92,19 @@ def _field(look: Lookup, group: Group) -> Answer:
     if len(group.pairs) == 1:
         return Answer(findings[0].sentence, remark=_after_selection(group), caution=caution)
     selected = look.findings.selection and look.findings.selection.measure == group.measure.name
+    said, aside = headline(look, group), "" if selected else leader_remark(look, group)
+    if aside and len(pairs) < len(group.pairs):  # among many, which one leads matters more than a count
+        said, aside = aside, said
     remark = sentences(
-        "" if selected else leader_remark(look, group),
+        aside,
         _left_out(len(group.pairs) - len(pairs), "comparison"),
         _after_selection(group),
     )
-    return Answer(headline(look, group), findings, remark, caution)
+    return Answer(said, findings, remark, caution)
 
 
 def foremost(group: Group) -> list[list[Comparison]]:
-    """The pairs, from the most favourable difference on; from the largest where none is favourable as such."""
+    """The pairs, from the most favourable difference on, or from the largest if no sign is favourable."""
 
     def rank(pair: Sequence[Comparison]) -> tuple[bool, float]:
         difference = pair[0].difference or 0.0
@@ -120,11 +123,13 @@ def _finding(
 
 
 def _sketch(row: Comparison, beside: Sequence[Comparison]) -> Sketch | None:
-    """On one scale with the rows `beside` it, with zero in the middle."""
-    reach = max((abs(end) for other in beside for end in (other.low, other.high) if end), default=1.0)
+    """On one scale with the rows `beside` it. A row on a scale of its own has zero in the middle."""
     if row.low is None or row.difference is None or row.high is None:
         return None
-    return Sketch(*(0.5 + value / reach / 2 for value in (row.low, row.difference, row.high, 0.0)))
+    ends = [end for other in beside for end in (other.low, other.high) if end] or [-1.0, 1.0]
+    ends += [-end for end in ends] if len(beside) == 1 else [0.0]
+    left, width = min(ends), max(ends) - min(ends)
+    return Sketch(*((value - left) / width for value in (row.low, row.difference, row.high, 0.0)))
 
 
 def _warnings(look: Lookup, group: Group) -> list[Caution]:
@@ -147,7 +152,15 @@ def _uncompared(look: Lookup) -> Iterator[Answer]:
     if look.findings.selection:
         compared.add(look.findings.selection.measure)
     measures = [row for row in look.measures if row.name not in compared and look.estimates_of(row)]
-    if len(look.findings.scenarios) > 1:
+    if compared and measures and len(look.findings.scenarios) > 1:
+        shown = measures[:MOST_FINDINGS]
+        yield Answer(
+            "Estimated, but not compared:",
+            [Finding(_range(look, measure)) for measure in shown],
+            _left_out(len(measures) - len(shown), "measure"),
+            caution_line(warning for measure in shown for warning in _warnings_anywhere(look, measure)),
+        )
+    elif len(look.findings.scenarios) > 1:
         yield from (_levels(look, measure) for measure in measures[: MOST_ANSWERS + 1])
     elif measures:
         rows = [look.estimates_of(measure)[0] for measure in measures[: MOST_FINDINGS + 1]]
@@ -160,24 +173,33 @@ def _uncompared(look: Lookup) -> Iterator[Answer]:
         )
 
 
+def _warnings_anywhere(look: Lookup, measure: MeasureRow) -> list[Caution]:
+    return look.warnings_about(measure.name, (row.name for row in look.findings.scenarios))
+
+
+def _range(look: Lookup, measure: MeasureRow) -> str:
+    ranked = sorted(look.ranked(measure), key=lambda row: row.mean or 0.0)
+    subject = capital(look.subject(measure))
+    if len(ranked) < 2:
+        return estimate_sentence(look, ranked[0]) if ranked else f"{subject} has no interval in any scenario."
+    low, high = (
+        f"{with_unit(rounded(row.mean, row.low, row.high).value, measure.unit)} in {strong(row.scenario)}"
+        for row in (ranked[0], ranked[-1])
+    )
+    return f"{subject} runs from {low} to {high}."
+
+
 def _levels(look: Lookup, measure: MeasureRow) -> Answer:
     rows, ranked = look.estimates_of(measure), look.ranked(measure)
     shown = rows if len(rows) <= MOST_FINDINGS else (ranked or rows)[: MOST_FINDINGS // 2]
-    said = f"{capital(look.subject(measure))} has no interval in any scenario."
-    if ranked:
-        low, high = sorted((ranked[0], ranked[-1]), key=lambda row: row.mean or 0.0)
-        ends = [with_unit(rounded(row.mean, row.low, row.high).value, measure.unit) for row in (low, high)]
-        said = f"Estimates of {look.subject(measure)} run from {ends[0]} in {strong(low.scenario)} to {ends[1]} in {strong(high.scenario)}."
-        if low is high:
-            said = estimate_sentence(look, low)
     return Answer(
-        said,
+        _range(look, measure),
         [Finding(estimate_sentence(look, row)) for row in shown],
         sentences(
             f"These are the {len(shown)} {extreme(measure)}." if ranked and len(shown) < len(rows) else "",
             "The scenarios were not compared on this measure, so their order may be chance.",
         ),
-        caution_line(look.warnings_about(measure.name, (row.scenario for row in rows))),
+        caution_line(_warnings_anywhere(look, measure)),
     )
 
 
@@ -199,13 +221,14 @@ def _effects(look: Lookup) -> Iterator[Answer]:
     measure = look.measures[0]
     effects = [effect for effect in sweep.effects if effect.measure == measure.name]
     main = sorted((each for each in effects if len(each.factors) == 1), key=lambda each: -abs(each.estimate))
+    main = [steps[0] for steps in grouped(main, lambda each: (each.base, each.factors)).values()]
     if not main or len(sweep.factors) < 2:
         return
     pairs = dict.fromkeys(
         named(each.factors) for each in effects if len(each.factors) == 2 and each.significant
     )
     yield Answer(
-        f"Each factor's effect on {look.subject(measure)}, averaged over the others:",
+        "The largest effect of each factor, averaged over the others:",
         [Finding(effect_sentence(look, effect)) for effect in main[: MOST_FINDINGS // 2]],
         f"{next(iter(pairs))} interact: the effect of one depends on the level of the other."
         if pairs

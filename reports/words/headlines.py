@@ -85,19 +85,17 @@ def _contenders(look: Lookup, group: Group) -> str:
 def _against_one(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
     assert group.against is not None
     other, subject = reference(group.against, group.measure), look.subject(group.measure)
-    clear = grouped((row for row in rows if row.significant), lambda row: (row.difference or 0) > 0)
+    significant = (row for row in rows if row.significant)
+    clear = grouped(significant, lambda row: "higher" if (row.difference or 0) > 0 else "lower")
     if not clear:
         return f"No scenario differs clearly from {other} in {subject}."
-    order = (True, False) if group.measure.goal == "max" else (False, True)
-    clauses = [
-        f"clearly {'higher' if higher else 'lower'} in {_some([row.scenario for row in clear[higher]], len(rows))}"
-        for higher in order
-        if higher in clear
-    ]
+    order = ("higher", "lower") if group.measure.goal == "max" else ("lower", "higher")
+    clauses = [f"clearly {side} in {_some(clear[side], len(rows))}" for side in order if side in clear]
     return f"Against {other}, {subject} is {', and '.join(clauses)}."
 
 
-def _some(names: Sequence[str], total: int) -> str:
+def _some(rows: Sequence[Comparison], total: int) -> str:
+    names = [row.scenario for row in rows]
     if len(names) == total > 2:
         return f"all {counted(total, 'scenario')} compared"
     return named(names) if len(names) <= 3 else counted(len(names), "scenario")
@@ -112,8 +110,8 @@ def leader_remark(look: Lookup, group: Group) -> str:
     if len(ranked) < 3 or ranked[0].mean == ranked[1].mean:
         return ""
     return (
-        f"{strong(ranked[0].scenario)} has the {extreme(group.measure)} estimate, "
-        "but these comparisons do not show that it is the best."
+        f"{strong(ranked[0].scenario)} has the {extreme(group.measure)} estimate of "
+        f"{look.subject(group.measure)}, but these comparisons do not show that it is the best."
     )
 
 
@@ -129,7 +127,7 @@ def duel_headline(groups: Sequence[Group]) -> str:
         if verdict in verdicts
     ]
     if clauses:
-        return f"Against {other}, {name} is clearly {', '.join(clauses[:-1])}{', and ' * (len(clauses) > 1)}{clauses[-1]}."
+        return f"Against {other}, {name} is clearly {', and '.join(clauses)}."
     if all(group.rows[0].low is None for group in groups):
         return f"{name} cannot be compared with {other}."
     return f"These runs show no clear difference between {name} and {other}."

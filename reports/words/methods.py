@@ -52,11 +52,10 @@ def _runs(look: Lookup) -> str:
     if design.model is None:
         return f"We analysed the recorded output of {size}, with {runs}, using {tool}."
     seed = "" if design.seed is None else f" (seed {design.seed})"
-    streams = ""
     if len(scenarios) > 1 and design.crn is not None:
-        streams = "common random numbers across scenarios" if design.crn else "independent random numbers"
+        runs += f" and {'common' if design.crn else 'independent'} random numbers across scenarios"
     return sentences(
-        f"We studied {size} of the model {design.model} using {tool}{seed}, with {listed([runs, streams] if streams else [runs])}.",
+        f"We studied {size} of the model {design.model} using {tool}{seed}, with {runs}.",
         "Scenarios read from data files were analysed beside the simulated ones."
         if look.details.reading
         else "",

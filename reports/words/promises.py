@@ -25,7 +25,8 @@ def selection_headline(look: Lookup, selection: Selection) -> str:
     measure = look.measure[selection.measure]
     label = f"{extreme(measure)} {look.label(measure)}"
     if not _guaranteed(look):
-        return f"The search for the {label} is unfinished, with {named(selection.survivors)} still in the running."
+        left = named(selection.survivors)
+        return f"The search for the {label} is unfinished, with {left} still in the running."
     if look.details.selection and len(look.details.selection.tied) > 1:
         return f"{named(look.details.selection.tied)} tie for the {label} in these runs."
     if selection.best is None:

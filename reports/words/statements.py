@@ -62,7 +62,7 @@ def comparison_sentence(look: Lookup, group: Group, pair: Sequence[Comparison], 
         return _against_the_best(look, group, row)
     said = _clear(look, group, row) if row.significant else _unclear(look, group, row, alone)
     dissent = [
-        f"The {method_name(other.method)} method {'finds a' if other.significant else 'finds no'} clear difference."
+        f"The {method_name(other.method)} method finds {'a' if other.significant else 'no'} clear difference."
         for other in pair[1:]
         if other.significant != row.significant
     ]
@@ -183,4 +183,5 @@ def effect_sentence(look: Lookup, effect: Effect) -> str:
         )
     size, interval = _size(effect.estimate, effect.low, effect.high, measure.unit)
     verb = "raises" if effect.estimate > 0 else "lowers"
-    return f"{opening} {verb} {look.subject(measure)} by {size} ({percent(effect.confidence)} interval {interval})."
+    level = percent(effect.confidence)
+    return f"{opening} {verb} {look.subject(measure)} by {size} ({level} interval {interval})."
