@@ -34,7 +34,7 @@ def diagnose(values: ArrayLike, weights: ArrayLike | None = None, *, deleted: in
     half-way. `initial_bias`: it settles, but the part that is kept starts unlike the rest.
     """
     check_count(deleted, "deleted", 0)
-    whole = as_trace(values, weights)
+    whole = as_trace(values, weights).rescaled()
     n = len(whole)
     if deleted >= n:
         raise ValueError(f"deleted must be less than the {n} slices of the run, but is {deleted}")

@@ -15,20 +15,34 @@ BLOCKS = 24
 WANDER_LEVEL = 1e-3
 DRIFT_LEVEL = 1e-4
 AGREEMENT_LEVEL = 1e-3
-SLOWING_LEVEL = 5e-3
 # Even a random walk takes this many steps the same way only once in 30,000 times.
 ONE_WAY_STEPS = 16
 # The share of the blocks' variance that a straight line must explain.
 LINEAR_FIT = 0.9
-# The second half's pace, as a share of the first's, under which a drift is levelling off: with and without
-# a significant difference between them.
-CLEARLY_SLOWER, SLOWER = 0.8, 0.4
+# Enough replications for their agreement to be asked for.
+JURY = 5
+JURY_LEVEL = 5e-3
+# The second half's pace, as a share of the first's, under which a drift is levelling off: where the
+# difference is significant, where many replications are averaged, and where few are.
+CLEARLY_SLOWER, SLOWER, FAR_SLOWER = 0.8, 0.6, 0.3
 
 
 def wanders(trace: Series) -> bool:
-    """Whether even long blocks of the average follow one another, as they do on a trend."""
-    test = lag1_test(deviations(_blocks(trace).pooled()))
-    return test is not None and test.p_value < WANDER_LEVEL
+    """Whether even long blocks of the average follow one another, and not by the chance of a long memory."""
+    blocks = _blocks(trace)
+    test = lag1_test(deviations(blocks.pooled()))
+    if test is None or test.p_value >= WANDER_LEVEL:
+        return False
+    first, second = _rises(blocks)
+    moves = (first, second, first + second)
+    return len(first) < JURY or any(_is_positive(np.sign(move.sum()) * move, JURY_LEVEL) for move in moves)
+
+
+def ends_moving(trace: Series) -> bool:
+    """Whether the replications agree that the second half of the run ends at another level than it began."""
+    half = trace[len(trace) // 2 :]
+    move = _rises(_blocks(half)).sum(axis=0)
+    return _is_positive(np.sign(move.sum()) * move, DRIFT_LEVEL) and wanders(half)
 
 
 def keeps_drifting(trace: Series) -> bool:
@@ -80,5 +94,6 @@ def _slows(steps: Floats, blocks: Series) -> bool:
     # Differences of steps measure the noise without the change of pace that is being looked for.
     noise = math.sqrt(float((np.diff(steps) ** 2).mean()) / 2 * (1 / len(early) + 1 / len(late)))
     first, second = _rises(blocks)
-    clearly = early.mean() - late.mean() > 4 * noise or _is_positive(first - second, SLOWING_LEVEL)
-    return bool(late.mean() < (CLEARLY_SLOWER if clearly else SLOWER) * early.mean())
+    clearly = early.mean() - late.mean() > 4 * noise or _is_positive(first - second, JURY_LEVEL)
+    share = CLEARLY_SLOWER if clearly else SLOWER if len(first) >= JURY else FAR_SLOWER
+    return bool(late.mean() < share * early.mean())

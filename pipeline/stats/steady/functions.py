@@ -78,11 +78,11 @@ def _jackknife(function: Function, outputs: Series, *, remove_bias: bool) -> Flo
 def _evaluate(function: Function, means: Floats, where: str) -> Floats:
     with np.errstate(all="ignore"):
         results = np.asarray(function(means), dtype=np.float64)
-    if results.shape not in ((), means.shape[1:]):
+    if results.shape != means.shape[1:]:
         raise ValueError(
             f"the function must give one number for each of {means.shape[1]} columns, "
             f"but gave shape {results.shape}; write it as lambda means: means[0] / means[1]"
         )
     if not np.isfinite(results).all():
         raise ValueError(f"the function of means has no finite value {where}")
-    return np.broadcast_to(results, means.shape[1:]).copy()
+    return results

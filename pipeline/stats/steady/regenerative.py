@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import as_sample, check_probability
+from ..checks import check_probability
 from ..skew import skewness
 from .correlation import deviations, lag1_test
 from .estimate import FEWEST_PIECES, SteadyEstimate, batch_estimate, symmetric_interval, variance_of_mean
@@ -32,7 +32,7 @@ def regenerative(
     check_probability(confidence)
     if estimator not in ("jackknife", "classical"):
         raise ValueError(f"estimator must be jackknife or classical, but is {estimator!r}")
-    totals = as_series(as_sample(sums, at_least=1, name="sums"), weights)
+    totals = as_series(sums, weights)
     length = len(totals)
     totals = totals[totals.occupied()]
     cycles = Series.from_sums(totals.values, totals.weights)

@@ -48,6 +48,11 @@ class Series:
         """Each slice's share of the error of the weighted mean: plain deviations when weights are equal."""
         return (self.values - self.mean) * (self.weights / self.weights.mean())
 
+    def rescaled(self) -> Self:
+        """Times a power of two, which is exact, so that squares neither overflow nor vanish."""
+        _, exponent = np.frexp(np.abs(self.values).max())
+        return type(self)(np.ldexp(self.values, 400 - int(exponent)), self.weights)
+
     def pooled(self) -> Self:
         """The weighted average across the replications of a trace."""
         return self.from_sums(self.sums.sum(axis=0), self.weights.sum(axis=0))

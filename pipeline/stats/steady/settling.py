@@ -7,7 +7,7 @@ import numpy as np
 from ..interval import Floats
 from . import mser
 from .correlation import autocorrelations, deviations
-from .drift import keeps_drifting, wanders
+from .drift import ends_moving, keeps_drifting, wanders
 from .opening import unusual_opening
 from .series import Series
 
@@ -15,27 +15,28 @@ from .series import Series
 FEWEST_SLICES = 6
 # A later minimum of MSER is believed only if it is this much lower than the first.
 DECISIVE_GAIN = 4
-MEMORY_BLOCKS = 256
+MEMORY_BLOCKS = 64
 MEMORY_REPLICATIONS = 100
 FORGOTTEN = 0.1
-# A random walk appears to remember a quarter of whatever length it is watched for.
-LONGEST_MEMORY = 1 / 6
+# A queue that is still filling up appears to remember about a seventh of whatever length it is watched for.
+LONGEST_MEMORY = 1 / 10
 
 
 def settling_point(trace: Series) -> int | None:
     """How many slices to delete, or None if the trace has not settled by half-way."""
     n = len(trace)
-    if n < FEWEST_SLICES:
+    # MSER is blind to growth that speeds up, since no deletion makes the end any less wild.
+    if n < FEWEST_SLICES or keeps_drifting(trace) or ends_moving(trace):
         return None
     size, statistics = mser.mser_statistics(trace.pooled())
     # MSER alone often prefers a late cut on a settled run, so that verdict needs a second opinion.
     late = 3 * size * statistics.argmin() > n
-    if late and (wanders(trace[n // 4 :]) or unusual_opening(trace, n // 2) or keeps_drifting(trace)):
+    if late and (wanders(trace[n // 4 :]) or unusual_opening(trace, n // 2)):
         return None
 
     cut = size * _first_minimum(statistics[: n // (2 * size) + 1])
     memory = _memory(trace[cut:])
-    if memory > LONGEST_MEMORY * (n - cut) and unusual_opening(trace, 0):
+    if memory > max(LONGEST_MEMORY * (n - cut), 1) and unusual_opening(trace, 0):
         return None
     # MSER stops where the bias sinks into the noise, not where it ends.
     cut = max(cut + min(cut, math.ceil(n / 10)), math.ceil(2 * memory))
@@ -60,7 +61,8 @@ def _memory(trace: Series) -> float:
     count = min(MEMORY_BLOCKS, len(trace))
     blocks = trace.split(count)
     rows = np.flatnonzero(blocks.weights.any(axis=1))[:MEMORY_REPLICATIONS]
-    runs = (Series(blocks.values[row], blocks.weights[row]) for row in rows)
+    # Uneven weights would add noise of their own, and hide the memory.
+    runs = (Series(blocks.values[row], np.sign(blocks.weights[row])) for row in rows)
     correlations = np.mean([autocorrelations(deviations(run), count - 1) for run in runs], axis=0)
     # The autocorrelations at all lags sum to −1/2, so some lag is below the limit.
     return int((correlations < FORGOTTEN).argmax()) * len(trace) / count

@@ -42,7 +42,7 @@ def find_warmup(
     }
     if rule not in rules:
         raise ValueError(f"rule must be one of {', '.join(rules)}, but is {rule!r}")
-    trace = as_trace(values, weights)
+    trace = as_trace(values, weights).rescaled()
     occupied = trace.pooled().occupied()
     if is_flat(trace):
         return Warmup(rule, 0, too_short=False)
