@@ -17,6 +17,8 @@ LARGEST_STEP = 5.0
 # corrections are large, and overshooting cannot be undone.
 STEP_POWER = 1.4
 RETEST_STEP = 2.0
+# For a run that gives no half-width to judge by.
+BLIND_STEP = 4.0
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,9 @@ def _widened(interval: Estimate) -> Estimate:
 
 
 def _step_for_precision(half_width: float, target: float) -> float:
-    if not 0 < half_width < LARGEST_STEP * target:
+    if not 0 < half_width < math.inf:
+        return BLIND_STEP
+    if half_width > LARGEST_STEP * target:
         return LARGEST_STEP
     return 1 if half_width <= target else max(math.pow(half_width / target, STEP_POWER), SMALLEST_STEP)
 

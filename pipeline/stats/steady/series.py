@@ -46,7 +46,7 @@ class Series:
 
     def residuals(self) -> Floats:
         """Each slice's share of the error of the weighted mean: plain deviations when weights are equal."""
-        return (self.values - self.mean) * (self.weights / self.weights.mean())
+        return (self.values - self.mean) * (self.weights / float(self.weights.mean()))
 
     def rescaled(self) -> Self:
         """Times a power of two, which is exact, so that squares neither overflow nor vanish."""
