@@ -42,7 +42,10 @@ def welch_curve(values: ArrayLike, weights: ArrayLike | None = None, *, window: 
         remaining = np.append(suffix_sums(array), 0)
         return np.asarray(remaining[centres - reach] - remaining[centres + reach + 1])
 
-    return Curve(centres.astype(np.float64) + 1, _shown(Series.from_sums(totals(average.sums), totals(average.weights))))
+    return Curve(
+        centres.astype(np.float64) + 1,
+        _shown(Series.from_sums(totals(average.sums), totals(average.weights))),
+    )
 
 
 def cumulative_mean_curve(

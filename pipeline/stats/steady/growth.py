@@ -41,9 +41,9 @@ def grow_run(
 ) -> Growth[Estimate]:
     """Whether a run of `length`, in any unit, meets either target for the half-width, or how long to make it.
 
-    `relative` is a share of `reference`, by default the estimate. If `guarded`, the interval is widened by
-    the factor 1 + 3/df to pay for stopping on the data. A run never stops on zero variance, nor on data that
-    its estimator calls correlated or insufficient. The caller sets the limit on the length.
+    `relative` is a share of `reference`, by default the estimate. If `guarded`, the interval is that of
+    `guard_stopping`. A run never stops on zero variance, nor on data that its estimator calls correlated or
+    insufficient. The caller sets the limit on the length.
     """
     if relative is None and absolute is None:
         raise ValueError("give a target for the half-width: relative, absolute or both")
@@ -52,12 +52,15 @@ def grow_run(
             raise ValueError(f"{name} must be a positive number, but is {value}")
     scale = abs(estimate.estimate if reference is None else reference)
     target = max((relative or 0) * scale, absolute or 0)
-    interval = _widened(estimate) if guarded and estimate.df > 0 else estimate
+    interval = guard_stopping(estimate) if guarded else estimate
     step = max(_step_for_precision(interval.half_width, target), _step_for_validity(estimate))
     return Growth(step == 1, length * min(step, LARGEST_STEP), interval)
 
 
-def _widened(interval: Estimate) -> Estimate:
+def guard_stopping(interval: Estimate) -> Estimate:
+    """Widens an interval, and its standard error, by the factor 1 + 3/df, to pay for stopping on the data."""
+    if interval.df <= 0:
+        return interval
     factor, centre = 1 + STOPPING_GUARD / interval.df, interval.estimate
     return replace(
         interval,

@@ -12,6 +12,8 @@ OUTLIER_DISTANCE = 6
 # Most models start away from their steady state, so time 0 needs less evidence than the end of a warm-up.
 RANK_SCORE_AT_TIME_0 = 3.3
 RANK_SCORE = 3.8
+# Without a rhythm the scores have a standard deviation of 1, give or take this much.
+RHYTHM_ALLOWANCE = 0.25
 FEWEST_WINDOWS = 5
 
 
@@ -32,14 +34,19 @@ def _ranks_apart(windows: Series, threshold: float) -> bool:
 
     In steady state each rank is uniform, whatever the distribution of the output.
     """
-    if 3 * len(windows.values) <= threshold**2:
-        return False  # too few replications to reach the threshold
-    ranks, occupied = np.zeros(windows.values.shape), windows.weights > 0
+    occupied = windows.weights > 0
+    spreads = np.sqrt(occupied.sum(axis=0) / 3)
+    signs = np.sign(windows.values[:, :1] - windows.values) * occupied
+    first = signs.sum(axis=1) / np.maximum(occupied.sum(axis=1), 1)
+    score = abs(first[occupied[:, 0]].sum()) / spreads[0]
+    if score <= threshold:
+        return False
+    # The replications of a system with a rhythm agree about later windows too.
+    ranks = np.zeros(windows.values.shape)
     for row in np.flatnonzero(occupied.any(axis=1)):
         ranks[row, occupied[row]] = _centred_ranks(windows.values[row, occupied[row]])
-    scores = ranks.sum(axis=0) / np.sqrt(occupied.sum(axis=0) / 3)
-    # The replications of a system with a rhythm agree about later windows too.
-    return bool(abs(scores[0]) > threshold * max(1, scores[len(scores) // 2 :].std() - 0.25))
+    later = (ranks.sum(axis=0) / spreads)[len(windows) // 2 :]
+    return bool(score > threshold * (later.std() - RHYTHM_ALLOWANCE))
 
 
 def _centred_ranks(values: Floats) -> Floats:
