@@ -87,7 +87,7 @@ def null_is_absent(model: Callable[_Arguments, _Returned]) -> Callable[_Argument
 
 
 def _number(value: Any, path: KeyPath, least: float, most: float, *, whole: bool) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e300:
+    if not _is_finite(value):
         raise KeyMistake(path, f"needs a finite number, but got {_shown(value)}.")
     if whole and value != int(value):
         raise KeyMistake(path, f"needs a whole number, but got {value}.")
@@ -97,6 +97,10 @@ def _number(value: Any, path: KeyPath, least: float, most: float, *, whole: bool
     if value > most:
         raise KeyMistake(path, f"can be at most {most:,.15g}, but is {value:,.15g}.")
     return float(value)
+
+
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and bool(abs(value) < 10**300)
 
 
 def _shown(value: object) -> str:

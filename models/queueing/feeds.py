@@ -23,10 +23,9 @@ def arrival_feed(source: Source, streams: Streams) -> Feed:
     """The times of a source's arrivals; infinite once it has closed."""
     rates = source.arrivals if isinstance(source.arrivals, Schedule) else None
     gaps = exponential(1) if isinstance(source.arrivals, Schedule) else source.arrivals
-    stream = streams(f"source {source.name}: arrivals")
     last, left = 0.0, source.limit
     for size in _block_sizes():
-        times = gaps.draw(stream, size)
+        times = _draws(gaps, size, f"source {source.name}: arrivals", streams)
         times[0] += last
         last = times.cumsum(out=times)[-1]
         if rates:
@@ -70,8 +69,10 @@ def breakdown_feed(name: str, breakdowns: Breakdowns, streams: Streams) -> Feed:
 def _feed(owner: str, purposes: Mapping[int, tuple[str, Distribution]], streams: Streams) -> Feed:
     for size in _block_sizes():
         yield {
-            column: times.draw(streams(f"{owner}: {purpose}"), size)
-            if times.std
-            else np.full(size, times.mean)
+            column: _draws(times, size, f"{owner}: {purpose}", streams)
             for column, (purpose, times) in purposes.items()
         }
+
+
+def _draws(times: Distribution, count: int, stream: str, streams: Streams) -> Floats:
+    return times.draw(streams(stream), count) if times.std else np.full(count, times.mean, np.float64)

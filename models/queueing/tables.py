@@ -92,7 +92,7 @@ class Tables:
 
     def _initial(self, station: Station) -> dict[str, Any]:
         """Initial customers come at time 0 from a source of their own, and take none of the others' draws."""
-        source = Source("initial", (), station.name, constant(0), station.initial, math.inf, priority=0)
+        source = Source("", (), station.name, constant(0), limit=station.initial, until=0, priority=0)
         visits = self._add(visit_feed(station, self._rows, self._streams, initial=True))
         return self._source(source, visits) | {"counted": False, "regenerates": False}
 
