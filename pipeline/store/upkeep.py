@@ -1,26 +1,61 @@
 """The size of a store, and clearing it."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+from ..errors import HalfwidthError, StudyError
+from . import batch, layout
 
 
 @dataclass(frozen=True)
 class Contents:
     models: int
-    replications: int
+    replications: int  # those of earlier versions of a model included
     files: int
     size: int  # bytes
 
 
 def survey(store: Path) -> Contents:
     """What the store holds. Files that are not ours are not counted."""
-    files = list(store.glob("v1/*/*.parquet"))
-    return Contents(len({file.parent for file in files}), 0, len(files), sum(f.stat().st_size for f in files))
+    folders: set[Path] = set()
+    replications = files = size = 0
+    for file in _our_files(store):
+        with suppress(*batch.UNREADABLE):
+            size += file.stat().st_size
+            files += 1
+            folders.add(file.parent)
+            replications += batch.read_header(file)["replications"]
+    return Contents(len(folders - {store}), replications, files, size)
 
 
 def clear(store: Path) -> Contents:
     """Removes our own files and nothing else. Returns what was removed."""
     contents = survey(store)
-    for file in store.glob("v1/*/*.parquet"):
-        file.unlink()
+    files = list(_our_files(store))
+    try:
+        for file in (*files, store / layout.MARKER):
+            file.unlink(missing_ok=True)
+    except OSError as error:
+        raise HalfwidthError(f"Cannot remove {error.filename}: {error.strerror}.") from None
+    for folder in {file.parent for file in files} - {store}:
+        with suppress(OSError):  # it holds something else too
+            folder.rmdir()
     return contents
+
+
+def _our_files(store: Path) -> Iterator[Path]:
+    if not store.exists():
+        return
+    layout.stated_format(store)
+    try:
+        for entry in sorted(store.iterdir()):
+            if layout.PARTIAL.fullmatch(entry.name):
+                yield entry
+            elif layout.MODEL_FOLDER.fullmatch(entry.name) and entry.is_dir():
+                for file in sorted(entry.iterdir()):
+                    if layout.BatchName.parse(file.name) or layout.PARTIAL.fullmatch(file.name):
+                        yield file
+    except OSError as error:
+        raise StudyError(f"Cannot read the store {store}: {error.strerror}.") from None

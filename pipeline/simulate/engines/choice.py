@@ -1,0 +1,55 @@
+"""Chooses the engine, and how many workers it may have."""
+
+import math
+import os
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+
+from ...errors import KeyMistake
+from ..loading.base import Model
+from ..loading.command import CommandModel
+from ..loading.function import FunctionModel
+from ..spec import Execution
+from .contract import Caller, Engine
+from .local import PooledEngine, ThriftyEngine
+from .program import ProgramWorker
+
+
+def open_engine(model: Model, execution: Execution, caller: Caller) -> Engine:
+    workers = execution.workers or usable_cores()
+    workers, timeout = min(workers, execution.most_workers or workers), execution.timeout
+    if execution.engine == "dask":
+        if find_spec("distributed") is None:
+            raise KeyMistake(
+                ("engine",), 'Dask is not installed. Install it: pip install "dask[distributed]"'
+            )
+        from .cluster.engine import DaskEngine
+
+        return DaskEngine(model, execution, workers, caller)
+    if isinstance(model, CommandModel):
+        return PooledEngine(lambda: ProgramWorker(model, timeout, alone=workers == 1), workers, caller)
+    assert isinstance(model, FunctionModel)
+    if timeout or (execution.workers or 1) > 1 or (execution.workers is None and _needs_shelter(model)):
+        from .process import ProcessWorker
+
+        recipe = model.recipe()
+        return PooledEngine(lambda: ProcessWorker(recipe, timeout), workers, caller)
+    return ThriftyEngine(model, workers, caller)
+
+
+def usable_cores() -> int:
+    """Those that this process may run on, within its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        cores = min(cores, math.ceil(int(quota) / int(period)))
+    return cores
+
+
+def _needs_shelter(model: FunctionModel) -> bool:
+    """Whether to keep a model out of this process because it could take us with it."""
+    if model.may_end_process:
+        with suppress(KeyMistake):
+            return bool(model.recipe())
+    return False

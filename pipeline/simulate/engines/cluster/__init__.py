@@ -1,0 +1,1 @@
+"""Runs replications on dask.distributed."""

@@ -1,0 +1,141 @@
+"""The Dask engine: the same pool as the local one, with Dask tasks for its workers."""
+
+import threading
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, suppress
+from typing import Any
+
+from distributed import KilledWorker
+
+from ....errors import HalfwidthError
+from ...failure import WorkerDied, failure
+from ...loading.base import Model
+from ...loading.pickling import pickled_values
+from ...spec import Execution
+from ..contract import Caller, Finished, Task
+from ..pool import Pool
+from .connection import connected
+from .parcel import Packer, Parcel
+from .remote import Reply, end_study, run_order
+
+_CHUNK_SECONDS = 0.3
+_MOST_IN_FLIGHT = 1024
+_DEATHS_ALLOWED = 2  # a batch system or a shortage of memory kills processes through no fault of the model
+_PATIENCE = 5  # seconds without a worker before the user is told
+
+
+class DaskEngine:
+    def __init__(self, model: Model, execution: Execution, workers: int, caller: Caller) -> None:
+        self._caller, self._own = caller, execution.scheduler is None
+        packer, study = Packer(model, execution), uuid.uuid4().hex
+        self._stack = ExitStack()
+        self._client = self._stack.enter_context(connected(execution.scheduler, workers))
+        self._pool = Pool(lambda: _Slot(self._client, study, packer, model.label), caller, _CHUNK_SECONDS)
+        self._stack.callback(self._end, study)
+        self._stack.callback(self._pool.close)
+        self._counted = -float("inf")
+        self._staffed = time.monotonic()
+
+    def run(self, tasks: Sequence[Task], expected: int) -> None:
+        self._pool.add(tasks)
+        self._follow_cluster()
+        self._pool.wait(self._follow_cluster)
+
+    def close(self) -> None:
+        self._stack.close()
+
+    def _follow_cluster(self) -> None:
+        """Keeps two tasks in flight for each thread, one running and one on its way, as workers come."""
+        now = time.monotonic()
+        if now - self._counted < 1:
+            return
+        self._counted = now
+        try:
+            threads = sum(self._client.nthreads().values())
+        except Exception as error:  # Dask raises plain Exceptions once its client has lost the scheduler
+            raise _lost(error) from None
+        if threads:
+            self._staffed = now
+        elif now - self._staffed > _PATIENCE:
+            self._caller.note("The Dask scheduler has no workers. Waiting for some to join.")
+        self._pool.grow(min(max(2 * threads, 1), _MOST_IN_FLIGHT))
+
+    def _end(self, study: str) -> None:
+        with suppress(Exception):  # a worker that does not hear this gives up by itself
+            self._client.run(end_study, study, on_error="ignore", callback_timeout=5)
+
+
+class _Slot:
+    """One task in flight."""
+
+    def __init__(self, client: Any, study: str, packer: Packer, label: str) -> None:
+        self._client, self._study, self._packer, self._label = client, study, packer, label
+        self._sent: str | None = None
+        self._woken = threading.Event()
+        self._stopped = False
+
+    def start(self) -> None:
+        """Dask chooses the worker, task by task."""
+
+    def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
+        deaths = 0
+        while True:
+            parcel = self._packer.for_tasks(tasks)
+            reply = self._ask(parcel, tasks)
+            if self._packer.lacked(parcel, reply.seen, reply.elsewhere):
+                continue
+            for at, finished in enumerate(reply.finished):
+                yield finished if at else finished._replace(seen=reply.seen)
+            if reply.error is None:
+                return
+            if not isinstance(reply.error, WorkerDied) or deaths == _DEATHS_ALLOWED:
+                raise reply.error
+            if reply.finished:
+                return
+            deaths += 1
+
+    def stop(self) -> None:
+        self._stopped = True
+        self._woken.set()
+
+    def close(self) -> None:
+        self.stop()
+
+    def _ask(self, parcel: Parcel, tasks: Sequence[Task]) -> Reply:
+        reply = self._submit(parcel, tasks, enclosed=self._sent != parcel.edition)
+        self._sent = parcel.edition
+        while reply is None:
+            reply = self._submit(parcel, tasks, enclosed=True)
+        return reply
+
+    def _submit(self, parcel: Parcel, tasks: Sequence[Task], *, enclosed: bool) -> Reply | None:
+        # As bytes, so that Dask takes nothing in the params for a task or a key of its own.
+        order = pickled_values((self._study, parcel.edition, parcel if enclosed else None, tasks))
+        try:
+            self._woken.clear()
+            future = self._client.submit(run_order, order, key=f"halfwidth-{uuid.uuid4().hex}")
+            future.add_done_callback(lambda _: self._woken.set())
+            while not (future.done() or self._stopped):
+                self._woken.wait(0.5)
+            if self._stopped:
+                future.release()
+                raise CancelledError
+            reply: Reply | None = future.result()
+        except KilledWorker:
+            raise failure(
+                self._label, *tasks[0], "Several Dask workers died at this or a later replication."
+            ) from None
+        except Exception as error:
+            raise _lost(error) from None
+        return reply
+
+
+def _lost(error: Exception) -> HalfwidthError:
+    return HalfwidthError(
+        f"The Dask cluster failed ({type(error).__name__}: {error}). Check that the scheduler runs, and "
+        "that it and the workers have this version of halfwidth. "
+        "The same command then runs only what is missing."
+    )

@@ -1,0 +1,68 @@
+"""A Dask worker's temporary copy of the client's files, laid out as they are there."""
+
+import dataclasses
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from ...loading.function import Recipe
+from ...spec import Command, FileFunction, ModuleFunction
+from ...tracking.places import is_installed
+from ...tracking.seen import Seen
+from .parcel import Parcel
+
+
+class Mirror:
+    def __init__(self, parcel: Parcel) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="halfwidth-", ignore_cleanup_errors=True)
+        self._root = Path(self._folder.name).resolve()
+        self._files = parcel.files or {}
+        for path, content in self._files.items():
+            copy = self._made(path.parent) / path.name
+            copy.write_bytes(content)
+            if path in parcel.programs:
+                copy.chmod(0o700)
+
+    def close(self) -> None:
+        self._folder.cleanup()
+
+    def recipe(self, recipe: Recipe) -> Recipe:
+        origin = recipe.origin
+        if isinstance(origin, FileFunction):
+            origin = dataclasses.replace(origin, path=self._copy_of(origin.path))
+        elif isinstance(origin, ModuleFunction) and origin.folder:
+            origin = dataclasses.replace(origin, folder=self._made(origin.folder))
+        users = [str(self._copy_of(recipe.cwd / entry)) for entry in recipe.path if not is_installed(entry)]
+        sources = {self._copy_of(path): source for path, source in recipe.sources.items()}
+        return Recipe(
+            recipe.label, origin, self._made(recipe.cwd), (*users, *sys.path), sources, mirrored=True
+        )
+
+    def command(self, command: Command) -> Command:
+        words = [
+            str(self._copy_of(Path(word))) if Path(word) in self._files else word
+            for word in command.arguments
+        ]
+        return Command(tuple(words), self._made(command.folder))
+
+    def at_client(self, seen: Seen) -> tuple[Seen, set[Path]]:
+        """The same by the client's paths, and those of them that were read outside the mirror."""
+        elsewhere = {path for path in seen.read if path.is_absolute() and not path.is_relative_to(self._root)}
+        read = {self._original(path): digest for path, digest in seen.read.items()}
+        written, scratch = set(map(self._original, seen.written)), set(map(self._original, seen.scratch))
+        return Seen(read, written, scratch, seen.imports), elsewhere
+
+    def restore_paths(self, message: str) -> str:
+        return message.replace(str(self._root), "")
+
+    def _copy_of(self, path: Path) -> Path:
+        return self._root.joinpath(*Path(os.path.normpath(path)).parts[1:])
+
+    def _made(self, folder: Path) -> Path:
+        copy = self._copy_of(folder)
+        copy.mkdir(parents=True, exist_ok=True)
+        return copy
+
+    def _original(self, path: Path) -> Path:
+        return Path(path.anchor) / path.relative_to(self._root) if path.is_relative_to(self._root) else path

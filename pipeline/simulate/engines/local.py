@@ -1,0 +1,141 @@
+"""The local engine: this process while that is quicker, and worker processes when they repay their start."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+
+from ...errors import KeyMistake
+from ..capture import captured
+from ..loading.function import FunctionModel, Recipe
+from ..tracking.watch import OUR_THREADS
+from .attempt import attempt
+from .contract import TICK, Caller, Task, Worker
+from .pool import Pool
+
+_CHUNK_SECONDS = 0.1
+_PYTHON_START = 0.3  # seconds until a worker has imported NumPy and us
+_CHEAPEST_SENT = 2e-4  # a replication quicker than this costs as much to send as to run
+_LONG = 2.0  # seconds: longer than importing and loading compiled code, which a first replication may do
+
+
+class PooledEngine:
+    """Runs everything on workers."""
+
+    def __init__(self, make_worker: Callable[[], Worker], workers: int, caller: Caller) -> None:
+        self._workers = workers
+        self._pool = Pool(make_worker, caller, _CHUNK_SECONDS)
+
+    def run(self, tasks: Sequence[Task], expected: int) -> None:
+        self._pool.grow(min(self._workers, len(tasks) + expected))
+        self._pool.add(tasks)
+        self._pool.wait()
+
+    def close(self) -> None:
+        self._pool.close()
+
+
+class ThriftyEngine:
+    """Starts in this process, and moves to at most `workers` others if there proves to be enough work."""
+
+    def __init__(self, model: FunctionModel, workers: int, caller: Caller) -> None:
+        self._model, self._workers, self._caller = model, workers, caller
+        self._pool = Pool(self._make_worker, caller, _CHUNK_SECONDS)
+        self._count, self._first, self._later = 0, 0.0, 0.0  # replications run here, and their seconds
+        self._began: float | None = None
+        self._lookout: threading.Thread | None = None
+        self._closed = threading.Event()
+
+    def run(self, tasks: Sequence[Task], expected: int) -> None:
+        self._pool.add(tasks)
+        while self._pool.waiting and not self._pool.size and not self._repays(expected):
+            self._run_here()
+            self._caller.tick()
+        if self._pool.waiting:
+            self._pool.grow(min(self._workers, self._pool.waiting + self._pool.size + expected))
+        if self._pool.size:
+            self._pool.wait()
+
+    def close(self) -> None:
+        self._closed.set()
+        self._pool.close()
+        if self._lookout:
+            self._lookout.join()
+
+    def _run_here(self) -> None:
+        """For one tick."""
+        if self._workers > 1 and self._lookout is None and self._pool.waiting > 1:
+            self._lookout = threading.Thread(
+                target=self._look_out, name=f"{OUR_THREADS}-lookout", daemon=True
+            )
+            self._lookout.start()
+        until = time.perf_counter() + TICK
+        with captured() as output, self._model.active(), _exit_refused():
+            while time.perf_counter() < until or not self._count:
+                if (task := self._pool.take()) is None:
+                    return
+                self._began = time.perf_counter()
+                try:
+                    finished = attempt(self._model, task, output)
+                finally:
+                    self._began = None
+                self._caller.deliver(task, finished)
+                self._later += finished.seconds if self._count else 0
+                self._first = self._first or finished.seconds
+                self._count += 1
+
+    def _repays(self, expected: int) -> bool:
+        if self._workers == 1 or self._pool.waiting < 2 or (self._count < 2 and self._first < _LONG):
+            return False
+        pace = self._later / (self._count - 1) if self._count > 1 else self._first
+        start = _PYTHON_START + self._model.load_seconds + min(max(self._first - pace, 0), _LONG)
+        # A sequential procedure cannot say how much is to come, so its past is the guess.
+        ahead = max((self._pool.waiting + expected) * pace, self._later / 2)
+        saved = ahead * (1 - 1 / min(self._workers, self._pool.waiting))
+        worth_sending = pace > _CHEAPEST_SENT and self._pool.waiting * pace > 10 * _CHEAPEST_SENT
+        return worth_sending and saved > 1.2 * start and self._can_send()
+
+    def _look_out(self) -> None:
+        """Puts the other cores to work if a replication in this process turns out to be long."""
+        while not self._closed.wait(_LONG / 8) and not self._pool.size:
+            began = self._began
+            if began and time.perf_counter() - began > _LONG and isinstance(self._recipe, Recipe):
+                self._pool.grow(min(self._workers - 1, self._pool.waiting))
+
+    def _can_send(self) -> bool:
+        if isinstance(self._recipe, KeyMistake):
+            self._caller.note(f"Running in one process, because {self._recipe.problem}")
+            self._workers = 1
+        return self._workers > 1
+
+    @cached_property
+    def _recipe(self) -> Recipe | KeyMistake:
+        try:
+            return self._model.recipe()
+        except KeyMistake as mistake:
+            return mistake
+
+    def _make_worker(self) -> Worker:
+        from .process import ProcessWorker
+
+        assert isinstance(self._recipe, Recipe)
+        return ProcessWorker(self._recipe, timeout=None)
+
+
+@contextmanager
+def _exit_refused() -> Iterator[None]:
+    """In this process, a model's `os._exit` would end the study without a word."""
+    real, ours = os._exit, os.getpid()
+
+    def refuse(status: int) -> None:
+        if os.getpid() != ours:  # a process that the model forked
+            real(status)
+        raise SystemExit(f"os._exit({status}) was called")
+
+    os._exit = refuse  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        os._exit = real

@@ -1,0 +1,129 @@
+"""A worker that runs a function in a process of its own.
+
+It is a plain subprocess, not one of `multiprocessing`: the caller's script is never run again.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import IO, Any, cast
+
+from ...errors import HalfwidthError, ModelError
+from ..capture import last_lines
+from ..failure import WorkerDied, ending, failure, timed_out, without_our_frames
+from ..group import ProcessGroup, single_threaded
+from ..loading.function import Recipe
+from ..loading.pickling import pickled_values
+from ..tracking.places import is_installed
+from ..tracking.watch import OUR_THREADS
+from .child import READY, serve
+from .contract import Finished, Task
+
+_BOOT = (
+    f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from {serve.__module__} import serve; serve()"
+)
+
+
+class ProcessWorker:
+    def __init__(self, recipe: Recipe, timeout: float | None) -> None:
+        self._recipe, self._timeout = recipe, timeout
+        self._group = ProcessGroup(single_threaded())
+        self._stopped = threading.Event()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._output: IO[bytes] | None = None
+        self._loaded = False
+        self._began: float | None = None  # when the present replication did
+        self._late = False
+        # Libraries first: a study's own random.py must not answer for Python's.
+        self._path = sorted(map(os.path.abspath, sys.path), key=lambda entry: not is_installed(entry))
+
+    def start(self) -> None:
+        try:
+            self._output = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (closed with the worker)
+            self._process = self._group.start(
+                [sys.executable, "-P", "-c", _BOOT, *self._path],
+                cwd=self._recipe.cwd,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self._output,
+            )
+        except OSError as error:
+            raise HalfwidthError(f"Cannot start a worker process: {error}. Try fewer workers.") from None
+        self._requests = cast(IO[bytes], self._process.stdin)
+        self._answers = cast(IO[bytes], self._process.stdout)
+        self._send(pickle.dumps(self._recipe))
+        if self._timeout:
+            threading.Thread(target=self._keep_time, name=f"{OUR_THREADS}-timeout", daemon=True).start()
+
+    def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
+        if not self._loaded:
+            while self._answers.readline() not in (READY, b""):
+                pass  # something printed as Python started
+            self._receive(tasks[0])
+            self._loaded = True
+        self._send(pickled_values(tasks))
+        try:
+            for task in (*tasks, tasks[-1]):
+                self._began = time.monotonic()
+                if (finished := self._receive(task)) is None:
+                    return
+                self._began = None
+                yield finished
+        finally:
+            self._began = None
+
+    def stop(self) -> None:
+        self._stopped.set()
+        self._group.close()
+
+    def close(self) -> None:
+        if self._process and self._loaded and not self._stopped.is_set():
+            # It may end by itself, so that files which the model holds open are flushed.
+            with suppress(OSError, subprocess.TimeoutExpired):
+                self._requests.close()
+                self._process.wait(1)
+        self.stop()
+        pipes = (self._requests, self._answers) if self._process else ()
+        for file in filter(None, (*pipes, self._output)):
+            with suppress(OSError):
+                file.close()
+
+    def _send(self, message: bytes) -> None:
+        with suppress(OSError):  # its death shows when we read
+            self._requests.write(message)
+            self._requests.flush()
+
+    def _receive(self, task: Task) -> Any:
+        try:
+            answer = pickle.load(self._answers)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            raise self._death(task) from None
+        if isinstance(answer, HalfwidthError):
+            raise answer
+        return answer
+
+    def _death(self, task: Task) -> ModelError:
+        assert self._process
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(2)
+        self._group.close()
+        label, output = self._recipe.label, without_our_frames(last_lines(self._output))
+        if self._late:
+            return timed_out(label, *task, self._timeout, output)
+        problem = (
+            f"Its process {ending(self._process.returncode)}{'' if self._loaded else ' while starting'}."
+        )
+        return failure(label, *task, problem, output, WorkerDied)
+
+    def _keep_time(self) -> None:
+        assert self._timeout
+        while not self._stopped.wait(min(self._timeout / 10, 0.1)):
+            if (began := self._began) and time.monotonic() - began > self._timeout:
+                self._late = True
+                self.stop()

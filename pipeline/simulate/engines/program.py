@@ -1,0 +1,34 @@
+"""A worker that runs a command. The program is a process already, so no Python stands between."""
+
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+
+from ..group import ProcessGroup, single_threaded
+from ..loading.command import CommandModel
+from .contract import STINT, Finished, Task
+
+
+class ProgramWorker:
+    def __init__(self, model: CommandModel, timeout: float | None, *, alone: bool = False) -> None:
+        self._model, self._timeout = model, timeout
+        self._group = ProcessGroup(None if alone else single_threaded())
+
+    def start(self) -> None:
+        """Each replication starts its own process."""
+
+    def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
+        first = time.perf_counter()
+        for task in tasks:
+            started = time.perf_counter()
+            if started - first > STINT:
+                return
+            with tempfile.TemporaryFile(buffering=0) as errors:
+                run = self._model.run_in(self._group, *task, self._timeout, errors)
+            yield Finished(run, time.perf_counter() - started, None)
+
+    def stop(self) -> None:
+        self._group.close()
+
+    def close(self) -> None:
+        self.stop()

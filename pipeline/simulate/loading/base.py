@@ -1,0 +1,27 @@
+"""What every kind of model offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from pathlib import Path
+
+from ...recording.run import Run
+from ..call import ModelFunction
+from ..setting import Setting
+from ..tracking.seen import Seen
+
+
+class Model(ABC):
+    label: str  # holds no path
+    function: ModelFunction | None = None
+    placeholders: tuple[str, ...] = ()
+    pinned = True  # whether its source is known well enough for results to be reused
+
+    folder: Path  # files are named relative to this
+    cwd: Path
+    loaded: Seen  # what loading it used
+    seen: Seen  # the same, and what running it in this process has used since
+    identity: Mapping[str, str] = {}  # digests of what defines it, other than files
+
+    @abstractmethod
+    def run(self, setting: Setting, index: int) -> Run:
+        """One replication, here and now. Exceptions and prints pass through."""

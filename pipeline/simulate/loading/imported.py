@@ -1,0 +1,132 @@
+"""A function named by its file or its module."""
+
+import importlib
+import inspect
+import re
+import sys
+import time
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from types import ModuleType
+
+from ...errors import KeyMistake, ModelError, suggest
+from ..call import ModelFunction
+from ..capture import captured
+from ..failure import describe, with_output
+from ..spec import FileFunction, ModuleFunction
+from ..streams import seed_globals
+from ..tracking.digests import digest_path
+from ..tracking.places import is_installed
+from ..tracking.seen import Seen
+from ..tracking.watch import Watch
+from .function import FunctionModel, Recipe
+from .imports import LocalModules
+
+
+class ImportedModel(FunctionModel):
+    def __init__(
+        self, spec: FileFunction | ModuleFunction, sources: Mapping[Path, bytes], watch: Watch | None = None
+    ) -> None:
+        if isinstance(spec, FileFunction):
+            super().__init__(f"{spec.path.name}:{spec.function}", spec.path.parent, watch)
+        else:
+            super().__init__(f"{spec.module}:{spec.function}", spec.folder or Path.cwd(), watch)
+        self._spec = spec
+        self._bundled = isinstance(spec, ModuleFunction) and spec.module.startswith("halfwidth.")
+        self._callers_path = tuple(map(str, sys.path))
+        self.local = LocalModules(self.folder, self.watch, sources)
+        started = time.perf_counter()
+        self.function = self._function_in(self._import())
+        self.load_seconds = time.perf_counter() - started
+        self.may_end_process = self.local.may_end_process
+        self.loaded = self.seen.copy()
+
+    def recipe(self) -> Recipe:
+        return Recipe(self.label, self._spec, self.cwd, self._callers_path, dict(self.local.sources))
+
+    def is_current(self) -> bool:
+        """Whether all that it has read, and may still hold in memory, is as it was."""
+        files = self.seen.inputs(self.cwd)
+        return self.local.is_current() and all(digest_path(self.cwd / at) == files[at] for at in files)
+
+    def _own_modules(self) -> AbstractContextManager[None]:
+        return nullcontext() if self._bundled else self.local.active()
+
+    def _import(self) -> ModuleType:
+        spec = self._spec
+        name = (
+            self._name_file(spec.path) if isinstance(spec, FileFunction) else self._name_module(spec.module)
+        )
+        if not self._bundled:
+            importlib.invalidate_caches()
+        with captured() as output:
+            try:
+                with self.active():
+                    seed_globals(
+                        0, None, 0
+                    )  # what a module draws as it is imported is the same in each worker
+                    module = importlib.import_module(name)
+            except KeyboardInterrupt:
+                raise
+            except BaseException as error:
+                missing = error.name if isinstance(error, ModuleNotFoundError) else None
+                if isinstance(spec, ModuleFunction) and f"{name}.".startswith(f"{missing}."):
+                    raise self._no_module(spec.module) from None
+                message = (
+                    f"The model {self.label} failed while it was imported:\n\n{describe(error, self.folder)}"
+                )
+                raise ModelError(with_output(message, output.tail())) from None
+        if self._bundled:
+            self.watch.add(Seen(imports={"halfwidth"}))
+        elif name not in self.local.modules and (file := getattr(module, "__file__", None)):
+            self.watch.add(Seen(read={Path(file): digest_path(Path(file))}, imports={name.partition(".")[0]}))
+        return module
+
+    def _name_file(self, file: Path) -> str:
+        if not file.is_file():
+            others = sorted(path.name for path in file.parent.glob("*.py"))
+            hint = f" {suggest(file.name, others)}" if others else ""
+            raise KeyMistake(("model",), f"there is no file {file}.{hint}")
+        try:
+            source = self.local.sources.get(file) or file.read_bytes()
+        except OSError as error:
+            raise KeyMistake(("model",), f"cannot read {file}: {error.strerror}.") from None
+        relative = re.search(rb"^\s*from\s+\.", source, re.MULTILINE)
+        top = file.parent
+        while (top / "__init__.py").is_file() and top != top.parent:
+            top = top.parent
+        if top != file.parent and not is_installed(str(top)):
+            self.local.path.append(str(top))  # a file in a package may import that package by name
+        if not relative:
+            return self.local.name_for_file(file)
+        package = top / file.relative_to(top).parts[0] if top != file.parent else top
+        inside = file.relative_to(package).with_suffix("").parts
+        return ".".join((self.local.name_for_package(package), *inside))
+
+    def _name_module(self, module: str) -> str:
+        if not all(part.isidentifier() for part in module.split(".")):
+            raise self._no_module(module)
+        return self.local.name_for_module(module)
+
+    def _no_module(self, module: str) -> KeyMistake:
+        parent = self.folder.joinpath(*module.split(".")[:-1])
+        prefix = module[: module.rfind(".") + 1]
+        others = sorted(prefix + path.stem for path in parent.glob("*.py") if path.stem != "__init__")
+        hint = suggest(module, others) if others else "Write file.py:function or package.module:function."
+        return KeyMistake(("model",), f"there is no module '{module}' beside the study or installed. {hint}")
+
+    def _function_in(self, module: ModuleType) -> ModelFunction:
+        name, place = self._spec.function, self.label.rpartition(":")[0]
+        found: object = module
+        for part in name.split("."):
+            if not hasattr(found, part):
+                members = {key: value for key, value in vars(module).items() if inspect.isfunction(value)}
+                own = [key for key, value in members.items() if value.__module__ == module.__name__]
+                raise KeyMistake(
+                    ("model",), f"{place} has no function '{name}'. {suggest(name, own or members)}"
+                )
+            found = getattr(found, part)
+        if not callable(found):
+            raise KeyMistake(("model",), f"'{name}' in {place} is a {type(found).__name__}, not a function.")
+        return found

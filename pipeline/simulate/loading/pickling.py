@@ -1,0 +1,122 @@
+"""Pickles a live function together with the user's code that it uses, as they are in memory."""
+
+import functools
+import io
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+from ..tracking.code import imported_by, may_end_process
+from ..tracking.digests import digest_bytes
+from ..tracking.places import is_users_module
+
+_CACHED = type(functools.cache(len))
+_REFLECTIVE = frozenset(("globals", "eval", "exec", "modules", "import_module", "__import__"))
+
+
+def pickled(function: object) -> bytes:
+    buffer = io.BytesIO()
+    with _users_modules_by_value():
+        _Sender(buffer).dump(function)
+    return buffer.getvalue()
+
+
+def pickled_values(values: object) -> bytes:
+    """For params, which are nearly always plain, and then much quicker to send."""
+    buffer = io.BytesIO()
+    _Sender(buffer).dump(values)
+    return buffer.getvalue()
+
+
+class Portrait:
+    """A digest of a function's code and of every value that it can reach."""
+
+    def __init__(self, function: object) -> None:
+        buffer = io.BytesIO()
+        painter = _Painter(buffer)
+        try:
+            with _users_modules_by_value():
+                painter.dump(function)
+        except Exception:  # pickling runs the user's code, which may raise anything
+            painter.complete = False
+        self.digest = digest_bytes(buffer.getvalue()) if painter.complete else None
+        self.imports = painter.imports
+        self.lazy_imports = {name for code in painter.code for name in imported_by(code)}
+        self.may_end_process = any(map(may_end_process, painter.code))
+
+
+def _is_users(name: str | None) -> bool:
+    return name not in sys.modules or name == "__main__" or is_users_module(name, sys.modules[name])
+
+
+def _cache_again(function: Callable[..., object], parameters: dict[str, Any]) -> object:
+    return functools.lru_cache(**parameters)(function)
+
+
+class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, item: Any) -> Any:
+        if type(item) is _CACHED and _is_users(item.__module__):  # it would go by name, which a worker lacks
+            return _cache_again, (item.__wrapped__, item.cache_parameters())
+        return super().reducer_override(item)
+
+
+class _Painter(cloudpickle.Pickler):  # type: ignore[misc]
+    """Its output is never unpickled. It leaves out what would differ from one process to the next."""
+
+    def __init__(self, buffer: io.BytesIO) -> None:
+        super().__init__(buffer)
+        self.complete = True
+        self.imports: set[str] = set()
+        self.code: list[CodeType] = []
+
+    def reducer_override(self, item: Any) -> Any:
+        if isinstance(item, CodeType):
+            return self._paint_code(item)
+        if isinstance(item, ModuleType | type | FunctionType | _CACHED):
+            module = item.__name__ if isinstance(item, ModuleType) else item.__module__
+            if not _is_users(module):
+                self.imports.add(module.partition(".")[0])
+            elif isinstance(item, type):
+                members = {name: value for name, value in vars(item).items() if name != "_abc_impl"}
+                return str, (item.__qualname__,), (item.__bases__, members)
+            elif isinstance(item, ModuleType):
+                return (
+                    str,
+                    (module,),
+                    {k: v for k, v in vars(item).items() if k[:2] != "__" or k == "__file__"},
+                )
+            elif type(item) is _CACHED:  # what it remembers, and which files that came from, is hidden
+                self.complete = False
+                return str, ("",), (item.__wrapped__,)
+        return super().reducer_override(item)
+
+    def _paint_code(self, code: CodeType) -> Any:
+        self.code.append(code)
+        self.complete &= _REFLECTIVE.isdisjoint(code.co_names)
+        constants = [sorted(map(repr, c)) if isinstance(c, frozenset) else c for c in code.co_consts]
+        shape = (code.co_argcount, code.co_kwonlyargcount, code.co_flags, code.co_exceptiontable)
+        return str, ((code.co_code, constants, code.co_names, code.co_varnames, code.co_freevars, shape),)
+
+
+@contextmanager
+def _users_modules_by_value() -> Iterator[None]:
+    already = cloudpickle.list_registry_pickle_by_value()
+    modules = [
+        module
+        for name, module in sys.modules.copy().items()
+        if is_users_module(name, module)
+        and module.__name__ == name
+        and name not in already
+        and str(vars(module).get("__file__") or ".py").endswith(".py")
+    ]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        yield
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)

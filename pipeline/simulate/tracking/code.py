@@ -1,0 +1,32 @@
+"""What compiled code says of itself, whether or not that part of it ever runs."""
+
+import dis
+from collections.abc import Iterator
+from types import CodeType
+
+_IMPORT = dis.opmap["IMPORT_NAME"]
+_DYNAMIC_IMPORTS = frozenset(("import_module", "__import__"))
+_FATAL = frozenset(("ctypes", "ctypeslib", "cffi", "_exit", "abort", "kill", "raise_signal"))
+
+
+def _nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _nested(constant)
+
+
+def imported_by(code: CodeType) -> set[str]:
+    """The top-level names that it imports anywhere."""
+    names: set[str] = set()
+    for part in _nested(code):
+        if _IMPORT in part.co_code[::2]:
+            names.update(step.argval for step in dis.get_instructions(part) if step.opcode == _IMPORT)
+        if _DYNAMIC_IMPORTS.intersection(part.co_names):
+            names.update(constant for constant in part.co_consts if isinstance(constant, str))
+    return {top for name in names if (top := name.partition(".")[0]).isidentifier()}
+
+
+def may_end_process(code: CodeType) -> bool:
+    """Whether it calls native code or sends signals, and so can die without raising an exception."""
+    return any(_FATAL.intersection(part.co_names) for part in _nested(code))

@@ -1,0 +1,108 @@
+"""The versions of the packages that a model uses, and of those that they need."""
+
+import re
+import sys
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import cache, lru_cache
+from importlib import metadata
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
+from pathlib import Path
+
+from ...version import VERSION
+from .digests import digest_bytes, digest_json, digest_path
+from .places import HALFWIDTH, files_under, is_installed
+
+# Our own code between a model's events and a stored run.
+_RECORDING = ("call", "outputs", "replication", "returned", "streams", "loading/printed")
+
+_Stamp = tuple[tuple[str, int], ...]
+_first_seen: dict[str, str] = {}
+
+
+def package_versions(imports: Iterable[str], *, indirect: bool = True) -> dict[str, str]:
+    """By the names that are imported. Those of Python itself, and those not installed, are left out."""
+    stamp = _installation_stamp()
+    versions = {"halfwidth": _own_version()}
+    names = {"numpy", *imports} - sys.stdlib_module_names
+    if "halfwidth" in names:
+        versions["halfwidth.models"] = _bundled_models_digest()
+        names = names - {"halfwidth"} | {"numba"}
+    for name in sorted(names):
+        versions |= _versions(name, stamp, indirect)
+    for name, version in versions.items():
+        # After an upgrade under a running process, there is no telling which of the two ran.
+        if _first_seen.setdefault(name, version) != version:
+            versions[name] = f"{version}, installed over {_first_seen[name]} while Python ran"
+    return versions
+
+
+@cache
+def _own_version() -> str:
+    files = [*(HALFWIDTH / "recording").glob("*.py"), *(HALFWIDTH / f"simulate/{n}.py" for n in _RECORDING)]
+    return f"{VERSION}+{_digest_sources(files)[:8]}"
+
+
+@cache
+def _bundled_models_digest() -> str:
+    spec = find_spec("halfwidth.models")
+    assert spec and spec.origin
+    return _digest_sources(file for file in files_under(Path(spec.origin).parent) if file.suffix == ".py")
+
+
+def _digest_sources(files: Iterable[Path]) -> str:
+    return digest_json(sorted(digest_bytes(file.read_bytes().replace(b"\r\n", b"\n")) for file in files))
+
+
+def _installation_stamp() -> _Stamp:
+    """Changes when a package is installed or removed."""
+    stamp = []
+    for entry in map(str, sys.path):
+        with suppress(OSError):
+            stamp.append((entry, Path(entry).stat().st_mtime_ns if is_installed(entry) else 0))
+    return tuple(stamp)
+
+
+@lru_cache(maxsize=512)
+def _versions(module: str, stamp: _Stamp, indirect: bool) -> dict[str, str]:
+    waiting = [module]
+    if _describe(module, stamp) is None:
+        spec = PathFinder.find_spec(module)
+        places = (spec.submodule_search_locations or [str(spec.origin)]) if spec else []
+        if not (installed := [place for place in places if is_installed(place)]):
+            return {}
+        waiting = list(_distributions(stamp).get(module, ()))
+        if not waiting:  # copied in by hand
+            return {module: digest_path(Path(installed[0]))}
+    versions: dict[str, str] = {}
+    while waiting:
+        name = re.sub(r"[-_.]+", "-", waiting.pop()).lower()
+        if name not in versions and name != "halfwidth" and (described := _describe(name, stamp)):
+            versions[name] = described[0]
+            waiting.extend(described[1] if indirect else ())
+    return versions
+
+
+@lru_cache(maxsize=512)
+def _describe(name: str, stamp: _Stamp) -> tuple[str, list[str]] | None:
+    """A distribution's version and the names of those that it needs."""
+    try:
+        distribution = metadata.distribution(name)
+    except metadata.PackageNotFoundError:
+        return None
+    fields = distribution.metadata
+    version = str(fields["Version"])
+    if distribution.read_text("direct_url.json"):  # from a folder or from git, so edits keep the version
+        record = (distribution.read_text("RECORD") or "").splitlines()
+        code = sorted(
+            line for line in record if not re.search(r"^\.\.|\.dist-info/|\.pyc,|__editable__", line)
+        )
+        version += f"+{digest_json(code)[:8]}"
+    needs = [line for line in fields.get_all("Requires-Dist") or () if "extra" not in line.partition(";")[2]]
+    return version, [re.split(r"[^\w.-]", line, maxsplit=1)[0] for line in needs]
+
+
+@lru_cache(maxsize=1)
+def _distributions(stamp: _Stamp) -> Mapping[str, list[str]]:
+    return metadata.packages_distributions()

@@ -1,0 +1,58 @@
+"""Tells installed code, which is known by its version, from the user's own, which is known by its text."""
+
+import os
+import sys
+import sysconfig
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from importlib.machinery import PathFinder
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+
+HALFWIDTH = Path(__file__).parents[2]
+_NEVER_INPUTS = ("__pycache__", "outputs", "node_modules")
+
+
+@cache
+def _libraries() -> tuple[str, ...]:
+    folders = (sysconfig.get_path("stdlib"), sysconfig.get_path("platstdlib"), Path(np.__file__).parents[1])
+    return tuple(f"{folder}{os.sep}" for folder in (*folders, HALFWIDTH))
+
+
+@lru_cache(maxsize=16_384)
+def is_installed(path: str) -> bool:
+    path += os.sep
+    return path.startswith(_libraries()) or any(
+        f"{kind}-packages{os.sep}" in path for kind in ("site", "dist")
+    )
+
+
+def is_library_name(name: str) -> bool:
+    """Whether a top-level name belongs to Python or to an installed package."""
+    if name in sys.stdlib_module_names or name in ("halfwidth", "__main__"):
+        return True
+    spec = PathFinder.find_spec(name, [entry for entry in sys.path if is_installed(str(entry))])
+    return spec is not None and spec.origin is not None
+
+
+def is_users_module(name: str, module: object) -> bool:
+    if not issubclass(type(module), ModuleType) or name.partition(".")[0] in ("halfwidth", "__main__"):
+        return False
+    attributes = object.__getattribute__(module, "__dict__")  # does not wake a lazily loaded module
+    location = attributes.get("__file__")
+    if location is None and "." not in name:
+        location = next(iter(attributes.get("__path__") or ()), None)
+    return isinstance(location, str) and os.sep in location and not is_installed(location)
+
+
+def files_under(folder: Path) -> Iterator[Path]:
+    """In a fixed order, without hidden files, caches, virtual environments and our own outputs."""
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith(".") or path.name in _NEVER_INPUTS:
+            continue
+        if path.is_file():
+            yield path
+        elif path.is_dir() and not path.is_symlink() and not (path / "pyvenv.cfg").exists():
+            yield from files_under(path)

@@ -1,0 +1,69 @@
+"""Saves finished replications in batches, also while a long one is running."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+
+from .batch import Row
+
+INTERVAL = 1.5  # seconds
+_MOST_ROWS = 20_000  # bounds the memory that encoding takes
+
+
+class Saver:
+    def __init__(self, write: Callable[[list[Row]], None], thread_name: str) -> None:
+        self._write = write
+        self._rows: deque[Row] = deque()
+        self._lock = threading.Lock()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._tick, name=thread_name, daemon=True)
+        self._due = 0.0
+        self._error: Exception | None = None
+
+    def start(self) -> None:
+        if self._thread.ident is None:
+            self._due = time.monotonic() + INTERVAL
+            self._thread.start()
+
+    def add(self, row: Row) -> None:
+        """From any thread."""
+        self._rows.append(row)
+
+    def check(self) -> None:
+        """Raises what the thread has met. Also saves if it is late: compiled models can starve it."""
+        if self._error:
+            error, self._error = self._error, None
+            raise error
+        if self._rows and time.monotonic() > self._due + 0.25:
+            self._save()
+
+    def discard(self) -> None:
+        with self._lock:
+            self._rows.clear()
+
+    def close(self) -> None:
+        self._closing.set()
+        self._save()
+        if self._thread.ident is not None:
+            self._thread.join()
+
+    def _tick(self) -> None:
+        while not self._closing.wait(INTERVAL):
+            try:
+                self._save()
+            except Exception as error:
+                self._error = error
+
+    def _save(self) -> None:
+        with self._lock:
+            self._due = time.monotonic() + INTERVAL
+            waiting = len(self._rows)
+            while waiting:
+                rows = [self._rows.popleft() for _ in range(min(waiting, _MOST_ROWS))]
+                waiting -= len(rows)
+                try:
+                    self._write(rows)
+                except BaseException:
+                    self._rows.extendleft(reversed(rows))
+                    raise
