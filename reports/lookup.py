@@ -39,6 +39,11 @@ class Group:
         """The rows of each pair, one for each method. The first speaks for the pair."""
         return list(grouped(self.rows, lambda row: (row.scenario, row.against)).values())
 
+    @property
+    def corrected(self) -> bool:
+        """Whether there are several intervals, made to hold together."""
+        return len(self.pairs) > 1 and (self.plan == "best" or self.rows[0].correction != "none")
+
     @cached_property
     def against(self) -> str | float | None:
         """What every row is set against, if that is one thing."""

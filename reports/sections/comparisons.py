@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from halfwidth.results.tables import Comparison
+from halfwidth.results.tables import Caution, Comparison
 
 from ..charts.curves import ZERO
 from ..charts.intervals import PENS, IntervalChart, Mark, Strip
@@ -11,7 +11,7 @@ from ..lookup import Group, Lookup, grouped
 from ..rounding import about, exact, fixed, p_text, rounded
 from ..text import capital, listed, sentences, titled
 from ..words.answers import foremost
-from ..words.cautions import ABOUT_COMPARISONS, marks, notices
+from ..words.cautions import ABOUT_COMPARISONS, beside, marks
 from ..words.methods import correction_clause
 from ..words.statements import level_of, method_name, reference, verdict_of
 from .tabulate import AFTER_SELECTION, MOST_SHARED_ROWS, MOST_STRIPS, measure_heading, tabulate
@@ -39,15 +39,15 @@ def comparisons(look: Lookup) -> Iterator[Block]:
         "A difference is clear when chance alone would rarely produce it. An unclear one is not evidence "
         "that there is none: the truth may lie anywhere in its interval."
     )
+    yield from beside(look.findings.warnings, None, comparisons=True)
     featured = [group for group in look.groups if group.measure in look.featured][:_MOST_GROUPS]
     several = len({group.family for group in look.groups}) > 1
-    for groups in grouped(featured, lambda group: group.measure.name).values():
+    for measure, groups in grouped(featured, lambda group: group.measure.name).items():
         for group in groups:
             yield measure_heading(group.measure, group.family if several else "")
             yield _figure(look, group)
             yield _table(look, group)
-        warnings = (each for each in look.findings.warnings if each.measure == groups[0].measure.name)
-        yield from notices((each for each in warnings if each.code in ABOUT_COMPARISONS), most=2)
+        yield from beside(look.findings.warnings, measure, comparisons=True)
     if rest := look.groups[len(featured) :]:
         yield Heading("Other comparisons")
         yield _shared_table(look, rest)
@@ -73,7 +73,7 @@ def _difference(look: Lookup, group: Group) -> str:
 
 
 def _kind_of_interval(group: Group) -> str:
-    if len(group.pairs) > 1 and group.rows[0].correction != "none":
+    if group.corrected:
         return "intervals that hold together"
     return "intervals" if len(group.rows) > 1 else "interval"
 
@@ -110,8 +110,14 @@ def _figure(look: Lookup, group: Group) -> Figure:
 
 def _marks(look: Lookup, row: Comparison) -> list[str]:
     warnings = look.warnings_about(row.measure, [row.scenario, row.against])
-    own = (each for each in warnings if each.code not in ABOUT_COMPARISONS or each.scenario != row.against)
-    return [*marks(own), *[AFTER_SELECTION] * row.after_selection]
+    flags = marks(each for each in warnings if _concerns(each, row))
+    return [*flags, AFTER_SELECTION] if row.after_selection else flags
+
+
+def _concerns(warning: Caution, row: Comparison) -> bool:
+    if warning.code == "welch_with_crn":
+        return row.method in ("welch", "proportions")
+    return warning.code not in ABOUT_COMPARISONS or warning.scenario != row.against
 
 
 def _table(look: Lookup, group: Group) -> Table:
@@ -134,7 +140,7 @@ def _table(look: Lookup, group: Group) -> Table:
 
     first = group.rows[0]
     uneven = len({row.n for row in group.rows}) > 1
-    p = "Adjusted p" if len(group.pairs) > 1 and first.correction != "none" else "p"
+    p = "Adjusted p" if group.corrected else "p"
     return tabulate(
         f"{titled(_difference(look, group), group.measure.unit)}. {_intervals(group)}",
         ["Scenario", "Verdict", "Difference", f"{level_of(first)} interval", p, "n", *_NOTES],

@@ -14,7 +14,7 @@ from ..document import Block, Figure, Heading, Paragraph, Row, Table
 from ..lookup import Lookup, grouped
 from ..rounding import about, percent, rounded
 from ..text import capital, sentences, titled
-from ..words.cautions import ABOUT_COMPARISONS, marks, notices
+from ..words.cautions import ABOUT_COMPARISONS, beside, marks
 from ..words.headlines import extreme
 from ..words.statements import amount
 from .tabulate import AFTER_SELECTION, MOST_SHARED_ROWS, MOST_STRIPS, measure_heading, tabulate
@@ -37,14 +37,14 @@ def estimates(look: Lookup) -> Iterator[Block]:
             "Each interval here concerns one scenario alone. Two of them can overlap although the scenarios "
             "clearly differ, so judge differences by the comparisons."
         )
+    yield from beside(look.findings.warnings, None, comparisons=False)
     for measure in look.featured:
         if rows := look.estimates_of(measure):
             yield measure_heading(measure)
             if any(row.mean is not None for row in rows):
                 yield _figure(look, measure)
             yield _table(look, measure)
-            warnings = (each for each in look.findings.warnings if each.measure == measure.name)
-            yield from notices((each for each in warnings if each.code not in ABOUT_COMPARISONS), most=2)
+            yield from beside(look.findings.warnings, measure.name, comparisons=False)
     if rest := [row for measure in look.measures[len(look.featured) :] for row in look.estimates_of(measure)]:
         yield Heading("Other measures")
         yield _shared_table(look, rest)
@@ -98,14 +98,10 @@ def _figure(look: Lookup, measure: MeasureRow) -> Figure:
 
 def _marks(look: Lookup, row: Estimate | Risk) -> list[str]:
     warnings = look.warnings_about(row.measure, [row.scenario])
+    flags = marks(each for each in warnings if each.code not in ABOUT_COMPARISONS)
     selection = look.findings.selection
-    selected = (
-        selection is not None and selection.procedure != "subset" and row.scenario in selection.replications
-    )
-    return [
-        *marks(each for each in warnings if each.code not in ABOUT_COMPARISONS),
-        *[AFTER_SELECTION] * selected,
-    ]
+    selected = row.scenario in selection.replications if selection else look.details.job_selections
+    return [*flags, AFTER_SELECTION] if selected else flags
 
 
 def _table(look: Lookup, measure: MeasureRow) -> Table:
@@ -117,7 +113,7 @@ def _table(look: Lookup, measure: MeasureRow) -> Table:
             row.scenario,
             shown.value,
             shown.interval,
-            "" if row.std is None else shown.alike(row.std),
+            "" if row.std is None or count != "Runs" else shown.alike(row.std),
             rounded(None, row.prediction_low, row.prediction_high).interval if predicted else "",
             f"{row.n:,}",
             f"{row.missing:,}" if row.missing else "",
@@ -127,7 +123,8 @@ def _table(look: Lookup, measure: MeasureRow) -> Table:
 
     rows = _ordered(look, measure)
     definition = look.design.definitions.get(measure.name)
-    interval, count = f"{percent(rows[0].confidence)} interval", _COUNTED.get(rows[0].method, "Runs")
+    interval = f"{percent(rows[0].confidence)} interval"
+    count = _COUNTED.get(look.design.steady_state or "", "Runs")
     return tabulate(
         sentences(
             f"{titled(capital(look.subject(measure)), measure.unit)} in each scenario.",

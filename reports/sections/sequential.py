@@ -174,5 +174,9 @@ def _paths_table(look: Lookup, outcome: PrecisionOutcome, paths: list[PrecisionP
         "Likely needed",
     ]
     return tabulate(
-        "The intervals that the precision target applies to.", headings, paths, to_row, text_columns=3
+        "Intervals that the precision target applies to, with any that miss it first.",
+        headings,
+        paths,
+        to_row,
+        text_columns=3,
     )

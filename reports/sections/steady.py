@@ -36,7 +36,7 @@ def steady_state(look: Lookup) -> Iterator[Block]:
             sentences(
                 "A run's first stretch reflects how it started, and is deleted as warm-up. The cut is late "
                 "enough if Welch's plot is level to the right of it.",
-                f"Of {len(curves):,} sets of pictures, {_MOST_SETS} are shown, those with a warning first."
+                f"Only {_MOST_SETS} sets of pictures are shown, those with a warning first."
                 if len(curves) > _MOST_SETS
                 else "",
             )

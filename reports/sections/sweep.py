@@ -179,7 +179,7 @@ def _effects(look: Lookup, measure: MeasureRow, effects: Sequence[Effect]) -> It
     if not effects:
         return
     title = titled(f"Effect on {look.subject(measure)}", measure.unit)
-    level = percent(effects[0].confidence)
+    level = percent(look.design.confidence)
     if len(effects) > 1:
         drawn = _sampled(effects)
         strips = [
@@ -191,7 +191,7 @@ def _effects(look: Lookup, measure: MeasureRow, effects: Sequence[Effect]) -> It
         ]
         key = [("clear effect", PENS["clear"]), ("no clear effect", PENS["unclear"])]
         caption = sentences(
-            f"Effects on {look.subject(measure)}, each with its own {level} interval.",
+            f"Effects on {look.subject(measure)}, with {level} intervals that hold together.",
             f"{len(drawn)} of {len(effects):,} are drawn." if len(drawn) < len(effects) else "",
         )
         yield Figure("effects", caption, IntervalChart(strips, title, key, [(0.0, ZERO)]))
@@ -203,4 +203,5 @@ def _effects(look: Lookup, measure: MeasureRow, effects: Sequence[Effect]) -> It
         else "",
     )
     headings = ["Factor", "Verdict", "Effect", f"{level} interval"]
-    yield tabulate(f"{title}.", headings, effects, to_row, text_columns=2, notes={"Effect": explained})
+    caption = f"{title}. Each interval is at {percent(effects[0].confidence)}, so that they hold together."
+    yield tabulate(caption, headings, effects, to_row, text_columns=2, notes={"Effect": explained})

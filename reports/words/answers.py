@@ -90,7 +90,9 @@ def _field(look: Lookup, group: Group) -> Answer:
     findings = [_finding(look, group, pair, rows, alone=len(pairs) == 1) for pair in pairs]
     caution = caution_line(_warnings(look, group))
     if len(group.pairs) == 1:
-        return Answer(findings[0].sentence, remark=_after_selection(group), caution=caution)
+        own = look.estimate.get((rows[0].scenario, rows[0].measure))
+        level = [Finding(estimate_sentence(look, own))] if own else []
+        return Answer(findings[0].sentence, level, _after_selection(group), caution)
     selected = look.findings.selection and look.findings.selection.measure == group.measure.name
     said, aside = headline(look, group), "" if selected else leader_remark(look, group)
     if aside and len(pairs) < len(group.pairs):  # among many, which one leads matters more than a count

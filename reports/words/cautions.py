@@ -14,7 +14,7 @@ TITLES: dict[WarningCode, str] = {
     "unstable": "does not settle",
     "identical_replications": "identical replications",
     "not_reproducible": "not reproducible",
-    "selection_not_reached": "selection unfinished",
+    "selection_not_reached": "selection not guaranteed",
     "precision_not_reached": "precision not reached",
     "run_too_short": "run too short",
     "initial_bias": "warm-up too short",
@@ -27,6 +27,7 @@ TITLES: dict[WarningCode, str] = {
     "welch_with_crn": "Welch on paired runs",
     "crn_ineffective": "pairing did not help",
 }
+_ABOUT_THE_STUDY = frozenset({"job_failed", "not_reproducible"})  # these cast no doubt on any one number
 ABOUT_COMPARISONS = frozenset({"welch_with_crn", "crn_ineffective", "unequal_variances"})
 
 
@@ -36,8 +37,8 @@ def _by_gravity(warnings: Iterable[Caution]) -> list[tuple[WarningCode, list[Cau
 
 
 def marks(warnings: Iterable[Caution]) -> list[str]:
-    """What to flag a row with. A failed job says nothing against the rows that are there."""
-    return [TITLES[code] for code, _ in _by_gravity(warnings) if code != "job_failed"]
+    """What to flag a number with."""
+    return [TITLES[code] for code, _ in _by_gravity(warnings) if code not in _ABOUT_THE_STUDY]
 
 
 def caution_line(warnings: Iterable[Caution]) -> str:
@@ -51,11 +52,17 @@ def notices(warnings: Iterable[Caution], most: int) -> list[Notice]:
     made = []
     for code, members in _by_gravity(warnings):
         alike = list(grouped(members, lambda warning: warning.message).items())
-        cases = [(place, message) for message, same in alike[:most] for place in [_places(same)]]
+        cases = [(_places(same), message) for message, same in alike[:most]]
         left = sum(len(same) for _, same in alike[most:])
         more = f"And {left:,} more of this kind, all in results.json." if left else ""
         made.append(Notice(capital(TITLES[code]), code, cases, more))
     return made
+
+
+def beside(warnings: Iterable[Caution], measure: str | None, comparisons: bool) -> list[Notice]:
+    """The notices that belong under a measure's comparisons, or else under its estimates."""
+    own = (each for each in warnings if each.measure == measure and each.code not in _ABOUT_THE_STUDY)
+    return notices((each for each in own if (each.code in ABOUT_COMPARISONS) == comparisons), most=2)
 
 
 def _places(warnings: Sequence[Caution]) -> str:

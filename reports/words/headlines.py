@@ -48,7 +48,7 @@ def _crowned(look: Lookup, group: Group, winner: str) -> str:
 
 def proven_best(group: Group) -> str | None:
     """The scenario that clear differences, holding together, put ahead of every other."""
-    uncorrected = len(group.pairs) > 1 and group.rows[0].correction == "none"
+    uncorrected = len(group.pairs) > 1 and not group.corrected
     if uncorrected or group.measure.goal == "none" or group.plan == "best":
         return None
     beats: dict[str, list[str]] = {}

@@ -111,7 +111,9 @@ def _selection(look: Lookup) -> str:
     return sentences(
         f"The best scenario by {look.subject(measure)} was sought by {PROCEDURES[selection.procedure]}, "
         f"with {listed(settings)}; its guarantee assumes normally distributed outputs.",
-        "It was stopped early, which voids that guarantee." if outcome and not outcome.guaranteed else "",
+        "Its conditions were not met, which voids that guarantee."
+        if outcome and not outcome.guaranteed
+        else "",
     )
 
 
@@ -173,4 +175,7 @@ def _extras(look: Lookup) -> Iterator[str]:
     if "above" in kinds:
         yield "Probabilities of exceeding a limit have exact binomial intervals."
     if look.details.sweep and look.details.sweep.effects:
-        yield "Main effects and two-factor interactions were estimated as contrasts of the scenarios' means."
+        yield (
+            "Main effects and two-factor interactions were estimated as contrasts of the scenarios' means, "
+            "with Bonferroni's correction across those of each measure."
+        )

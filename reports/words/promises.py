@@ -5,7 +5,7 @@ from halfwidth.results.tables import Selection
 
 from ..lookup import Lookup
 from ..rounding import exact, percent, span_of
-from ..text import counted, named, sentences, strong, with_unit
+from ..text import counted, named, strong, with_unit
 from .headlines import extreme
 from .statements import amount
 
@@ -26,7 +26,7 @@ def selection_headline(look: Lookup, selection: Selection) -> str:
     label = f"{extreme(measure)} {look.label(measure)}"
     if not _guaranteed(look):
         left = named(selection.survivors)
-        return f"The search for the {label} is unfinished, with {left} still in the running."
+        return f"The search for the {label} is undecided, with {left} still in the running."
     if look.details.selection and len(look.details.selection.tied) > 1:
         return f"{named(look.details.selection.tied)} tie for the {label} in these runs."
     if selection.best is None:
@@ -38,7 +38,7 @@ def selection_headline(look: Lookup, selection: Selection) -> str:
 def guarantee(look: Lookup, selection: Selection) -> str:
     chance = percent(selection.probability)
     if not _guaranteed(look):
-        return f"The procedure needed more replications than it had, so its {chance} guarantee does not hold."
+        return f"The procedure's {chance} guarantee does not hold here; the warning says why."
     if selection.procedure == "subset" or selection.indifference is None:
         return f"This procedure keeps the true best among its survivors at least {chance} of the time."
     margin = amount(selection.indifference, look.measure[selection.measure])
@@ -62,11 +62,7 @@ def precision_sentence(look: Lookup, outcome: PrecisionOutcome) -> str:
     else:
         each = " per scenario" if len(scenarios) > 1 else ""
         effort = f"{span_of(row.replications for row in scenarios)} replications{each}"
-    missed = sum(not path.reached for path in outcome.paths)
-    return sentences(
+    return (
         f"The precision asked for, {precision_target(outcome)}, was "
-        f"{'reached' if outcome.reached else 'not reached'} with {effort}.",
-        f"It is missed by {missed} of {len(outcome.paths)} intervals."
-        if 0 < missed < len(outcome.paths)
-        else "",
+        f"{'reached' if outcome.reached else 'not reached'} with {effort}."
     )

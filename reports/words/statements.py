@@ -183,5 +183,5 @@ def effect_sentence(look: Lookup, effect: Effect) -> str:
         )
     size, interval = _size(effect.estimate, effect.low, effect.high, measure.unit)
     verb = "raises" if effect.estimate > 0 else "lowers"
-    level = percent(effect.confidence)
+    level = percent(look.design.confidence)
     return f"{opening} {verb} {look.subject(measure)} by {size} ({level} interval {interval})."
