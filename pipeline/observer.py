@@ -2,6 +2,9 @@
 
 
 class Observer:
+    def job(self, number: int, total: int) -> None:
+        """A job of a sweep starts; the first is number 1."""
+
     def progress(self, done: int, total: int) -> None:
         """Replications simulated so far, of those known to be needed. The total can grow."""
 

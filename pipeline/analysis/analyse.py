@@ -1,0 +1,140 @@
+"""Turns the evidence of one study into its findings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..readers.dataset import Dataset
+from ..results.details import Details, SweepPoint
+from ..results.findings import Findings
+from ..results.tables import Caution, MeasureRow, Risk, ScenarioRow
+from ..study.study import Study
+from .arms import Arm
+from .cautions import identical_replications, risk_cautions, sample_cautions
+from .comparisons import Samples, compare
+from .curves import warmup_curves
+from .design import design_of
+from .effects import sweep_of
+from .estimates import correlation_row, estimate_row, halving_row, risk_rows
+from .experiment import Evidence
+from .measures import Measure
+from .outputs import has_output
+from .samples import Sample, estimate_confidence, sample_of
+from .settling import Settling
+
+_Case = tuple[Arm, Measure, Sample]
+_UNPINNED = (
+    "The model's source cannot be pinned down, so its results are not stored and `halfwidth verify` "
+    "cannot check them. Put the function in a file, and name that in the study."
+)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The samples go with the findings, so that a sweep can compare across its jobs."""
+
+    findings: Findings
+    replications: pd.DataFrame
+    samples: Samples
+
+
+def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analysis:
+    spec, arms, measures = study.spec, evidence.arms, evidence.measures
+    confidence = estimate_confidence(spec, len(measures))
+    cases = _cases(study, evidence, confidence)
+    samples = {(sample.scenario, sample.measure): sample for _, _, sample in cases}
+    risks = {sample: list(risk_rows(measure, sample, confidence)) for _, measure, sample in cases}
+    stopped_on = (
+        evidence.pursued.stopped_on if evidence.pursued and evidence.pursued.outcome.rule == "guarded" else ()
+    )
+    guarded = frozenset((aim.comparison, aim.measure.name) for aim in stopped_on if aim.comparison)
+    compared = compare(spec, [arm.name for arm in arms], {m.name: m.spec for m in measures}, samples, guarded)
+    units = dataset.units if dataset else {}
+    details = Details(
+        design=design_of(study, evidence, list(samples.values())),
+        families=tuple(compared.families),
+        pairings=tuple(compared.pairings.values()),
+        outlooks=(
+            *filter(None, (halving_row(spec, s) for s in samples.values())),
+            *compared.outlooks.values(),
+        ),
+        correlations=tuple(filter(None, (correlation_row(*case) for case in cases))),
+        warmup_curves=warmup_curves(cases, spec.confidence),
+        precision=evidence.pursued and evidence.pursued.outcome,
+        selection=evidence.selected and evidence.selected.outcome,
+        sweep=sweep_of(_points(study, dataset), [m.name for m in measures], samples, confidence),
+        reading=dataset and dataset.reading,
+    )
+    findings = Findings(
+        title=study.title,
+        question=spec.question,
+        scenarios=tuple(ScenarioRow(a.name, a.params, len(a.runs), a.horizon, a.warmup) for a in arms),
+        measures=tuple(
+            MeasureRow(m.name, m.spec.unit or units.get(m.name), m.spec.goal or "none") for m in measures
+        ),
+        estimates=tuple(estimate_row(spec, measure, sample, confidence) for _, measure, sample in cases),
+        risks=tuple(risk for rows in risks.values() for risk in rows),
+        comparisons=tuple(compared.rows),
+        selection=evidence.selected and evidence.selected.row,
+        warnings=(*_cautions(study, evidence, cases, risks), *compared.cautions),
+        details=details,
+    )
+    return Analysis(findings, _replications(arms, measures), samples)
+
+
+def _cases(study: Study, evidence: Evidence, confidence: float) -> list[_Case]:
+    methods = {}
+    if pursued := evidence.pursued:
+        method = "guarded" if pursued.outcome.rule == "guarded" else "t"
+        methods = {(aim.arm, aim.measure.name): method for aim in pursued.stopped_on if not aim.comparison}
+    cases = []
+    for arm in evidence.arms:
+        settling = Settling(arm)
+        for measure in evidence.measures:
+            if has_output(arm, measure):
+                sample = sample_of(
+                    study.spec, arm, measure, confidence, settling, methods.get((arm, measure.name))
+                )
+                cases.append((arm, measure, sample))
+    return cases
+
+
+def _cautions(
+    study: Study, evidence: Evidence, cases: list[_Case], risks: dict[Sample, list[Risk]]
+) -> list[Caution]:
+    cautions = (
+        []
+        if study.model is None or study.model.pinned
+        else [Caution("not_reproducible", None, None, _UNPINNED)]
+    )
+    for stage in (evidence.selected, evidence.pursued):
+        cautions += stage.cautions if stage else ()
+    by_arm: dict[Arm, list[Sample]] = {}
+    for arm, _, sample in cases:
+        by_arm.setdefault(arm, []).append(sample)
+    for arm, samples in by_arm.items():
+        cautions += identical_replications(study.spec, arm, samples)
+    for arm, measure, sample in cases:
+        cautions += sample_cautions(study.spec, arm, measure, sample) + risk_cautions(risks[sample], sample)
+    return cautions
+
+
+def _points(study: Study, dataset: Dataset | None) -> list[SweepPoint]:
+    if study.scenarios or dataset is None:
+        return [SweepPoint(scenario.name, scenario.base, scenario.levels) for scenario in study.scenarios]
+    return [
+        SweepPoint(data.name, None, {factor: data.params[factor] for factor in dataset.factors})
+        for data in dataset.scenarios
+        if all(factor in data.params for factor in dataset.factors)
+    ]
+
+
+def _replications(arms: list[Arm], measures: list[Measure]) -> pd.DataFrame:
+    columns = [
+        np.repeat(np.array([arm.name for arm in arms], dtype=object), [len(arm.runs) for arm in arms]),
+        np.concatenate([arm.replications for arm in arms]),
+        *(np.concatenate([measure.values(arm.runs) for arm in arms]) for measure in measures),
+    ]
+    table = pd.DataFrame(dict(enumerate(columns)))
+    return table.set_axis(["scenario", "replication", *(measure.name for measure in measures)], axis=1)

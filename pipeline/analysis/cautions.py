@@ -1,0 +1,160 @@
+"""The warnings that one scenario's samples call for."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..results.tables import Caution, Risk, WarningCode
+from ..stats.checks import is_constant
+from ..stats.skewed import is_skewed
+from ..stats.steady.correlation import lag1_test
+from ..stats.steady.estimate import SteadyEstimate
+from ..study.schema import StudySpec
+from .arms import Arm
+from .measures import Measure
+from .samples import Sample
+from .settling import round_up
+
+_Found = Iterator[tuple[WarningCode, str]]
+_CORRELATION_LEVEL = 0.05
+
+
+def sample_cautions(spec: StudySpec, arm: Arm, measure: Measure, sample: Sample) -> list[Caution]:
+    found = [(sample.unsettled.code, sample.unsettled.message)] if sample.unsettled else []
+    if not sample.unstable:
+        found += _of_long_run(arm, sample) if sample.long_run else _of_pieces(spec, measure, sample)
+    first_of_each = dict(reversed(found))
+    return [
+        Caution(code, sample.scenario, sample.measure, text) for code, text in reversed(first_of_each.items())
+    ]
+
+
+def identical_replications(spec: StudySpec, arm: Arm, samples: Sequence[Sample]) -> list[Caution]:
+    """A true/false outcome that never occurs is no sign of a fixed seed."""
+    first = arm.runs[0].values
+    if len(arm.runs) < 2 or all(sample.binary or not len(sample.present) for sample in samples):
+        return []
+    row = np.array(list(first.values()))
+    for run in arm.runs[1:]:
+        if not np.array_equal([run.values.get(key, np.inf) for key in first], row, equal_nan=True):
+            return []
+    cause = (
+        "The simulator probably used one seed for all of them; give each run its own."
+        if arm.data
+        else "Unless the model has no randomness, it fixes its own seed, as with random.seed(42): "
+        + ("pass it {seed}." if spec.command else "remove that, or use its seed, rng or rep argument.")
+    )
+    message = (
+        f"All {len(arm.runs):,} replications gave the same outputs, so the intervals mean nothing. {cause}"
+    )
+    return [Caution("identical_replications", arm.name, None, message)]
+
+
+def risk_cautions(risks: Sequence[Risk], sample: Sample) -> list[Caution]:
+    unbounded = [
+        r for r in risks if r.estimate is not None and None in (r.low, r.high) and not sample.unstable
+    ]
+    if not unbounded:
+        return []
+    risk = max(unbounded, key=lambda risk: max(risk.at, 1 - risk.at))
+    needed = int(np.ceil(np.log((1 - risk.confidence) / 2) / np.log(max(risk.at, 1 - risk.at))))
+    message = (
+        f"{len(sample.present):,} replications cannot bound the {risk.at:g} quantile on both sides. "
+        f"That takes at least {needed:,}."
+    )
+    return [Caution("too_few_replications", sample.scenario, sample.measure, message)]
+
+
+def batch_cautions(estimate: SteadyEstimate, length: float | None) -> _Found:
+    """`length` is the length that the estimate's `length_to_try` comes to."""
+    advice = f"Try a length of {round_up(length):,}." if length else "Lengthen the run."
+    if estimate.insufficient:
+        yield (
+            "run_too_short",
+            f"The run holds too little independent information, so the interval may be too narrow. {advice}",
+        )
+    if estimate.correlated and estimate.lag1:
+        seen = f"Neighbouring batches are correlated ({estimate.lag1.correlation:.2f} at lag 1)"
+        yield "correlated_batches", f"{seen}, so the interval is probably too narrow. {advice}"
+    elif estimate.correction_fell_back:
+        yield (
+            "correlated_batches",
+            (
+                "The lag-1 correction gave a negative variance, so the uncorrected interval is shown. "
+                "Use fewer, longer batches."
+            ),
+        )
+
+
+def _of_long_run(arm: Arm, sample: Sample) -> _Found:
+    estimate, run = sample.interval, sample.long_run
+    assert run
+    if not (isinstance(estimate, SteadyEstimate) and sample.usable):
+        if not len(sample.present):
+            yield (
+                "missing_values",
+                "Nothing was observed after the warm-up, so there is no mean. Lengthen the run.",
+            )
+        else:
+            yield (
+                "run_too_short",
+                "The run holds too few observations for an interval. Make it ten times as long.",
+            )
+        return
+    kept = len(run.fine.sums) * run.fine.width
+    wanted = estimate.length_to_try
+    yield from batch_cautions(estimate, wanted and arm.warmup + kept * wanted / estimate.length)
+    if estimate.standard_error == 0:
+        yield (
+            "zero_variance",
+            "It never varied, so its interval has no width. If it can vary, lengthen the run.",
+        )
+
+
+def _of_pieces(spec: StudySpec, measure: Measure, sample: Sample) -> _Found:
+    present, total = sample.present, len(sample.values)
+    if measure.spec.of_means and not len(present):
+        yield (
+            "missing_values",
+            "The function has no finite value on these data. Check it for a division by zero.",
+        )
+    elif missing := total - len(present):
+        yield (
+            "missing_values",
+            (
+                f"{missing:,} of {total:,} replications gave no value and are left out. That can bias the mean, "
+                "because the runs without a value may be the extreme ones. Find out why they have none."
+            ),
+        )
+    if len(present) == 1:
+        remedy = "Record it as a series, or use" if spec.is_single_run else "Run"
+        yield (
+            "too_few_replications",
+            f"One value cannot show how much runs vary. {remedy} 10 or more replications.",
+        )
+    if len(present) < 2 or sample.binary:
+        return
+    if is_constant(present):
+        yield (
+            "zero_variance",
+            (
+                "Every replication gave the same value, so the interval has no width. "
+                "If a rare event can change it, run more replications."
+            ),
+        )
+    elif sample.method == "t" and is_skewed(present):
+        yield (
+            "skewed",
+            (
+                "The outcomes are skewed, so the t interval may miss more often than it says. "
+                "Set interval=skew_adjusted, or run more replications."
+            ),
+        )
+    elif spec.is_single_run and (test := lag1_test(present)) and test.p_value < _CORRELATION_LEVEL:
+        yield (
+            "correlated_batches",
+            (
+                f"Neighbouring batches are correlated ({test.correlation:.2f} at lag 1), so the interval is "
+                "probably too narrow. Make the run four times as long."
+            ),
+        )

@@ -1,0 +1,267 @@
+"""Carries out the comparison plans."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ..errors import KeyMistake
+from ..results.details import Family, Outlook, Pairing
+from ..results.tables import Caution, Comparison, WarningCode
+from ..stats.corrections import bonferroni, holm
+from ..stats.differences import Difference, pairing
+from ..stats.many_to_one import dunnett
+from ..stats.planning import replications_to_settle
+from ..study.schema import MeasureSpec, StudySpec
+from .best import against_best
+from .cautions import batch_cautions
+from .differences import difference, is_paired, method_name, plain_difference
+from .estimates import finite, runs_for
+from .families import Plan, plans_of
+from .samples import Sample, common_values
+
+Samples = Mapping[tuple[str, str], Sample]  # by scenario and measure
+LEAST_SAVING = 0.05  # a smaller share of variance is within what independent runs save by chance
+_VARIANCE_TEST_LEVEL = 0.05
+
+
+@dataclass(frozen=True)
+class _Line:
+    """A comparison before the family's correction."""
+
+    sample: Sample
+    against: str | float
+    method: str
+    found: Difference | None
+    estimate: float | None = None
+
+
+@dataclass
+class Compared:
+    families: list[Family] = field(default_factory=list)
+    rows: list[Comparison] = field(default_factory=list)
+    pairings: dict[tuple[str, str, str], Pairing] = field(default_factory=dict)
+    outlooks: dict[tuple[str, str, str | float], Outlook] = field(default_factory=dict)
+    cautions: dict[Caution, None] = field(default_factory=dict)
+
+
+def compare(
+    spec: StudySpec,
+    scenarios: Sequence[str],
+    measures: dict[str, MeasureSpec],
+    samples: Samples,
+    guarded: frozenset[tuple[str, str]] = frozenset(),
+) -> Compared:
+    """`guarded` holds the (comparison, measure) whose intervals stopped a guarded precision rule."""
+    compared = Compared()
+    for plan in plans_of(spec, scenarios, measures):
+        before = len(compared.rows)
+        comparer = _Comparer(spec, plan, samples, compared, guarded=(plan.name, plan.measure) in guarded)
+        for method in plan.spec.method:
+            comparer.compare(method, measures[plan.measure])
+        family = Family(plan.name, "target" if plan.spec.target else plan.spec.plan)
+        if len(compared.rows) > before and family not in compared.families:
+            compared.families.append(family)
+    return compared
+
+
+class _Comparer:
+    """Adds one plan's rows, and what goes with them, to `compared`."""
+
+    def __init__(
+        self, spec: StudySpec, plan: Plan, samples: Samples, compared: Compared, *, guarded: bool
+    ) -> None:
+        self._spec, self._plan, self._compared, self._guarded = spec, plan, compared, guarded
+        self._samples = {name: s for (name, measure), s in samples.items() if measure == plan.measure}
+        self._pairs = [
+            (self._samples[name], self._samples[against] if isinstance(against, str) else against)
+            for name, against in plan.pairs
+            if name in self._samples and (against in self._samples or not isinstance(against, str))
+        ]
+
+    def compare(self, method: str, measure: MeasureSpec) -> None:
+        plan = self._plan
+        if plan.spec.plan == "best":
+            return self._best(method, measure)
+        if plan.spec.correction == "dunnett":
+            return self._dunnett()
+        lines = [self._line(method, sample, against) for sample, against in self._pairs]
+        # A comparison that cannot be made still counts in the family, as its interval's level does.
+        raw = [line.found.p_value if line.found else 1.0 for line in lines] + [1.0] * (
+            len(plan.pairs) - len(lines)
+        )
+        adjusted = (
+            raw
+            if plan.spec.correction == "none"
+            else (holm if plan.spec.correction == "holm" else bonferroni)(raw)
+        )
+        for line, p_adjusted in zip(lines, adjusted, strict=False):
+            self._add(line, p_adjusted)
+        return None
+
+    def _line(self, method: str, sample: Sample, against: Sample | float) -> _Line:
+        other = against if isinstance(against, Sample) else None
+        paired = other is not None and is_paired(self._plan, method, sample, other)
+        found, series = difference(
+            sample, against, self._plan.confidence, paired=paired, guarded=self._guarded
+        )
+        label = against.scenario if isinstance(against, Sample) else against
+        for code, message in batch_cautions(series, None) if series else ():
+            self._warn(code, sample, f"For the difference from {label}: {message[0].lower()}{message[1:]}")
+        if other and sample.usable and other.usable:
+            self._examine_pair(sample, other, found, paired=paired)
+        estimate = None if found else plain_difference(sample, against, paired=paired)
+        return _Line(sample, label, method_name(sample, against, paired=paired), found, estimate)
+
+    def _examine_pair(self, sample: Sample, other: Sample, found: Difference | None, *, paired: bool) -> None:
+        shared = sample.is_paired_with(other)
+        if shared and not paired:
+            self._warn_of_welch()
+        if (
+            paired
+            and sample.observed
+            and (lone := sorted(set(sample.ids.tolist()) ^ set(other.ids.tolist())))
+        ):
+            listed = ", ".join(map(str, lone[:10])) + (" ..." if len(lone) > 10 else "")
+            self._warn(
+                "missing_values",
+                sample,
+                f"Against {other.scenario}, {len(lone):,} of the replications had no partner and were left out "
+                f"of the paired comparison: {listed}. Check that the files are complete.",
+            )
+        if found is None:
+            self._warn(
+                "too_few_replications",
+                sample,
+                f"It shares too few replications with {other.scenario} to be compared. Run more.",
+            )
+        elif found.half_width == 0:
+            self._warn(
+                "zero_variance",
+                sample,
+                f"Its difference from {other.scenario} was the same in every run, so the interval has no width. "
+                "Check that the scenarios differ as intended; a rare event may also have gone unseen.",
+            )
+        if found and shared and paired:
+            self._note_pairing(sample, other, found)
+
+    def _note_pairing(self, sample: Sample, other: Sample, found: Difference) -> None:
+        if sample.long_run and sample.interval and other.interval:
+            apart = sample.interval.standard_error**2 + other.interval.standard_error**2
+            saved, correlation = 1 - found.standard_error**2 / apart if apart else None, None
+            varies = sample.interval.standard_error > 0 and other.interval.standard_error > 0
+        elif found.n >= 2:
+            effect = pairing(*common_values(sample, other))
+            saved, correlation, varies = (
+                effect.variance_saved,
+                effect.correlation,
+                effect.correlation is not None,
+            )
+        else:
+            return
+        if saved is None:
+            return
+        key = (sample.measure, sample.scenario, other.scenario)
+        self._compared.pairings[key] = Pairing(*key, correlation, saved)
+        if varies and saved < LEAST_SAVING:
+            advice = (
+                ""
+                if sample.observed
+                else " Give each source of randomness its own rep.stream to keep scenarios in step."
+            )
+            self._warn(
+                "crn_ineffective",
+                sample,
+                f"Against {other.scenario}, common random numbers saved no variance. The interval is still valid.{advice}",
+            )
+
+    def _dunnett(self) -> None:
+        pairs = [(sample, other) for sample, other in self._pairs if isinstance(other, Sample)]
+        if not pairs:
+            return
+        key, standard = ("comparisons", self._plan.name, "correction"), pairs[0][1]
+        if any(sample.is_paired_with(standard) for sample, _ in pairs):
+            raise KeyMistake(key, "Dunnett needs independent runs, but these are paired. Use bonferroni.")
+        if standard.binary:
+            raise KeyMistake(
+                key, f"Dunnett assumes normal output, but '{standard.measure}' is true/false. Use bonferroni."
+            )
+        usable = [sample for sample, _ in pairs if sample.usable and standard.usable]
+        results: dict[Sample, tuple[Difference | None, float]] = {}
+        if usable:
+            test = dunnett(
+                [s.present for s in usable], standard.present, confidence=self._plan.family_confidence
+            )
+            results = dict(zip(usable, zip(test.differences, test.p_adjusted, strict=True), strict=True))
+            if test.equal_variance_p_value < _VARIANCE_TEST_LEVEL:
+                self._warn(
+                    "unequal_variances",
+                    None,
+                    "The scenarios' variances differ, but Dunnett's method assumes that they are equal, so some "
+                    "intervals are too narrow. Use correction: bonferroni, which gives Welch intervals.",
+                )
+        for sample, _ in pairs:
+            found, p_adjusted = results.get(sample, (None, 1.0))
+            estimate = plain_difference(sample, standard, paired=False)
+            self._add(_Line(sample, standard.scenario, "dunnett", found, estimate), p_adjusted)
+
+    def _best(self, method: str, measure: MeasureSpec) -> None:
+        members = [self._samples[name] for name in self._plan.members if name in self._samples]
+        if len(members) < 2:
+            return
+        paired = all(is_paired(self._plan, method, members[0], other) for other in members[1:])
+        if method == "welch" and members[0].is_paired_with(members[1]):
+            self._warn_of_welch()
+        found, zero_variance = against_best(self._plan, method, members, measure)
+        if zero_variance:
+            self._warn(
+                "zero_variance",
+                None,
+                "The difference between some scenarios never varied. Check that they differ as intended.",
+            )
+        for sample in members:
+            name = method_name(sample, members[0], paired=paired)
+            line = _Line(sample, self._plan.pairs[0][1], name, found.get(sample))
+            self._add(line, line.found.p_value if line.found else 1.0)
+
+    def _add(self, line: _Line, p_adjusted: float) -> None:
+        plan, found, sample = self._plan, line.found, line.sample
+        p_adjusted = min(1.0, p_adjusted * plan.shares)
+        by_test = plan.spec.correction == "holm" or plan.spec.plan == "best"
+        significant = found is not None and (
+            p_adjusted < 1 - plan.stated if by_test else found.low > 0 or found.high < 0
+        )
+        self._compared.rows.append(
+            Comparison(
+                name=plan.name,
+                measure=plan.measure,
+                scenario=sample.scenario,
+                against=line.against,
+                method=line.method,
+                correction=plan.spec.correction,
+                n=found.n if found else len(sample.present),
+                difference=found.estimate if found else finite(line.estimate),
+                half_width=found and found.half_width,
+                low=found and found.low,
+                high=found and found.high,
+                df=found and finite(found.df),
+                confidence=found.confidence if found else plan.confidence,
+                family_confidence=plan.stated,
+                p_value=found and found.p_value,
+                p_adjusted=p_adjusted if found else None,
+                significant=significant,
+                after_selection=self._spec.selection is not None and not sample.observed,
+            )
+        )
+        undecided = found and not significant and plan.spec.plan != "best" and not self._spec.is_single_run
+        if undecided and found and found.half_width > 0 and (count := replications_to_settle(found)):
+            key = (plan.measure, sample.scenario, line.against)
+            self._compared.outlooks.setdefault(key, Outlook(*key, runs_for(count, sample)))
+
+    def _warn_of_welch(self) -> None:
+        message = (
+            "Welch's interval assumes independent runs, but these share their random numbers, "
+            "so it is usually too wide. Use paired_t, or runs that are independent (crn=false)."
+        )
+        self._compared.cautions[Caution("welch_with_crn", None, None, message)] = None
+
+    def _warn(self, code: WarningCode, sample: Sample | None, message: str) -> None:
+        self._compared.cautions[Caution(code, sample and sample.scenario, self._plan.measure, message)] = None

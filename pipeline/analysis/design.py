@@ -1,0 +1,52 @@
+"""States how a study was run, with the points of method that a reader must know."""
+
+from collections.abc import Iterator, Sequence
+
+from ..naming import level_text
+from ..results.details import Design
+from ..study.signature import default_params
+from ..study.study import Study
+from .experiment import Evidence
+from .outputs import kinds_of
+from .samples import Sample
+from .supply import TRACED
+
+
+def design_of(study: Study, evidence: Evidence, samples: Sequence[Sample]) -> Design:
+    spec, kinds = study.spec, kinds_of(evidence.arms)
+    return Design(
+        model=study.label,
+        seed=spec.seed if study.model else None,
+        crn=spec.crn if study.model else None,
+        confidence=spec.confidence,
+        joint=spec.joint,
+        time_unit=spec.time_unit,
+        steady_state=spec.steady.method if spec.is_steady else None,
+        warmup_rule=spec.warmup if isinstance(spec.warmup, str) else None,
+        cycle=spec.steady.cycle,
+        definitions={measure.name: measure.definition(kinds) for measure in evidence.measures},
+        probabilities=tuple(dict.fromkeys(sample.measure for sample in samples if sample.binary)),
+        notes=tuple(_notes(study, evidence)),
+    )
+
+
+def _notes(study: Study, evidence: Evidence) -> Iterator[str]:
+    spec, arms = study.spec, evidence.arms
+    defaults = default_params(study.model) if study.model else {}
+    unset = [name for name in defaults if any(name not in scenario.params for scenario in study.scenarios)]
+    if unset:
+        listed = ", ".join(f"{name}={level_text(defaults[name])}" for name in unset)
+        yield f"Where a scenario does not set them, the model's defaults apply: {listed}."
+    if spec.steady.cycle and any((arm.horizon, arm.warmup) != (spec.horizon, spec.warmup) for arm in arms):
+        yield "The warm-up and the length of a run are whole cycles: the one rounded up, the other down."
+    if spec.is_steady and any(len(arm.runs) > TRACED and not arm.data for arm in arms):
+        yield f"The warm-up was judged on the first {TRACED} replications of each scenario."
+    if spec.is_steady and study.model and study.data:
+        yield "The warm-up and the horizon apply to the simulated runs; the data files are taken whole."
+    if evidence.pursued and spec.precision and spec.precision.rule == "guarded":
+        if any(aim.comparison for aim in evidence.pursued.stopped_on):
+            yield "The differences that stopped the runs have the guarded rule's intervals, which are wider than plain t intervals."
+    if spec.selection and spec.selection.procedure == "subset" and spec.selection.indifference:
+        yield "Subset selection keeps the best however small its lead, so the indifference was not used."
+    if spec.steady.method == "regenerative" and spec.crn and len(arms) > 1:
+        yield "The cycles of two runs do not line up, so paired differences use batch means over time."

@@ -1,0 +1,141 @@
+"""Lengthens the runs until the intervals are narrow enough."""
+
+import math
+from dataclasses import dataclass
+
+from ..results.details import PrecisionPath
+from ..stats.interval import Interval
+from ..stats.steady.growth import BLIND_STEP, grow_run
+from ..study.schema import PrecisionSpec, StudySpec
+from .arms import Arm, Steps
+from .curves import as_curve
+from .differences import difference
+from .measures import Measure
+from .samples import Sample, sample_of
+from .settling import Settling, round_up
+from .targets import Aim, Pursued, aims_of, not_reached, outcome_of, teams_of
+from .warmup import settle_warmup
+
+HORIZONS = 1000  # the default limit, in first horizons
+DRIFTING_LENGTHS = 3  # a measure that drifts at so many lengths in a row is given up on
+
+
+@dataclass(frozen=True)
+class _Check:
+    """One aim at one horizon. `wanted` is the horizon to try next, or None if a longer run would not help."""
+
+    horizon: float
+    interval: Interval | None
+    met: bool
+    drifts: bool
+    wanted: float | None
+    needed: float | None = None
+
+
+def lengthen_runs(
+    spec: StudySpec, precision: PrecisionSpec, arms: list[Arm], measures: list[Measure]
+) -> Steps[Pursued]:
+    aims = aims_of(spec, precision, arms, measures)
+    history: dict[Aim, list[_Check]] = {aim: [] for aim in aims}
+    for members, own in teams_of(arms, aims):
+        while horizon := _next_horizon(spec, precision, members, {aim: history[aim] for aim in own}):
+            for arm in members:
+                arm.set_window(horizon, _grown_warmup(spec, horizon))
+            yield from settle_warmup(spec, members)
+            yield dict.fromkeys(members, spec.first_stage)
+    return _report(precision, history)
+
+
+def _next_horizon(
+    spec: StudySpec, precision: PrecisionSpec, members: list[Arm], history: dict[Aim, list[_Check]]
+) -> float | None:
+    settling = {arm: Settling(arm) for arm in members}
+    for aim, checks in history.items():
+        checks.append(_check(spec, precision, aim, settling))
+    wanted = [
+        checks[-1].wanted
+        for checks in history.values()
+        if checks[-1].wanted and sum(check.drifts for check in checks[-DRIFTING_LENGTHS:]) < DRIFTING_LENGTHS
+    ]
+    current, cycle = members[0].horizon, spec.steady.cycle
+    if not (wanted and spec.horizon and current) or members[0].data:
+        return None
+    longer = round_up(max(wanted), digits=3)
+    if spec.horizon.is_integer():
+        longer = math.ceil(longer)
+    longest = precision.max_horizon or HORIZONS * spec.horizon
+    if cycle:
+        longer, longest = math.ceil(longer / cycle) * cycle, math.floor(longest / cycle + 1e-9) * cycle
+    return min(longer, longest) if longest > current else None
+
+
+def _grown_warmup(spec: StudySpec, horizon: float) -> float:
+    if isinstance(spec.warmup, str) or not spec.horizon:
+        return 0
+    grown = float(f"{spec.warmup * horizon / spec.horizon:.12g}")
+    # A model that counts its warm-up in steps needs a whole number still.
+    return math.ceil(grown) if spec.warmup >= 1 and spec.warmup == int(spec.warmup) else grown
+
+
+def _check(spec: StudySpec, precision: PrecisionSpec, aim: Aim, settling: dict[Arm, Settling]) -> _Check:
+    samples = [sample_of(spec, arm, aim.measure, aim.confidence, settling[arm]) for arm in aim.arms]
+    length = aim.arm.horizon or _length(aim)
+    if any(output in arm.overloaded for arm in aim.arms for output in aim.measure.outputs):
+        return _Check(length, None, met=False, drifts=True, wanted=None)
+    interval, judged, reference = _interval(aim, samples)
+    if interval is None or judged is None:
+        drifts = any(sample.unstable for sample in samples)
+        can_grow = samples[0].long_run is not None or len(samples[0].values) > 1
+        return _Check(
+            length, None, met=False, drifts=drifts, wanted=length * BLIND_STEP if can_grow else None
+        )
+    growth = grow_run(
+        judged, length, relative=precision.relative, absolute=precision.absolute, reference=reference
+    )
+    too_short = any(sample.unsettled and sample.unsettled.code == "run_too_short" for sample in samples)
+    if growth.met and not too_short:
+        return _Check(length, interval, met=True, drifts=False, wanted=None)
+    wanted = max(growth.length, 2 * length if too_short else 0)
+    allowed = max((precision.relative or 0) * abs(reference), precision.absolute or 0)
+    needed = (
+        max(wanted, length * (interval.half_width / allowed) ** 2)
+        if allowed and interval.half_width
+        else None
+    )
+    return _Check(
+        length, interval, met=False, drifts=False, wanted=wanted, needed=needed and round_up(needed)
+    )
+
+
+def _interval(aim: Aim, samples: list[Sample]) -> tuple[Interval | None, Interval | None, float]:
+    """The interval, the same with its estimator's verdicts, and what a relative target refers to."""
+    if aim.against is None:
+        interval = samples[0].interval if samples[0].usable else None
+        return interval, interval, samples[0].mean or 0
+    against = samples[1] if isinstance(aim.against, Arm) else aim.against
+    found, series = difference(samples[0], against, aim.confidence, paired=aim.paired)
+    return found, series or found, (against.mean or 0) if isinstance(against, Sample) else against
+
+
+def _length(aim: Aim) -> float:
+    """Of a run read from a file, which has no horizon."""
+    traces = [trace for run in aim.arm.runs[:1] for trace in run.traces.values()]
+    return max((len(trace.sums) * trace.width for trace in traces), default=0) or 1
+
+
+def _report(precision: PrecisionSpec, history: dict[Aim, list[_Check]]) -> Pursued:
+    paths, cautions = [], []
+    for aim, checks in history.items():
+        last = checks[-1]
+        if not last.met:
+            remedy = "make a longer run" if aim.arm.data else "raise precision.max_horizon"
+            advice = f"A length of about {last.needed:,} is likely needed: {remedy}." if last.needed else ""
+            cautions.append(
+                not_reached(precision, aim, last.interval, f"at a length of {last.horizon:,.10g}", advice)
+            )
+        if seen := [(check.horizon, i.estimate, i.low, i.high) for check in checks if (i := check.interval)]:
+            curves = map(as_curve, zip(*seen, strict=True))
+            paths.append(
+                PrecisionPath(aim.measure.name, aim.arm.name, aim.label, last.met, last.needed, *curves)
+            )
+    return Pursued(outcome_of(precision, "horizon", paths, reached=not cautions), tuple(cautions))

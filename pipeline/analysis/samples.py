@@ -1,0 +1,169 @@
+"""The evidence on one measure in one scenario, with its interval. Comparisons need nothing else."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..recording.run import Floats
+from ..stats.corrections import bonferroni_confidence
+from ..stats.interval import Interval
+from ..stats.means import t_interval
+from ..stats.proportions import proportion_interval
+from ..stats.skewed import guarded_interval, skew_adjusted_interval
+from ..stats.steady.functions import function_of_means
+from ..study.schema import StudySpec
+from .arms import Arm
+from .long_run import LongRun
+from .measures import Measure
+from .settling import Settling, Unsettled
+
+_INTERVALS = {
+    "guarded": guarded_interval,
+    "skew_adjusted": skew_adjusted_interval,
+    "clopper_pearson": proportion_interval,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """`values` are independent pieces, NaN where missing, which pair by `ids` within a `group`.
+
+    They are replications, or the pseudo-values of a function of means. A single run has `long_run` instead.
+    """
+
+    scenario: str
+    measure: str
+    method: str
+    group: Hashable | None
+    ids: NDArray[np.int64]
+    values: Floats
+    observed: bool  # read from files
+    binary: bool = False
+    long_run: LongRun | None = None
+    interval: Interval | None = None
+    unsettled: Unsettled | None = None
+
+    @property
+    def present(self) -> Floats:
+        return self.values[~np.isnan(self.values)]
+
+    @property
+    def mean(self) -> float | None:
+        if self.interval:
+            return self.interval.estimate
+        return float(self.present.mean()) if len(self.present) else None
+
+    @property
+    def unstable(self) -> bool:
+        return self.unsettled is not None and self.unsettled.code == "unstable"
+
+    @property
+    def usable(self) -> bool:
+        """Whether it supports an interval."""
+        return self.interval is not None and math.isfinite(self.interval.half_width) and not self.unstable
+
+    def is_paired_with(self, other: "Sample") -> bool:
+        return self.group is not None and self.group == other.group
+
+
+def common_values(*samples: Sample) -> list[Floats]:
+    """The values of the replications that all of them have."""
+    first = samples[0]
+    if all(np.array_equal(sample.ids, first.ids) for sample in samples[1:]):
+        columns = [sample.values for sample in samples]
+    else:
+        ids = first.ids
+        for sample in samples[1:]:
+            ids = np.intersect1d(ids, sample.ids)
+        columns = [sample.values[np.searchsorted(sample.ids, ids)] for sample in samples]
+    complete = ~np.isnan(columns).any(axis=0)
+    return [column[complete] for column in columns]
+
+
+def estimate_confidence(spec: StudySpec, measures: int) -> float:
+    return bonferroni_confidence(spec.confidence, measures) if spec.joint else spec.confidence
+
+
+def sample_of(
+    spec: StudySpec,
+    arm: Arm,
+    measure: Measure,
+    confidence: float,
+    settling: Settling,
+    method: str | None = None,
+) -> Sample:
+    """`method` names the interval of a precision rule that stopped on this mean."""
+    binary = measure.is_binary(arm.runs)
+    sample = Sample(
+        scenario=arm.name,
+        measure=measure.name,
+        method="clopper_pearson" if binary else method or spec.interval,
+        group=arm.group,
+        ids=np.array(arm.replications, dtype=np.int64),
+        values=measure.values(arm.runs),
+        observed=arm.data is not None,
+        binary=binary,
+        unsettled=settling.verdict(measure) if spec.is_steady else None,
+    )
+    if measure.spec.of_means:
+        sample = _of_means(
+            spec, arm, measure, replace(sample, method=method or measure.spec.estimator or "jackknife")
+        )
+    elif long_run := _long_run(spec, arm, measure):
+        return replace(
+            sample, method=spec.steady.method, long_run=long_run, interval=long_run.estimate(confidence)
+        )
+    if len(present := sample.present) < (1 if binary else 2):
+        return sample
+    return replace(sample, interval=_INTERVALS.get(sample.method, t_interval)(present, confidence=confidence))
+
+
+def replication_values(measure: Measure, arm: Arm) -> Floats:
+    """One independent value a replication, whose mean is the estimate."""
+    if not measure.spec.of_means:
+        return measure.values(arm.runs)
+    return _pseudo_values(measure, np.column_stack([part.values(arm.runs) for part in measure.parts]), None)
+
+
+def _long_run(spec: StudySpec, arm: Arm, measure: Measure) -> LongRun | None:
+    run, key = arm.runs[0], measure.probe.key if measure.probe else None
+    if key is None or key not in run.fine or not len(run.fine[key].sums):
+        return None
+    return LongRun(spec.steady, run.fine[key], run.cycles.get(key))
+
+
+def _of_means(spec: StudySpec, arm: Arm, measure: Measure, sample: Sample) -> Sample:
+    if not spec.is_single_run:
+        return replace(sample, values=replication_values(measure, arm))
+    batches = [run.batches() for part in measure.parts if (run := _long_run(spec, arm, part))]
+    if len(batches) < len(measure.parts):
+        return sample
+    length = min(len(means) for means, _ in batches)
+    means, weights = (np.column_stack([batch[side][:length] for batch in batches]) for side in (0, 1))
+    values = _pseudo_values(measure, means, weights)
+    # Batches pair with those of the same times; the cycles of two runs do not line up.
+    pairs = arm.group is not None and spec.steady.method != "regenerative"
+    group = (arm.group, arm.horizon, arm.warmup, length) if pairs else None
+    return replace(sample, ids=np.arange(1, length + 1), values=values, group=group)
+
+
+def _pseudo_values(measure: Measure, table: Floats, weights: Floats | None) -> Floats:
+    """All NaN where the function has no finite value."""
+    expression, names = measure.expression, [part.name for part in measure.parts]
+    assert expression
+    values = np.full(len(table), np.nan)
+    complete = ~np.isnan(table).any(axis=1)
+    try:
+        values[complete] = function_of_means(
+            lambda means: expression(dict(zip(names, means, strict=True))),
+            table[complete],
+            None if weights is None else weights[complete],
+            estimator=measure.spec.estimator or "jackknife",
+        ).pseudo_values
+    except ValueError:
+        if len(table) == 1:
+            return expression(dict(zip(names, table.T, strict=True)))
+    return values

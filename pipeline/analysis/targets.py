@@ -1,0 +1,115 @@
+"""The means and differences that `precision` names, and what is reported about them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..errors import KeyMistake
+from ..results.details import PrecisionOutcome, PrecisionPath
+from ..results.tables import Caution
+from ..stats.interval import Interval
+from ..study.schema import PrecisionSpec, StudySpec
+from .arms import Arm, linked
+from .families import plans_of
+from .measures import Measure
+from .samples import estimate_confidence
+
+MOST_PATHS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """One interval that is to become narrow enough."""
+
+    measure: Measure
+    arm: Arm
+    confidence: float
+    against: Arm | float | None = None
+    comparison: str | None = None
+    paired: bool = False
+
+    @property
+    def label(self) -> str | float | None:
+        return self.against.name if isinstance(self.against, Arm) else self.against
+
+    @property
+    def arms(self) -> list[Arm]:
+        return [self.arm, self.against] if isinstance(self.against, Arm) else [self.arm]
+
+
+@dataclass(frozen=True)
+class Pursued:
+    """What pursuing a precision came to. `stopped_on` are the aims whose interval the guarded rule used."""
+
+    outcome: PrecisionOutcome
+    cautions: tuple[Caution, ...]
+    stopped_on: tuple[Aim, ...] = ()
+
+
+def aims_of(spec: StudySpec, precision: PrecisionSpec, arms: list[Arm], measures: list[Measure]) -> list[Aim]:
+    named = {m.name: m for m in measures if not precision.measures or m.name in precision.measures}
+    simulated = [arm for arm in arms if not arm.data]
+    if not precision.comparisons:
+        confidence = estimate_confidence(spec, len(measures))
+        return [Aim(measure, arm, confidence) for arm in simulated or arms for measure in named.values()]
+    by_name, aims = {arm.name: arm for arm in arms}, []
+    for plan in plans_of(spec, list(by_name), {measure.name: measure.spec for measure in measures}):
+        if plan.name not in precision.comparisons or plan.measure not in named:
+            continue
+        for method in plan.spec.method:
+            for name, label in plan.pairs:
+                arm, against = by_name[name], by_name[label] if isinstance(label, str) else label
+                shared = isinstance(against, Arm) and arm.group is not None and arm.group == against.group
+                paired = method == "paired_t" or (method == "auto" and shared)
+                aims.append(Aim(named[plan.measure], arm, plan.confidence, against, plan.name, paired))
+    key = ("precision", "comparisons")
+    if not aims:
+        raise KeyMistake(key, "these comparisons hold none of the measures that precision names.")
+    if simulated and any(arm.data for aim in aims for arm in aim.arms):
+        raise KeyMistake(key, "more runs cannot narrow a comparison with data files. Use precision.measures.")
+    return aims
+
+
+def teams_of(arms: list[Arm], aims: list[Aim]) -> list[tuple[list[Arm], list[Aim]]]:
+    """The arms that grow together, with the aims that stop them."""
+    links = [(aim.arm, aim.against) for aim in aims if isinstance(aim.against, Arm)]
+    teams = linked(arms, links)
+    place = {arm: position for position, members in enumerate(teams) for arm in members}
+    owned: dict[int, list[Aim]] = {}
+    for aim in aims:
+        owned.setdefault(place[aim.arm], []).append(aim)
+    return [(teams[position], team_aims) for position, team_aims in owned.items()]
+
+
+def outcome_of(
+    precision: PrecisionSpec, grow: str, paths: Sequence[PrecisionPath], *, reached: bool
+) -> PrecisionOutcome:
+    shown = {id(path) for path in sorted(paths, key=lambda path: path.reached)[:MOST_PATHS]}
+    return PrecisionOutcome(
+        rule=precision.rule,
+        grow="horizon" if grow == "horizon" else "replications",
+        relative=precision.relative,
+        absolute=precision.absolute,
+        reached=reached,
+        paths=tuple(path for path in paths if id(path) in shown),
+    )
+
+
+def not_reached(
+    precision: PrecisionSpec, aim: Aim, interval: Interval | None, limit: str, advice: str
+) -> Caution:
+    """`limit` says where the runs ended, and `advice` how far to go."""
+    subject = "The interval" if aim.label is None else f"The interval for its difference from {aim.label}"
+    if interval is None:
+        message = f"There is no interval to narrow {limit}. See its other warnings."
+    elif interval.standard_error == 0:
+        message = (
+            f"It had not varied {limit}, which proves no precision: a rare event may be unseen. "
+            "If it is constant by nature, leave it out of precision.measures."
+        )
+    else:
+        message = f"{subject} is ±{interval.half_width:.3g} {limit}, short of the precision asked for. {advice}".strip()
+        if not precision.absolute and aim.label is None and abs(interval.estimate) < 2 * interval.half_width:
+            message += (
+                " The mean is close to zero, where a relative target cannot be met: set precision.absolute."
+            )
+    return Caution("precision_not_reached", aim.arm.name, aim.measure.name, message)

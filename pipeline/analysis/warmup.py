@@ -1,0 +1,43 @@
+"""Chooses the warm-up by a rule, from a pilot that deletes nothing."""
+
+from ..stats.steady.diagnosis import diagnose
+from ..stats.steady.warmup import find_warmup
+from ..study.schema import StudySpec, WarmupRule
+from .arms import Arm, Steps, linked
+from .outputs import reported_measures
+from .slices import trace_of
+from .supply import TRACED
+
+
+def settle_warmup(spec: StudySpec, arms: list[Arm]) -> Steps[None]:
+    """Gives paired arms one warm-up, so that they cover the same window."""
+    if not isinstance(spec.warmup, str):
+        return
+    for arm in arms:
+        arm.set_window(arm.horizon, 0)
+    yield dict.fromkeys(arms, min(spec.first_stage, TRACED))
+    outputs = list(dict.fromkeys(o for measure in reported_measures(spec, arms) for o in measure.outputs))
+    for members in linked(arms):
+        choices = [_choose(arm, outputs, spec.warmup) for arm in members]
+        stable = [time for time, drifts in choices if not drifts]
+        for arm in members:
+            arm.set_window(arm.horizon, max(stable or [time for time, _ in choices]))
+
+
+def _choose(arm: Arm, outputs: list[str], rule: WarmupRule) -> tuple[float, bool]:
+    """The longest warm-up among the outputs that settle, and whether any never does."""
+    longest, drifts = 0.0, bool(arm.overloaded)
+    arm.unsettled = set()
+    for output in outputs:
+        trace = trace_of(arm.runs, output)
+        if trace is None or output in arm.overloaded:
+            continue
+        values = trace.values
+        found = find_warmup(values, trace.weights, rule=rule)
+        if diagnose(values, trace.weights, deleted=found.deleted).verdict == "unstable":
+            drifts = True
+            continue
+        if found.too_short:
+            arm.unsettled.add(output)
+        longest = max(longest, float(f"{found.deleted * trace.width:.12g}"))
+    return longest, drifts

@@ -1,0 +1,96 @@
+"""halfwidth from Python."""
+
+import dataclasses
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .errors import StudyError
+from .observer import Observer
+from .results.bundle import Bundle
+from .results.folder import read_bundle
+from .results.tables import Caution, Comparison, Estimate, Risk, Selection
+
+
+class Results:
+    """What a study found. In a notebook it displays as the report."""
+
+    def __init__(self, bundle: Bundle, folder: Path) -> None:
+        self._bundle = bundle
+        self.folder = folder
+
+    @cached_property
+    def estimates(self) -> pd.DataFrame:
+        """A row for each scenario and measure."""
+        return _table(Estimate, self._bundle.findings.estimates)
+
+    @cached_property
+    def comparisons(self) -> pd.DataFrame:
+        """A row for each difference: `scenario` minus `against`."""
+        return _table(Comparison, self._bundle.findings.comparisons)
+
+    @cached_property
+    def replications(self) -> pd.DataFrame:
+        """A row for each run, and a column for each measure."""
+        return self._bundle.replications.copy()
+
+    @cached_property
+    def risks(self) -> pd.DataFrame:
+        return _table(Risk, self._bundle.findings.risks)
+
+    @cached_property
+    def warnings(self) -> pd.DataFrame:
+        """Read these: the library prints nothing."""
+        return _table(Caution, self._bundle.findings.warnings)
+
+    @property
+    def selection(self) -> Selection | None:
+        return self._bundle.findings.selection
+
+    def __repr__(self) -> str:
+        findings = self._bundle.findings
+        counts = f"{len(findings.scenarios)} scenarios, {len(findings.measures)} measures, {len(findings.warnings)} warnings"
+        return f"<Results of {findings.title!r}: {counts}, in {self.folder}>"
+
+    def _repr_html_(self) -> str:
+        from halfwidth.reports.write import notebook_html
+
+        return notebook_html(self._bundle)
+
+
+def run(study: str | os.PathLike[str] | Mapping[str, Any], overrides: Iterable[str] = ()) -> Results:
+    """Runs a study, writes its output folder and returns its results.
+
+    `study` is a bundled name, a path, or a dict whose `model` may be a function. `overrides` are as on the
+    command line, such as ["replications=50"]; "-m" among them makes a sweep.
+    Raises StudyError for a mistake in the study and ModelError if the model fails.
+    """
+    from .study.request import make_request  # `load` needs none of this
+    from .study.source import open_source
+    from .workflow.run import run_request
+
+    typed = [overrides] if isinstance(overrides, str) else list(overrides)
+    if isinstance(overrides, Mapping) or not all(isinstance(text, str) for text in typed):
+        raise StudyError("overrides are texts as on the command line, such as ['replications=50'].")
+    name = "study.yaml" if isinstance(study, Mapping) else os.fspath(study)
+    finished = run_request(make_request(open_source(study), ("run", name), typed), Observer())
+    if finished.failures:
+        finished.failures[0].add_note(f"The results of the other jobs are in {finished.folder}.")
+        raise finished.failures[0]
+    return Results(finished.bundle, finished.folder)
+
+
+def load(dir: str | os.PathLike[str]) -> Results:
+    """Reads an output folder back. It runs no code of the study's."""
+    folder = Path(dir).absolute()
+    return Results(read_bundle(folder), folder)
+
+
+def _table(row_type: type[Any], rows: Sequence[Any]) -> pd.DataFrame:
+    fields = dataclasses.fields(row_type)
+    table = pd.DataFrame([vars(row) for row in rows], columns=[field.name for field in fields])
+    return table.astype({field.name: "float64" for field in fields if field.type == float | None})

@@ -1,0 +1,105 @@
+"""The commands and their arguments. This imports nothing heavy, so that --help answers at once."""
+
+import argparse
+from typing import NoReturn
+
+from ..errors import StudyError, suggest
+
+TEMPLATES = ("python", "simpy", "network")
+OVERVIEW = """\
+usage: halfwidth COMMAND ...
+
+Simulation experiments from a YAML file: confidence intervals, comparisons and
+a reproducible report.
+
+commands:
+  run STUDY [key=value ...]        run a study; with -m, sweep over values
+  analyze FILE... [key=value ...]  analyse another simulator's output files
+  verify DIR                       simulate a finished study afresh and compare
+  replay STUDY SCENARIO N          run one replication here, for a debugger
+  new DIR                          write a small working study to edit
+  list                             show the bundled studies and models
+  schema                           print the JSON Schema of a study file
+  store [DIR]                      show the size of the store, or clear it
+
+examples:
+  halfwidth run inventory
+  halfwidth new clinic --template simpy
+  halfwidth run clinic/study.yaml replications=100
+  halfwidth analyze results.csv
+
+`halfwidth COMMAND --help` says more; `halfwidth --version` gives the version.
+Exit status: 0 done, 1 the model failed or verify found a difference,
+2 a mistake in the command, study or data, 130 interrupted."""
+
+_COMMANDS = {
+    "run": (
+        "Run a study and write its report.",
+        "inventory replications=100",
+        "study.yaml params.nurses=3 confidence=0.9 output=results",
+        "study.yaml -m params.nurses=2,3,4 'params.rate=range(1,5)'",
+    ),
+    "analyze": (
+        "Analyse the output files of any simulator.",
+        "results.csv",
+        "policies.csv data.layout=wide data.paired=true",
+        "customers.csv data.time=arrival warmup=auto",
+    ),
+    "verify": (
+        "Simulate a finished study afresh and compare every number.",
+        "outputs/inventory/2026-01-05_09-30-00",
+    ),
+    "replay": ("Run one replication in this process, for a debugger.", "study.yaml today 7"),
+    "new": ("Write a small working study and its model.", "clinic --template simpy"),
+    "list": ("Show the bundled studies and models, with their parameters.", ""),
+    "schema": ("Print the JSON Schema of a study file, for editors.", "> halfwidth.schema.json"),
+    "store": ("Show how much the store holds, or clear it.", "", "--clear"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise StudyError(f"{message}. See `{self.prog} --help`.")
+
+
+def parse(command: str, words: list[str]) -> argparse.Namespace:
+    if command not in _COMMANDS:
+        is_study = command.endswith((".yaml", ".yml"))
+        hint = f"To run it: halfwidth run {command}" if is_study else suggest(command, _COMMANDS)
+        raise StudyError(f"'{command}' is not a command. {hint}")
+    return parser_for(command).parse_intermixed_args(words)
+
+
+def parser_for(command: str) -> argparse.ArgumentParser:
+    description, *examples = _COMMANDS[command]
+    parser = _Parser(
+        prog=f"halfwidth {command}",
+        description=description,
+        epilog="examples:\n" + "\n".join(f"  halfwidth {command} {example}".rstrip() for example in examples),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    if command in ("run", "replay"):
+        add("study", metavar="STUDY", help="a YAML file, or a bundled study's name")
+        if command == "replay":
+            add("scenario", metavar="SCENARIO", help="the scenario's name")
+            add("replication", metavar="N", type=int, help="the replication, from 1")
+        add("overrides", metavar="key=value", nargs="*", default=[], help="set any key of the study")
+        add("-m", "--multirun", action="store_true", help="sweep over keys given as key=a,b,c")
+    if command == "analyze":
+        add("words", metavar="FILE", nargs="+", help="the files, then any key=value")
+    if command in ("run", "analyze"):
+        add("-c", "--cfg", choices=["job"], help="print the composed study, and run nothing")
+    if command in ("verify", "new"):
+        add(
+            "folder",
+            metavar="DIR",
+            help="an output folder" if command == "verify" else "a new or empty folder",
+        )
+    if command == "new":
+        add("--template", choices=TEMPLATES, default="python", help="the kind of model (default: python)")
+    if command == "store":
+        add("folder", metavar="DIR", nargs="?", default="outputs/store", help="default: outputs/store")
+        add("--clear", action="store_true", help="delete every stored replication")
+    return parser

@@ -1,0 +1,42 @@
+"""`halfwidth verify` and `halfwidth replay`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from ..errors import StudyError
+from ..study.schema import MOST_RUNS
+from ..workflow.replay import replay
+from ..workflow.verify import verify
+from .progress import TerminalObserver
+from .running import request_from
+
+
+def verify_command(arguments: Namespace) -> int:
+    with TerminalObserver() as observer:
+        verdict = verify(Path(arguments.folder), observer)
+    if verdict.difference:
+        print(f"Not confirmed. The first difference is in\n  {verdict.difference}")
+    else:
+        simulated = verdict.effort.simulated
+        work = (
+            f"{simulated:,} replications were simulated afresh"
+            if simulated
+            else "The files were analysed afresh"
+        )
+        print(f"Confirmed. {work}, and all {verdict.numbers:,} numbers agree.")
+    for change in verdict.changes:
+        print(change)
+    return 1 if verdict.difference else 0
+
+
+def replay_command(arguments: Namespace) -> int:
+    if not 1 <= arguments.replication <= MOST_RUNS:
+        raise StudyError(
+            f"Replications count from 1 to at most {MOST_RUNS:,}, so there is no number {arguments.replication}."
+        )
+    with TerminalObserver() as observer:
+        values = replay(request_from(arguments), arguments.scenario, arguments.replication, observer)
+    width = max(map(len, values), default=0)
+    for name, value in values.items():
+        print(f"{name:<{width}}  {'missing' if value != value else repr(value)}")
+    return 0

@@ -1,0 +1,70 @@
+"""`halfwidth run` and `halfwidth analyze`."""
+
+import os
+import re
+import sys
+from argparse import Namespace
+
+from ..errors import StudyError
+from ..study.request import Request, make_request
+from ..study.source import data_source, open_source
+from ..study.yaml_file import shown
+from .progress import TerminalObserver
+
+
+def run_command(arguments: Namespace) -> int:
+    return _carry_out(request_from(arguments), only_print=bool(arguments.cfg))
+
+
+def analyze_command(arguments: Namespace) -> int:
+    files = [word for word in arguments.words if _names_file(word)]
+    if not files:
+        raise StudyError("Name at least one file, as in: halfwidth analyze results.csv")
+    overrides = [word for word in arguments.words if word not in files]
+    for override in overrides:
+        if re.match(r"\+*(model|command|hydra)\b", override):
+            raise StudyError(
+                f"'{override}': analyze runs no code. For data beside a model, write a study file."
+            )
+    request = make_request(data_source(files), ("analyze", *files), overrides)
+    return _carry_out(request, only_print=bool(arguments.cfg))
+
+
+def request_from(arguments: Namespace) -> Request:
+    typed = ["-m"] * arguments.multirun + arguments.overrides
+    return make_request(open_source(arguments.study), ("run", arguments.study), typed)
+
+
+def _names_file(word: str) -> bool:
+    return os.path.isfile(word) or "=" not in word  # noqa: PTH113 (a long override must not raise)
+
+
+def _carry_out(request: Request, *, only_print: bool) -> int:
+    if only_print:
+        return _print_study(request)
+    from halfwidth.reports.terminal import print_summary, print_warnings
+
+    from ..workflow.run import run_request
+
+    with TerminalObserver() as observer:
+        finished = run_request(request, observer)
+    print_summary(finished.bundle, sys.stdout)
+    sys.stdout.flush()
+    print_warnings(finished.bundle, sys.stderr)
+    reports = [
+        finished.folder / name for name in ("report.html", "report.md") if (finished.folder / name).exists()
+    ]
+    print(f"\nReport: {shown(reports[0])}" if reports else f"\nResults: {shown(finished.folder)}", flush=True)
+    if failures := finished.failures:
+        print(f"\n{len(failures):,} of the sweep's jobs failed. The first:\n{failures[0]}", file=sys.stderr)
+    return min((failure.exit_status for failure in failures), default=0)
+
+
+def _print_study(request: Request) -> int:
+    from ..study.saving import spec_yaml
+    from ..study.study import checked_spec
+
+    if request.is_multirun:
+        print("# The first job of the sweep.")
+    print(spec_yaml(checked_spec(request.first)), end="")
+    return 0

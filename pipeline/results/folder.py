@@ -1,0 +1,104 @@
+"""Writes and reads the output folder."""
+
+import json
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import TypeAdapter
+
+from ..errors import HalfwidthError, StudyError
+from ..text import unguard_cell
+from .bundle import Bundle
+from .encoding import FORMAT, data_files, json_text, plain
+from .findings import Findings, Manifest
+from .ownership import MARKER, STAGING, remove_results
+
+
+def write_folder(
+    folder: Path, bundle: Bundle, study_files: dict[str, str], report: Callable[[Path], None]
+) -> None:
+    """Everything is written aside first, so that a failure leaves an earlier run's files as they were."""
+    files = {**study_files, **data_files(bundle.findings, bundle.replications)}
+    files["manifest.json"] = json_text({"format": FORMAT, **plain(bundle.manifest)}) + "\n"
+    staging = folder / STAGING
+    try:
+        shutil.rmtree(staging, ignore_errors=True)
+        for name, text in files.items():
+            (staging / name).parent.mkdir(parents=True, exist_ok=True)
+            (staging / name).write_bytes(text.encode("utf-8", "backslashreplace"))
+        report(staging)
+        _move_into(folder, staging)
+    except OSError as error:
+        raise HalfwidthError(
+            f"{folder} cannot be written: {error.strerror}. Finished replications are in the store; "
+            "make room or set another output, and run the same command again."
+        ) from None
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def read_document(folder: Path, name: str) -> dict[str, Any]:
+    try:
+        document = json.loads((folder / name).read_bytes())
+        version = int(document["format"])
+    except (FileNotFoundError, NotADirectoryError):
+        raise StudyError(f"{folder} holds no {name}. Name the output folder of a finished run.") from None
+    except (OSError, ValueError, LookupError, TypeError):
+        raise _damaged(folder / name) from None
+    if version > FORMAT:
+        raise StudyError(
+            f"{folder / name} has format {version}, but this halfwidth reads up to {FORMAT}. Upgrade halfwidth."
+        )
+    return dict(document)
+
+
+def read_bundle(folder: Path | str) -> Bundle:
+    folder = Path(folder)
+    findings, manifest = read_document(folder, "results.json"), read_document(folder, "manifest.json")
+    try:
+        checked = (
+            TypeAdapter(Findings).validate_python(findings),
+            TypeAdapter(Manifest).validate_python(manifest),
+        )
+    except ValueError:
+        raise _damaged(folder) from None
+    return Bundle(checked[0], _read_replications(folder / "replications.csv", checked[0]), checked[1])
+
+
+def _move_into(folder: Path, staging: Path) -> None:
+    (folder / MARKER).touch()
+    remove_results(folder)
+    for file in sorted(staging.rglob("*"), key=lambda file: file.name == "manifest.json"):
+        if file.is_file():
+            target = folder / file.relative_to(staging)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            file.replace(target)
+    (folder / MARKER).unlink()
+
+
+def _read_replications(path: Path, findings: Findings) -> pd.DataFrame:
+    names = ["scenario", "replication", *(measure.name for measure in findings.measures)]
+    measures = range(2, len(names))
+    try:
+        table = pd.read_csv(
+            path,
+            header=0,
+            names=list(range(len(names))),
+            dtype={0: str, 1: "int64", **dict.fromkeys(measures, "float64")},
+            keep_default_na=False,
+            na_values={column: [""] for column in measures},
+            float_precision="round_trip",
+        )
+    except (OSError, ValueError):
+        raise _damaged(path) from None
+    if len(table) != sum(scenario.replications for scenario in findings.scenarios):
+        raise _damaged(path)
+    table[0] = table[0].map(unguard_cell)
+    return table.set_axis(names, axis=1)
+
+
+def _damaged(path: Path) -> StudyError:
+    return StudyError(f"{path} is not as halfwidth wrote it. Run the folder's study.yaml to write it again.")

@@ -1,0 +1,170 @@
+"""Composes a study with Hydra: over the defaults, with its config groups, then its overrides."""
+
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
+
+from hydra import version
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.utils import create_config_search_path
+from hydra.core.config_store import ConfigStore
+from hydra.core.plugins import Plugins
+from hydra.core.utils import setup_globals
+from hydra.errors import HydraException, MissingConfigException
+from hydra.types import RunMode
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from ..errors import KeyMistake, StudyError, suggest
+from .bundled import CONF
+from .config_source import StudyFolderSource, config_file
+from .interpolate import as_mistake, resolved
+from .origins import FileKeys, Origins
+from .overrides import Override
+from .schema import StudySpec
+from .source import Source
+from .trees import assigned, merged, without
+from .yaml_file import read_yaml
+
+CONFIG_NAME = "_halfwidth_study_"
+_DEFAULTS = "_halfwidth_defaults_"
+
+
+@dataclass(frozen=True)
+class Composed:
+    document: dict[str, Any]
+    unresolved: dict[str, Any]
+    hydra: dict[str, Any]  # Hydra's own settings, unresolved
+    origins: Origins
+
+
+@contextmanager
+def hydra_settings() -> Iterator[None]:
+    """Hydra keeps its version base in a global, which a caller's own Hydra application must get back."""
+    before = version.VersionBase.instance().version_base
+    version.setbase("1.3")
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*Defaults list is missing `_self_`")
+            yield
+    finally:
+        version.VersionBase.instance().version_base = before
+
+
+class Composer:
+    """Hydra composes once for each choice of config groups; a sweep's many points reuse that."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self._folder = source.path.parent if source.path else Path.cwd()
+        self._own_keys = (FileKeys(source.path, source.lines),) if source.path else ()
+        self._bases: dict[tuple[str, ...], tuple[dict[str, Any], tuple[FileKeys, ...]]] = {}
+        self._listed = source.content.get("defaults") or []
+        with self.explaining():
+            self._register()
+        search_path = create_config_search_path(None)
+        search_path.prepend("study", StudyFolderSource.address(self._folder, self._not_groups()))
+        self.loader = ConfigLoaderImpl(search_path)
+
+    def compose(self, overrides: Sequence[Override]) -> Composed:
+        """`overrides` have one value each."""
+        edits = tuple(o for o in overrides if not self.is_for_hydra(o))
+        base, files = self._base(tuple(self.hydra_line(o) for o in overrides if self.is_for_hydra(o)))
+        origins = Origins(self.source.path, files, edits)
+        with origins.locating():
+            document = {key: value for key, value in base.items() if key != "hydra"}
+            for edit in edits:
+                document = _edited(document, edit)
+            return Composed(resolved(document), document, base["hydra"], origins)
+
+    def hydra_line(self, override: Override) -> str:
+        """The override as Hydra needs it."""
+        if override.value_text is None:
+            return f"~{override.name}"
+        if not self.is_group(override):
+            return f"++{override.name}={override.value_text}"
+        is_listed = override.is_hydra or self._is_chosen(override.name)
+        return f"{'' if is_listed else '+'}{override.name}={override.value_text}"
+
+    def is_for_hydra(self, override: Override) -> bool:
+        return override.is_hydra or self.is_group(override)
+
+    def is_group(self, override: Override) -> bool:
+        group = override.name.partition("@")[0]
+        names_options = not any(isinstance(value, dict) for value in override.values)
+        return names_options and "." not in group and self.loader.repository.group_exists(group)
+
+    def _is_chosen(self, group: str) -> bool:
+        choices = self._base(())[0]["hydra"]["runtime"]["choices"]
+        return group in choices
+
+    def _register(self) -> None:
+        if not isinstance(self._listed, list):
+            raise KeyMistake(("defaults",), "must be a list, such as [base, _self_].")
+        setup_globals()
+        Plugins.instance().register(StudyFolderSource)
+        store = ConfigStore.instance()
+        store.store(_DEFAULTS, read_yaml(CONF / "defaults.yaml").content, package="_global_")
+        store.store(CONFIG_NAME, {**self.source.content, "defaults": [_DEFAULTS, *self._listed]})
+
+    def _not_groups(self) -> list[str]:
+        """A folder named like a key is a config group only where the study's defaults list says so."""
+        words = set(re.findall(r"\w+", str(self._listed)))
+        return [key for key in StudySpec.model_fields if key not in words]
+
+    def _base(self, lines: tuple[str, ...]) -> tuple[dict[str, Any], tuple[FileKeys, ...]]:
+        if lines not in self._bases:
+            with self.explaining():
+                config = self.loader.load_configuration(CONFIG_NAME, list(lines), RunMode.RUN)
+                base = cast(dict[str, Any], OmegaConf.to_container(config))
+                self._bases[lines] = (base, self._files(lines) if self._listed or lines else self._own_keys)
+        return self._bases[lines]
+
+    def _files(self, lines: tuple[str, ...]) -> tuple[FileKeys, ...]:
+        files: list[FileKeys] = []
+        for entry in self.loader.compute_defaults_list(CONFIG_NAME, list(lines), RunMode.RUN).defaults:
+            if entry.config_path == CONFIG_NAME:
+                files.extend(self._own_keys)
+            elif path := config_file(self._folder, entry.config_path or ""):
+                package = tuple(filter(None, (entry.package or "").split(".")))
+                files.append(FileKeys(path, {package + k: n for k, n in read_yaml(path).lines.items()}))
+        return tuple(files)
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        with Origins(self.source.path, self._own_keys).locating(), hydra_settings():
+            try:
+                yield
+            except MissingConfigException as error:
+                raise _missing_config(error) from None
+            except OmegaConfBaseException as error:
+                raise as_mistake(error) from None
+            except StudyError:
+                raise
+            except (HydraException, ValueError, TypeError, AssertionError) as error:
+                cause = str(error).strip() or str(error.__cause__ or error.__context__)
+                raise KeyMistake((), f"Hydra cannot compose this study: {cause.splitlines()[0]}") from None
+
+
+def _edited(document: dict[str, Any], edit: Override) -> dict[str, Any]:
+    if edit.values:
+        return cast(dict[str, Any], assigned(document, edit.key, edit.values[0]))
+    defaults = read_yaml(CONF / "defaults.yaml").content
+    remaining = without(document, edit.key)
+    return cast(dict[str, Any], merged({key: defaults[key] for key in StudySpec.model_fields}, remaining))
+
+
+def _missing_config(error: MissingConfigException) -> StudyError:
+    group, _, option = (error.missing_cfg_file or "").rpartition("/")
+    extra = option.partition("_")[0]
+    if group == "hydra/launcher" and extra in ("joblib", "submitit") and option not in (error.options or ()):
+        if not any(name.startswith(extra) for name in error.options or ()):
+            return StudyError(
+                f"The {option} launcher is not installed. Install halfwidth with its [{extra}] extra."
+            )
+    hint = suggest(option, error.options) if error.options else "It belongs beside the study, as a YAML file."
+    return KeyMistake(("defaults",), f"there is no config '{error.missing_cfg_file}'. {hint}")

@@ -1,0 +1,62 @@
+"""Where each key of a composed study was written, for error messages and relative paths."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import KeyMistake, KeyPath, StudyError
+from .overrides import Override
+from .trees import holds
+from .yaml_file import shown
+
+
+@dataclass(frozen=True)
+class FileKeys:
+    path: Path
+    lines: dict[KeyPath, int]
+
+
+@dataclass(frozen=True)
+class Origins:
+    """`files` are in the order of composition: a later one wins, and overrides win over all."""
+
+    main: Path | None
+    files: tuple[FileKeys, ...] = ()
+    overrides: tuple[Override, ...] = ()
+
+    def folder(self, key: KeyPath) -> Path:
+        """What a path at this key is relative to."""
+        if self._override(key) is None:
+            for file in reversed(self.files):
+                if key in file.lines:
+                    return file.path.parent
+        return Path.cwd()
+
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        """Gives a KeyMistake raised inside its file and line."""
+        try:
+            yield
+        except KeyMistake as mistake:
+            place = self._place(mistake.key)
+            raise StudyError(f"{place}: {mistake}" if place else str(mistake)) from None
+
+    def _override(self, key: KeyPath) -> Override | None:
+        key = tuple(".".join(key).split("."))
+        for override in reversed(self.overrides):
+            depth = len(override.key)
+            if key[:depth] == override.key and all(holds(value, key[depth:]) for value in override.values):
+                return override
+        return None
+
+    def _place(self, key: KeyPath) -> str:
+        if self._override(key):
+            return "command line"
+        for length in range(len(key), 0, -1):
+            for file in reversed(self.files):
+                if line := file.lines.get(key[:length]):
+                    return f"{shown(file.path)}:{line}"
+            if any(override.key[:length] == key[:length] for override in self.overrides):
+                return "command line"
+        return shown(self.main) if self.main else ""

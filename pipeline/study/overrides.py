@@ -1,0 +1,114 @@
+"""Command-line overrides: Hydra's grammar, with no `+` needed and paths that simply work."""
+
+import itertools
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override as HydraOverride
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+
+from ..errors import KeyPath, StudyError
+from ..naming import level_text
+from .yaml_file import is_text_key
+
+MOST_JOBS = 10_000
+_PATH_KEYS = ("output", "store", "hydra.run.dir", "hydra.sweep.dir")
+_STRUCTURED = re.compile(r"""[\[{'"]|(range|choice|glob|interval|sort|shuffle|tag|int|float|str|bool)\(""")
+
+
+@dataclass(frozen=True)
+class Override:
+    """`values` has one entry unless this is a sweep, and none for a deletion."""
+
+    typed: str
+    name: str
+    values: tuple[Any, ...]
+    value_text: str | None  # in Hydra's grammar
+    is_sweep: bool = False
+
+    @property
+    def key(self) -> KeyPath:
+        return tuple(re.sub(r"\[(\d+)\]", r".\1", self.name).split("."))
+
+    @property
+    def is_hydra(self) -> bool:
+        return self.name.startswith(("hydra.", "hydra/"))
+
+    def at(self, value: Any) -> "Override":
+        """One point of a sweep."""
+        return Override(self.typed, self.name, (value,), hydra_text(value), self.is_sweep)
+
+
+def escaped(text: str) -> str:
+    """Text that OmegaConf will not take for an interpolation."""
+    return re.sub(r"(\\*)\$\{", lambda match: match[1] * 2 + "\\${", text)
+
+
+def hydra_text(value: Any) -> str:
+    if isinstance(value, str):
+        return QuotedString(value, Quote.single).with_quotes()
+    if isinstance(value, dict):
+        return "{" + ",".join(f"{key}:{hydra_text(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ",".join(map(hydra_text, value)) + "]"
+    return repr(value) if isinstance(value, float) else level_text(value)
+
+
+def parse_override(typed: str, *, multirun: bool) -> Override:
+    name, equals, text = typed.partition("=")
+    if name.startswith("~"):
+        return Override(typed, name[1:], (), None)
+    name = name.lstrip("+")
+    if not equals or not all(name.split(".")):
+        raise StudyError(f"'{typed}' is not an override. Write key=value, as in replications=50.")
+    if name in _PATH_KEYS and not text.startswith(("'", '"')) and text != "null":
+        return _single(typed, name, text if name.startswith("hydra.") else escaped(text))
+    parsed = _parse(text)
+    is_text = is_text_key(tuple(name.split("."))) and not _STRUCTURED.match(text) and text != "null"
+    if not (multirun and "," in text) and (is_text or (parsed is None and not _STRUCTURED.match(text))):
+        if "," not in text or name in ("title", "question") or name.endswith(".standard"):
+            return _single(typed, name, text)
+    if parsed is None:
+        raise StudyError(
+            f"'{typed}' cannot be read. Check its brackets; put text in quotes that the shell keeps, "
+            f"as in \"{name}='a, b'\", and write a list as {name}=[a,b]."
+        )
+    if not parsed.is_sweep_override():
+        return Override(typed, name, (parsed.value(),), text)
+    if not multirun:
+        raise StudyError(
+            f"'{typed}' gives several values. Add -m to sweep over them, write {name}=[a,b] for a list, "
+            f"or \"{name}='a,b'\" for text. Decimals take a point."
+        )
+    return _sweep(typed, name, parsed)
+
+
+def _single(typed: str, name: str, value: str) -> Override:
+    return Override(typed, name, (value,), hydra_text(value))
+
+
+def _parse(text: str) -> HydraOverride | None:
+    try:
+        return OverridesParser.create().parse_overrides([f"key={text}"])[0]
+    except (HydraException, RecursionError):
+        return None
+
+
+def _sweep(typed: str, name: str, parsed: HydraOverride) -> Override:
+    if not parsed.is_discrete_sweep() or typed.partition("=")[2].startswith("glob("):
+        raise StudyError(f"'{typed}': list the values to sweep, as in {name}=1,2,3 or {name}=range(1,4).")
+    swept = itertools.islice(parsed.sweep_iterator(), MOST_JOBS + 1)
+    values = tuple(_tidy(HydraOverride._convert_value(value)) for value in swept)
+    if len(values) > MOST_JOBS:
+        raise StudyError(f"'{typed}': a sweep may have at most {MOST_JOBS:,} jobs.")
+    if not values or len(set(map(level_text, values))) < len(values):
+        raise StudyError(f"'{typed}' must give each value once, and at least one.")
+    return Override(typed, name, values, f"choice({','.join(map(hydra_text, values))})", is_sweep=True)
+
+
+def _tidy(value: Any) -> Any:
+    """range(0.1,0.4,0.1) must run 0.3, as `factors` would, and not 0.30000000000000004."""
+    return float(level_text(value)) if isinstance(value, float) else value

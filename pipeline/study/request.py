@@ -1,0 +1,66 @@
+"""What was asked for: a study, its overrides, and whether they make a sweep."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import KeyMistake
+from ..naming import level_text
+from .compose import Composed, Composer
+from .overrides import Override, parse_override
+from .source import Source
+
+
+@dataclass(frozen=True)
+class Request:
+    """`words` are the command that was typed, or would be, up to its overrides."""
+
+    composer: Composer
+    overrides: tuple[Override, ...]
+    is_multirun: bool
+    first: Composed  # the study, or the first job of a sweep
+    words: tuple[str, ...]
+    typed: tuple[str, ...]
+
+    @property
+    def command(self) -> str:
+        return shlex.join(("halfwidth", *self.words, *self.typed))
+
+
+def make_request(source: Source, words: Sequence[str], typed: Sequence[str]) -> Request:
+    """`typed` holds overrides, and perhaps -m. A file's own `hydra.sweeper.params` make a sweep too."""
+    flagged = "-m" in typed or "--multirun" in typed
+    composer = Composer(source)
+    overrides = [parse_override(text, multirun=flagged) for text in typed if text not in ("-m", "--multirun")]
+    first = composer.compose(_first_point(overrides))
+    with first.origins.locating():
+        _check_hydra_settings(first.hydra)
+    if in_file := (first.hydra["sweeper"].get("params") or {}):
+        own = [
+            parse_override(f"{name}={level_text(values)}", multirun=True) for name, values in in_file.items()
+        ]
+        overrides = [*own, *overrides]
+    if is_multirun := bool(flagged or in_file):
+        # As in Hydra, a later override of a key replaces an earlier one and keeps its place.
+        overrides = list(
+            {(override.name, bool(override.values)): override for override in overrides}.values()
+        )
+        first = composer.compose(_first_point(overrides))
+    return Request(composer, tuple(overrides), is_multirun, first, tuple(words), tuple(typed))
+
+
+def _first_point(overrides: Sequence[Override]) -> list[Override]:
+    return [override.at(override.values[0]) if override.is_sweep else override for override in overrides]
+
+
+def _check_hydra_settings(hydra: dict[str, Any]) -> None:
+    if hydra["job"]["chdir"]:
+        raise KeyMistake(
+            ("hydra", "job", "chdir"), "halfwidth never changes the working directory. Remove this key."
+        )
+    if not str(hydra["sweeper"].get("_target_")).endswith("BasicSweeper"):
+        raise KeyMistake(
+            ("hydra", "sweeper"),
+            "only Hydra's basic sweeper is supported: every job is checked before any runs.",
+        )

@@ -1,0 +1,102 @@
+"""Expands params, scenarios and factors into the scenarios to run."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import KeyMistake, KeyPath
+from ..naming import scenario_name
+from .overrides import Override
+from .schema import MOST_RUNS, StudySpec
+from .trees import assigned, holds, merged
+
+MOST_SCENARIOS = 10_000
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    params: dict[str, Any]
+    base: str | None  # the entry of `scenarios` that it comes from
+    levels: dict[str, Any]
+
+
+def expand_scenarios(spec: StudySpec) -> tuple[Scenario, ...]:
+    _check_size(spec)
+    _check_factors_are_free(spec)
+    bases: dict[Any, dict[str, Any]] = spec.scenarios or {None: {}}
+    scenarios = []
+    for base, own in bases.items():
+        for point in itertools.product(*spec.factors.values()):
+            levels = dict(zip(spec.factors, point, strict=True))
+            params = {**spec.params, **{name: merged(spec.params.get(name), v) for name, v in own.items()}}
+            for factor, level in levels.items():
+                params = assigned(params, _path(factor), level, ("factors",))
+            scenarios.append(Scenario(scenario_name(base, levels), params, base, levels))
+    return tuple(scenarios)
+
+
+def param_key(spec: StudySpec, scenario: Scenario, path: KeyPath) -> KeyPath:
+    """The key of the study that gave this scenario the parameter at `path`."""
+    for factor in scenario.levels:
+        if _overlap(_path(factor), path):
+            return ("factors", factor)
+    if scenario.base is not None:
+        own = spec.scenarios[scenario.base]
+        for length in range(len(path), 0, -1):
+            if holds(own, path[:length]):
+                return ("scenarios", scenario.base, *path)
+            if holds(spec.params, path[:length]):
+                break
+    return ("params", *path)
+
+
+def check_overrides_take_effect(spec: StudySpec, overrides: Iterable[Override]) -> None:
+    for override in overrides:
+        if override.key[0] != "params" or not (path := override.key[1:]) or not override.values:
+            continue
+        value = override.values[0]
+        if any(path[: len(_path(factor))] == _path(factor) for factor in spec.factors):
+            raise KeyMistake(
+                override.key, "this has no effect, because it is a factor. Override its levels instead."
+            )
+        if (
+            spec.scenarios
+            and not isinstance(value, dict)
+            and all(holds(s, path) for s in spec.scenarios.values())
+        ):
+            example = ".".join(("scenarios", next(iter(spec.scenarios)), *path))
+            raise KeyMistake(
+                override.key,
+                f"this has no effect, because every scenario sets {'.'.join(path)}. Override {example} instead.",
+            )
+
+
+def _path(factor: str) -> KeyPath:
+    return tuple(factor.split("."))
+
+
+def _overlap(first: KeyPath, second: KeyPath) -> bool:
+    return first[: len(second)] == second[: len(first)]
+
+
+def _check_size(spec: StudySpec) -> None:
+    count = max(len(spec.scenarios), 1) * math.prod(len(levels) for levels in spec.factors.values())
+    if count > MOST_SCENARIOS:
+        key = ("factors",) if spec.factors else ("scenarios",)
+        raise KeyMistake(
+            key, f"this makes {count:,} scenarios; the limit is {MOST_SCENARIOS:,}. Use fewer levels."
+        )
+    if (runs := count * spec.first_stage) > MOST_RUNS:
+        raise KeyMistake(("replications",), f"this makes {runs:,} runs; the limit is {MOST_RUNS:,}.")
+
+
+def _check_factors_are_free(spec: StudySpec) -> None:
+    for factor, (name, own) in itertools.product(spec.factors, spec.scenarios.items()):
+        if holds(own, _path(factor)) and not any(isinstance(level, dict) for level in spec.factors[factor]):
+            raise KeyMistake(
+                ("scenarios", name, *_path(factor)),
+                f"this has no effect, because {factor} is also a factor. Set it in one place.",
+            )

@@ -1,0 +1,134 @@
+"""Checks each scenario's params against what the model takes, before anything runs."""
+
+import importlib
+import inspect
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from inspect import Parameter
+from typing import Any
+
+from halfwidth.models.catalogue import MODELS
+
+from ..errors import KeyMistake, suggest
+from ..simulate.call import PROVIDED
+from ..simulate.model import Model
+from .scenarios import Scenario, param_key
+from .schema import StudySpec
+
+_COMMAND_PROVIDED = ("seed", "replication", "horizon", "warmup")
+_SWITCHES = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}
+_VARIADIC = (Parameter.VAR_KEYWORD, Parameter.VAR_POSITIONAL)
+
+
+def parameters_of(model: Model) -> Mapping[str, Parameter]:
+    """A command's placeholders count as its parameters."""
+    if model.function is None:
+        # A placeholder need not be an identifier, so the Parameter's own name is not used.
+        return {name: Parameter("placeholder", Parameter.KEYWORD_ONLY) for name in sorted(model.placeholders)}
+    try:
+        return inspect.signature(model.function).parameters
+    except (TypeError, ValueError):
+        raise KeyMistake(
+            ("model",), f"the parameters of {model.label} cannot be read. Wrap it in a function."
+        ) from None
+
+
+def fit_scenarios(spec: StudySpec, model: Model, scenarios: tuple[Scenario, ...]) -> tuple[Scenario, ...]:
+    """The scenarios, with each value as the type that its parameter declares."""
+    parameters = parameters_of(model)
+    _check_times(spec, model, parameters)
+    provided = [name for name in (PROVIDED if model.function else _COMMAND_PROVIDED) if name in parameters]
+    fitted = []
+    for scenario in scenarios:
+        try:
+            params = _fit(model.label, parameters, provided, scenario)
+        except KeyMistake as mistake:
+            raise KeyMistake(param_key(spec, scenario, mistake.key), mistake.problem) from None
+        fitted.append(replace(scenario, params=params))
+    return tuple(fitted)
+
+
+def default_params(model: Model) -> dict[str, Any]:
+    """The plain defaults of the model's own parameters, which a report shows with the study's."""
+    return {
+        name: parameter.default
+        for name, parameter in parameters_of(model).items()
+        if name not in PROVIDED and type(parameter.default) in (bool, int, float)
+    }
+
+
+def overloads(spec: StudySpec, scenario: Scenario) -> list[tuple[tuple[str, ...], str]]:
+    """Runs a bundled model's own checks. It gives the outputs that can have no steady state, and why."""
+    target = MODELS.get(spec.model or "", spec.model or "")
+    if target not in MODELS.values():
+        return []
+    check = getattr(importlib.import_module(target.partition(":")[0]), "check", None)
+    try:
+        return list(check(scenario.params, spec.horizon)) if check else []
+    except KeyMistake as mistake:
+        raise KeyMistake(param_key(spec, scenario, mistake.key), mistake.problem) from None
+
+
+def _check_times(spec: StudySpec, model: Model, parameters: Mapping[str, Parameter]) -> None:
+    for name, parameter in parameters.items():
+        if parameter.kind is Parameter.POSITIONAL_ONLY and parameter.default is Parameter.empty:
+            raise KeyMistake(
+                ("model",), f"{model.label} must take '{name}' by keyword. Remove the / after it."
+            )
+    horizon = parameters.get("horizon")
+    if spec.horizon is None and horizon and horizon.default is Parameter.empty:
+        raise KeyMistake(
+            ("horizon",), f"the model {model.label} needs a horizon. Set one, as in horizon: 1000."
+        )
+    if spec.horizon is not None and not horizon and "rep" not in parameters and not spec.data:
+        raise KeyMistake(
+            ("horizon",), f"has no effect: the model {model.label} takes neither horizon nor rep."
+        )
+
+
+def _fit(
+    label: str, parameters: Mapping[str, Parameter], provided: list[str], scenario: Scenario
+) -> dict[str, Any]:
+    own = {name: p for name, p in parameters.items() if name not in provided and p.kind not in _VARIADIC}
+    takes_any = any(parameter.kind is Parameter.VAR_KEYWORD for parameter in parameters.values())
+    for name in scenario.params:
+        if name in provided:
+            where = (
+                f"Set the study's own key '{name}' instead."
+                if name in StudySpec.model_fields
+                else "Remove it."
+            )
+            raise KeyMistake((name,), f"'{name}' is given to the model by halfwidth. {where}")
+        if name not in own and not takes_any:
+            raise KeyMistake((name,), f"the model {label} has no parameter '{name}'. {suggest(name, own)}")
+    for name, parameter in own.items():
+        if parameter.default is Parameter.empty and name not in scenario.params:
+            raise KeyMistake(
+                (name,), f"the model {label} needs '{name}', and scenario '{scenario.name}' gives none."
+            )
+    return {
+        name: _typed(name, value, own[name]) if name in own else value
+        for name, value in scenario.params.items()
+    }
+
+
+def _typed(name: str, value: Any, parameter: Parameter) -> Any:
+    declared = getattr(parameter.annotation, "__name__", parameter.annotation)
+    annotated = declared in ("bool", "int", "float")
+    kind = declared if annotated else type(parameter.default).__name__
+    if kind == "int" and isinstance(value, float) and value.is_integer():
+        return int(value)
+    if kind == "bool" and isinstance(value, str):  # "no" would otherwise count as true
+        if value.lower() not in _SWITCHES:
+            raise KeyMistake((name,), f"must be true or false, but is '{value}'.")
+        return _SWITCHES[value.lower()]
+    if (
+        kind in ("int", "float")
+        and isinstance(value, str)
+        and (annotated or re.fullmatch(r"[-−+\d.,:% \xa0]+", value))
+    ):
+        raise KeyMistake(
+            (name,), f"must be a number, but is the text '{value}'. Write it as in 1500 or 0.25."
+        )
+    return value

@@ -1,0 +1,65 @@
+"""A study as it was handed over: a file, a bundled name or a mapping."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..errors import KeyMistake, KeyPath
+from ..naming import level_text
+from ..simulate.call import ModelFunction
+from .bundled import find_study
+from .overrides import escaped
+from .yaml_file import DEEPEST, is_param_value, read_yaml
+
+StudyLike = str | os.PathLike[str] | Mapping[str, Any]
+LIVE_MODEL = "<a function given in Python>"
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    content: dict[str, Any]
+    path: Path | None = None
+    lines: dict[KeyPath, int] = field(default_factory=dict)
+    function: ModelFunction | None = None
+
+
+def open_source(study: StudyLike) -> Source:
+    if not isinstance(study, Mapping):
+        file = read_yaml(find_study(os.fspath(study)))
+        return Source(file.path.stem, file.content, file.path, file.lines)
+    if callable(function := study.get("model")):
+        content = _plain({**study, "model": LIVE_MODEL}, ())
+        return Source(getattr(function, "__name__", "study").strip("<>"), content, function=function)
+    return Source("study", _plain(study, ()))
+
+
+def data_source(files: list[str]) -> Source:
+    return Source(Path(files[0]).stem, {"data": {"files": [escaped(file) for file in files]}})
+
+
+def _plain(value: Any, key: KeyPath) -> Any:
+    """The same as YAML would give, so that a study from Python can be saved and run again."""
+    if len(key) > DEEPEST:
+        raise KeyMistake(key[:3], f"values may be nested at most {DEEPEST} deep.")
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {_name(name, key): _plain(item, (*key, str(name))) for name, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item, (*key, str(position))) for position, item in enumerate(value)]
+    if isinstance(value, os.PathLike):
+        return escaped(os.fspath(value))
+    if value is None or type(value) in (bool, int, float, str):
+        return value
+    raise KeyMistake(
+        key,
+        f"a {type(value).__name__} cannot be saved with the study. "
+        "Pass numbers, text, lists or dicts, and build the object inside the model.",
+    )
+
+
+def _name(name: object, parent: KeyPath) -> object:
+    return name if is_param_value(parent) and type(name) in (int, float) else level_text(name)

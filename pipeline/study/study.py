@@ -1,0 +1,87 @@
+"""A study that has been composed and checked, and is ready to run."""
+
+from dataclasses import dataclass, replace
+
+from halfwidth.models.catalogue import MODELS
+
+from ..readers.dataset import DataSpec
+from ..simulate.model import Model, load_model
+from ..simulate.spec import Execution, ModelSpec
+from .compose import Composed
+from .locations import data_spec, execution_of, model_spec
+from .origins import Origins
+from .references import (
+    check_comparison_references,
+    check_goals_exist,
+    check_measure_references,
+    check_scenario_references,
+)
+from .rules import check_rules
+from .scenarios import Scenario, check_overrides_take_effect, expand_scenarios
+from .schema import StudySpec
+from .signature import fit_scenarios, overloads, parameters_of
+from .source import Source
+from .validate import validate_spec
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    title: str
+    spec: StudySpec
+    scenarios: tuple[Scenario, ...]  # the simulated ones
+    model_spec: ModelSpec | None
+    data: DataSpec | None
+    execution: Execution
+    origins: Origins
+    overloads: dict[str, dict[str, str]]  # scenario → output → why it can have no steady state
+    model: Model | None = None
+
+    @property
+    def label(self) -> str | None:
+        """The model's name, without any folder."""
+        return self.model and (self.spec.model if self.spec.model in MODELS else self.model.label)
+
+    @property
+    def takes_warmup(self) -> bool:
+        """A model that has `rep` but records nothing may still read rep.warmup."""
+        return self.model is not None and not {"warmup", "rep"}.isdisjoint(parameters_of(self.model))
+
+    def loaded(self) -> "Study":
+        """With its model imported, which runs the user's code."""
+        return replace(self, model=self.model_spec and load_model(self.model_spec))
+
+
+def checked_spec(composed: Composed) -> StudySpec:
+    """The checks that need neither the model nor any file."""
+    with composed.origins.locating():
+        spec = validate_spec(composed.document)
+        check_rules(spec)
+        check_overrides_take_effect(spec, composed.origins.overrides)
+        check_comparison_references(spec)
+        if spec.measures:
+            check_measure_references(spec, spec.measures)
+        else:
+            check_goals_exist(spec)
+    return spec
+
+
+def build_study(source: Source, composed: Composed, *, whole: bool = True) -> Study:
+    """`whole` is false for one job of a sweep, whose comparisons may name the scenarios of other jobs."""
+    spec, origins = checked_spec(composed), composed.origins
+    with origins.locating():
+        model = model_spec(spec, origins, source.function)
+        scenarios = expand_scenarios(spec) if model else ()
+        if not spec.data and (whole or len(scenarios) > 1):
+            check_scenario_references(spec, [scenario.name for scenario in scenarios])
+        data, execution = data_spec(spec, origins), execution_of(spec, origins)
+        study = Study(
+            spec.title or source.name, spec, scenarios, model, data, execution, origins, {}
+        ).loaded()
+        if study.model is None:
+            return study
+        scenarios = fit_scenarios(spec, study.model, scenarios)
+        found = {scenario.name: overloads(spec, scenario) for scenario in scenarios}
+    reasons = {
+        name: {output: why for outputs, why in loads for output in outputs} for name, loads in found.items()
+    }
+    return replace(study, scenarios=scenarios, overloads=reasons if spec.is_steady else {})

@@ -1,0 +1,1 @@
+"""Joins the layers: running, verifying and replaying a study."""

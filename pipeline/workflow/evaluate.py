@@ -1,0 +1,81 @@
+"""Takes one study from its model and files to its findings. It writes nothing but the store."""
+
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+
+from ..analysis.analyse import Analysis, analyse
+from ..analysis.arms import Arm
+from ..analysis.experiment import arms_of, conduct, look_first
+from ..analysis.measures import declared_measures, probes_to_record
+from ..analysis.supply import Supply
+from ..errors import ModelError, StudyError
+from ..naming import level_text
+from ..observer import Observer
+from ..readers.dataset import Dataset, Needs
+from ..simulate.simulator import Simulator
+from ..study.study import Study
+from .provenance import Effort, data_effort, total_effort
+
+_NOT_REPLAYED = ("output", "workers", "fresh", "engine", "scheduler", "timeout", "report.formats")
+
+
+def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> tuple[Analysis, Effort]:
+    """`replay` is the study and its overrides as typed, for the command that a failure suggests."""
+    spec = study.spec
+    with study.origins.locating():
+        dataset = _read(study)
+        arms = arms_of(study, dataset)
+        for name, reasons in study.overloads.items():
+            for reason in dict.fromkeys(reasons.values()):
+                observer.note(f"{name}: {reason}")
+        opened = Simulator(study.model, study.execution, observer) if study.model else nullcontext()
+        with _suggesting_replay(study, arms, replay), opened as simulator:
+            supply = Supply(spec, probes_to_record(declared_measures(spec)), simulator)
+            if simulator:
+                simulator.expect(len(study.scenarios) * spec.first_stage)
+            try:
+                supply.serve(look_first(study, arms))
+            except StudyError:
+                if simulator:
+                    simulator.discard()
+                raise
+            evidence = supply.serve(conduct(study, arms))
+        analysis = analyse(study, evidence, dataset)
+    efforts = [data_effort(study.data.files)] if study.data else []
+    if simulator:
+        notes = tuple(simulator.notes)
+        efforts.append(
+            Effort(
+                simulator.simulated, simulator.reused, simulator.fingerprint, simulator.dependencies, notes
+            )
+        )
+    return analysis, total_effort(efforts)
+
+
+def _read(study: Study) -> Dataset | None:
+    if study.data is None:
+        return None
+    from ..readers.read import read_data  # most studies read no files
+
+    spec = study.spec
+    if study.model:
+        return read_data(study.data, Needs())
+    outputs = dict.fromkeys(output for measure in declared_measures(spec) for output in measure.outputs)
+    return read_data(study.data, Needs(tuple(outputs), spec.is_steady, spec.is_single_run))
+
+
+@contextmanager
+def _suggesting_replay(study: Study, arms: list[Arm], replay: tuple[str, ...]) -> Iterator[None]:
+    try:
+        yield
+    except ModelError as error:
+        arm = next((arm for arm in arms if arm.name == error.scenario), None)
+        if arm is None or not replay:
+            raise
+        overrides = [word for word in replay[1:] if word.partition("=")[0].lstrip("+") not in _NOT_REPLAYED]
+        if isinstance(study.spec.warmup, str) or study.spec.grows_horizon:
+            overrides += [f"warmup={arm.warmup!r}", f"horizon={level_text(arm.horizon)}", "precision=null"]
+        command = shlex.join(["halfwidth", "replay", replay[0], arm.name, str(error.replication), *overrides])
+        message = f"{str(error).rstrip()}\n\nTo run this replication alone, for a debugger:\n  {command}"
+        raise ModelError(message, error.scenario, error.replication) from None

@@ -1,0 +1,95 @@
+"""The manifest: what a run depended on, and when it was made."""
+
+import hashlib
+import platform
+import subprocess
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from ..results.findings import Manifest
+from ..study.request import Request
+from ..version import VERSION
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What producing some results took and depended on."""
+
+    simulated: int = 0
+    reused: int = 0
+    fingerprint: str | None = None
+    dependencies: dict[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Occasion:
+    command: str
+    git_commit: str | None
+    started: float = field(default_factory=time.time)
+
+    def manifest(self, effort: Effort) -> Manifest:
+        return Manifest(
+            command=self.command,
+            versions=versions(),
+            fingerprint=effort.fingerprint,
+            git_commit=self.git_commit,
+            started=datetime.fromtimestamp(self.started, UTC).isoformat(timespec="seconds"),
+            seconds=round(time.time() - self.started, 3),
+            simulated=effort.simulated,
+            reused=effort.reused,
+            dependencies=effort.dependencies,
+            notes=effort.notes,
+        )
+
+
+def occasion_of(request: Request) -> Occasion:
+    path = request.composer.source.path
+    return Occasion(request.command, _git_commit(path.parent if path else Path.cwd()))
+
+
+@cache
+def versions() -> dict[str, str]:
+    packages = {name: metadata.version(name) for name in ("numpy", "scipy", "pandas", "hydra-core")}
+    return {"halfwidth": VERSION, "python": platform.python_version(), **packages}
+
+
+def data_effort(files: Sequence[Path]) -> Effort:
+    digests = {}
+    for position, path in enumerate(files, 1):
+        with path.open("rb") as stream:
+            name = path.name if path.name not in digests else f"{path.name} (file {position})"
+            digests[name] = hashlib.file_digest(stream, "sha256").hexdigest()
+    return Effort(fingerprint=_joint(digests.values()), dependencies=digests)
+
+
+def total_effort(efforts: Sequence[Effort]) -> Effort:
+    return Effort(
+        simulated=sum(effort.simulated for effort in efforts),
+        reused=sum(effort.reused for effort in efforts),
+        fingerprint=_joint(effort.fingerprint for effort in efforts if effort.fingerprint),
+        dependencies={name: digest for effort in efforts for name, digest in effort.dependencies.items()},
+        notes=tuple(dict.fromkeys(note for effort in efforts for note in effort.notes)),
+    )
+
+
+def _joint(fingerprints: Iterable[str]) -> str | None:
+    distinct = list(dict.fromkeys(fingerprints))
+    if len(distinct) < 2:
+        return next(iter(distinct), None)
+    return hashlib.sha256(" ".join(distinct).encode()).hexdigest()
+
+
+def _git_commit(folder: Path) -> str | None:
+    try:
+        answer = subprocess.run(
+            ["git", "rev-parse", "HEAD"], cwd=folder, capture_output=True, text=True, timeout=5
+        )
+    except (OSError, subprocess.TimeoutExpired):
+        return None
+    return answer.stdout.strip() if answer.returncode == 0 else None

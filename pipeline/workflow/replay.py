@@ -1,0 +1,46 @@
+"""Runs one replication in this process."""
+
+from ..analysis.experiment import arms_of
+from ..analysis.measures import declared_measures, define_measure, probes_to_record
+from ..analysis.supply import Supply, recording_for
+from ..analysis.warmup import settle_warmup
+from ..errors import StudyError, suggest
+from ..observer import Observer
+from ..simulate.setting import Setting
+from ..simulate.simulator import Simulator
+from ..study.multirun import build_multirun
+from ..study.request import Request
+from ..study.study import Study, build_study
+
+
+def replay(request: Request, scenario: str, index: int, observer: Observer) -> dict[str, float]:
+    """The value of each measure. The model's exceptions and prints pass through."""
+    study = _study_with(request, scenario)
+    assert study.model
+    spec, arms = study.spec, arms_of(study, None)
+    arm = next(arm for arm in arms if arm.name == scenario)
+    measures = declared_measures(spec)
+    probes = probes_to_record(measures)
+    if isinstance(spec.warmup, str):
+        with Simulator(study.model, study.execution, observer) as simulator:
+            Supply(spec, probes, simulator).serve(settle_warmup(spec, arms))
+        observer.note(f"The warm-up rule chose {arm.warmup:,}. To skip its pilot, add warmup={arm.warmup}.")
+    if spec.grows_horizon:
+        observer.note("This is the run at the first horizon. For a later one, give horizon and warmup.")
+    setting = Setting(arm.name, arm.params, spec.seed, spec.crn, recording_for(spec, probes, arm))
+    run = study.model.run(setting, index)
+    shown = measures or [define_measure(output, {}) for output in run.kinds]
+    return {measure.name: float(measure.values([run])[0]) for measure in shown}
+
+
+def _study_with(request: Request, scenario: str) -> Study:
+    if request.is_multirun:
+        studies = [job.study for job in build_multirun(request.composer, request.overrides).jobs]
+    else:
+        studies = [build_study(request.composer.source, request.first)]
+    owners = {own.name: study for study in studies for own in study.scenarios}
+    if not owners:
+        raise StudyError("This study has no model, so there is nothing to replay.")
+    if scenario not in owners:
+        raise StudyError(f"There is no scenario '{scenario}'. {suggest(scenario, owners)}")
+    return owners[scenario]
