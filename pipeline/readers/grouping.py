@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from . import limits
-from .column import Column, Labels, Rows, relabel
+from .cells import Labels, Rows, relabel
+from .column import Column
 from .measures import outputs_of
 from .notes import listed, quoted
 from .numerals import is_missing, level_of

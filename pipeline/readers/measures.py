@@ -6,7 +6,8 @@ import numpy as np
 
 from ..errors import StudyError
 from ..recording.run import Floats
-from .column import Column, Numbers
+from .cells import Numbers
+from .column import Column
 from .notes import listed, quoted
 from .numerals import TRUTH
 from .records import Outputs
@@ -44,7 +45,7 @@ def outputs_of(table: Table, roles: Roles, request: Request, *, series: bool) ->
         series=series,
         times=_times(table, roles.time) if series and roles.time else None,
         levels={names[column] for column in roles.levels if column in names},
-        last=roles.last and not request.needs.steady,
+        last=roles.last and roles.time is not None and not request.needs.steady,
     )
     _note_values(outputs, roles, request)
     return outputs

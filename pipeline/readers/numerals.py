@@ -77,6 +77,8 @@ def numeral(text: str) -> Numeral:
 
 def level_of(text: str) -> bool | int | float | str:
     """A factor's level as a program wrote it."""
+    if len(text) > 1 and text[0] == text[-1] == '"':
+        return text[1:-1]
     if text.casefold() in ("true", "false"):
         return text.casefold() == "true"
     if re.fullmatch(r"-?(0|[1-9][0-9]{0,40})", text):

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import StudyError
 from ..recording.recorder import Recorder
 from ..recording.run import Floats, Probe, Recording, RecordingError, Run
-from .column import Rows
+from .cells import Rows
 
 
 @dataclass(eq=False)

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from .column import Column, Rows
+from .cells import Rows
+from .column import Column
 from .dataset import DataSpec, Needs
 from .notes import Notes
 from .table import Table
 from .vocabulary import SEED
+
+AN_ID = "an id or index"
 
 
 @dataclass(frozen=True)

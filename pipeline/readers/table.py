@@ -1,5 +1,6 @@
 """Named columns whose rows remember their lines."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -7,9 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import StudyError, suggest
-from .column import EITHER_MARK, Column, Labels, Mask, Numbers, Rows, encode, relabel
+from .cells import Labels, Mask, Numbers, Rows, encode, relabel
+from .column import Column
 from .notes import quoted
 from .numerals import TRUTH, level_of, plain
+from .readings import EITHER_MARK
 from .vocabulary import Names, words
 
 
@@ -72,7 +75,7 @@ class Table:
         if len(numbers.faults):
             row = numbers.faults[0]
             kind = {"": "a number", TRUTH: "true or false"}.get(numbers.unit, f"a number in {numbers.unit}")
-            hint = ", or set data.decimal" if set(column.text(row)) & set(".,") else ""
+            hint = ", or set data.decimal" if re.fullmatch(r"-?[\d ]*[.,][\d., ]+", column.text(row)) else ""
             raise self.error(
                 row,
                 f"{quoted(column.text(row))} in the column {quoted(column.name)} is not {kind}. "
@@ -96,7 +99,7 @@ class Table:
             return self.decimal or column.mark or "."
         if len(self._proven_marks) == 1:
             return next(iter(self._proven_marks))
-        row = next(iter(column.ambiguous_rows()))
+        row = next(iter(column.readings.ambiguous_rows()))
         if self.usual_point and "," not in column.text(row):
             return "."
         raise self._ambiguity(column, row)
@@ -107,10 +110,10 @@ class Table:
 
     def _require_one_mark(self, column: Column, numbers: Numbers) -> None:
         """Among 1.5 and 2.25, the cell 1,234 is more likely a slip than a thousand."""
-        if self.decimal or column.mark not in (".", ",") or not (np.abs(numbers.values) >= 1000).any():
+        if self.decimal or not column.is_text or column.mark not in (".", ","):
             return
         large = np.abs(numbers.values) >= 100
-        if large.mean() <= 0.5 and len(rows := np.flatnonzero(large)) <= 1000:
+        if large.mean() <= 0.5 and 0 < len(rows := np.flatnonzero(large)) <= 1000:
             grouper = "," if column.mark == "." else "."
             if all(
                 grouper in (text := column.text(row)) and len(text) <= 7 and column.mark not in text

@@ -38,11 +38,17 @@ class Names:
         return self.rank(name) is not None
 
 
-SCENARIO = Names("scenario (name|label)", "scenarios?", f"(scenario|scen){_NUMBERED}")
+SCENARIO = Names(
+    "scenario (name|label)",
+    "scenarios?|sc[eé]nario|szenario|escenario|cen[aá]rio",
+    f"(scenario|scen){_NUMBERED}",
+)
 DESIGN = Names(f"({_DESIGNS})( name| label|{_NUMBERED})")
-ONE_DESIGN = Names(rf"({_DESIGNS}|system|option|alt|case)( ?\d+| \w+)")
+ONE_DESIGN = Names(
+    r"(scenario|policy|config|alternative) \w+", rf"({_DESIGNS}|system|option|alt|case)( ?\d+| \w)"
+)
 REPLICATION = Names(
-    f"(replications?|replicate|replica|repetition|reps?|repl){_NUMBERED}",
+    f"(replications?|replicate|r[eé]plica|repetition|reps?|repl|replikation|r[eé]plication|lauf){_NUMBERED}",
     f"(trial|iteration|iter){_NUMBERED}",
     f"((sim|simulation|model) )?run{_NUMBERED}|(sim|simulation){_NUMBERED}",
 )
@@ -51,6 +57,7 @@ SEED = Names(r"(\w+ )?seed( ?set| value| used)?" + _NUMBERED, "rng|random ?seed|
 INDEX = Names(r"|unnamed \d+|(\w+ )*(id|uuid)|index|idx|row( number)?|level 0|index level \d+")
 COUNTER = Names(f"({_ENTITIES}|obs|observation|sample|event|record){_NUMBERED}", "number|no|nr|num|i|j")
 ENTITY = Names(f"({_ENTITIES}){_NUMBERED}")
+ONE_ENTITY = Names(rf"({_ENTITIES}) ?\d+")
 CLOCK = Names(
     "(sim|simulation|simulated|model|event|clock|current) ?time|time ?stamp|clock|now|env now",
     "(time ?)?step|ticks?",
@@ -73,4 +80,4 @@ UNIT = Names(
 
 
 def names_a_role(name: str) -> bool:
-    return any(name in names for names in (SCENARIO, REPLICATION, SEED, VALUE, CLOCK, CALENDAR))
+    return any(name in names for names in (SCENARIO, DESIGN, REPLICATION, SEED, VALUE, CLOCK, CALENDAR))

@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from .. import limits
-from ..column import PADDING, Column, cast_plain
+from ..cells import PADDING, cast_plain
+from ..column import Column
 from ..table import Table
 from ..vocabulary import DESIGN, SCENARIO, SEED, words
 from .decoding import Text
@@ -39,8 +40,7 @@ def read_in_bulk(
         return None
     lines = np.flatnonzero(np.concatenate(filled)).astype(np.int32) + after + 1
     columns = [builder.column() for builder in builders]
-    numbers_show_mark = any(not column.is_text for column in columns) and mark
-    return Table(text.name, columns, lines, sheet.decimal or numbers_show_mark or None, sheet.usual_point)
+    return Table(text.name, columns, lines, sheet.decimal, sheet.usual_point)
 
 
 def _blocks(text: Text, separator: str, width: int, after: int) -> Iterator[list[Any]]:
@@ -99,7 +99,10 @@ class _Builder:
         cells = np.concatenate(chunks) if self._numeric else pa.chunked_array(chunks, pa.string())
         del chunks
         pa.default_memory_pool().release_unused()
-        return Column(self._name, cells)
+        column = Column(self._name, cells)
+        if self._numeric:
+            column.mark = self._mark or ""  # as evidence for the columns that are still text
+        return column
 
     def _values(self, cells: Any) -> Any:
         if self._mark != ".":

@@ -24,12 +24,12 @@ def headed_table(sheet: Sheet, notes: Notes) -> Table:
         return _headless(sheet, body)
     if place:
         notes.skip("the lines above the header", "a title or notes")
-    names, after = _names(head[place], head[place + 1 :]), head[place].line
+    below = head[place + 1 :]
     units: list[str] = []
-    if len(head) > place + 2 and body.is_units(head[place + 1]):
-        after, units = head[place + 1].line, head[place + 1].cells
+    if len(below) > 1 and body.is_units(below[0]):
+        units = below.pop(0).cells
         notes.skip("the row below the header", "units")
-    table = sheet.table(names, after + sum(name.count("\n") for name in head[place].cells))
+    table = sheet.table(_names(head[place], below), below[0].line - 1)
     for column, unit in zip(table.columns, units, strict=False):
         column.unit = unit.strip("()[]- ")
     return table
@@ -91,10 +91,11 @@ class _Body:
             set_apart = place > 0 and row.line > self._head[place - 1].line + 1
             if not self._may_be_header(row):
                 data_above += self._coverage(row) > 0.75 and bool(self._numbers[row.line])
+            elif place - 1 in scores and self._is_second_row(place, set_apart):
+                continue
             elif not data_above or (set_apart and data_above <= min(3, len(self._head) - place - 3)):
-                if not (place - 1 in scores and not set_apart and self._is_second_row(place)):
-                    distinct = len({row.cells[at] for at in self._filled(row)}) / len(self._used)
-                    scores[place] = (distinct > 0.5, any(map(names_a_role, row.cells)), distinct)
+                distinct = len({row.cells[at] for at in self._filled(row)}) / len(self._used)
+                scores[place] = (distinct >= 0.5, any(map(names_a_role, row.cells)), distinct)
         return max(reversed(scores), key=scores.__getitem__, default=None)
 
     def is_units(self, row: Row) -> bool:
@@ -102,13 +103,13 @@ class _Body:
         units = [cell in UNIT or bool(re.fullmatch(r"[(\[].*[)\]]|[-%$€£#]|\w*/\w+", cell)) for cell in cells]
         return not self._numbers[row.line] and sum(units) * 2 > len(cells)
 
-    def _is_second_row(self, place: int) -> bool:
+    def _is_second_row(self, place: int, set_apart: bool) -> bool:
         """Units, or a first row of data gone wrong, under a row that already names every column."""
         above, row = self._head[place - 1], self._head[place]
         names = [above.cells[at] for at in self._filled(above)]
         if len(self._used) == 1:
             return self.is_units(row) and not any(map(names_a_role, row.cells))
-        whole = len(set(names)) == len(self._used)
+        whole = len(set(names)) == len(self._used) and not set_apart
         return (self._coverage(above) > 0.5 and self.is_units(row)) or (
             whole and not any(map(names_a_role, row.cells))
         )

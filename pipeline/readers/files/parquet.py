@@ -10,7 +10,8 @@ import pyarrow.parquet
 
 from ...errors import StudyError
 from .. import limits
-from ..column import PADDING, Column, clean
+from ..cells import PADDING, clean
+from ..column import Column
 from ..dataset import DataSpec
 from ..notes import Notes
 from ..numerals import TRUTH

@@ -12,7 +12,8 @@ import pyarrow.compute as pc
 
 from ...errors import StudyError
 from .. import limits
-from ..column import PADDING, Column, clean
+from ..cells import PADDING, clean
+from ..column import Column
 from ..notes import quoted
 from ..table import Table
 

@@ -74,7 +74,8 @@ def _title(book: Any, name: str, wanted: str | int | None) -> str:
                 f"{name}: the sheets {listed(holding)} all hold data. Choose one, as in "
                 f"{option('sheet', holding[0])}."
             )
-        return str(holding[0] if holding else visible[0].title)
+        filled = (sheet.title for sheet in visible if any(_rows(sheet, name)))
+        return str(holding[0] if holding else next(filled, titles[0]))
     for title in titles:
         if title.strip().casefold() == str(wanted).strip().casefold():
             return title

@@ -4,7 +4,8 @@ import numpy as np
 
 from ...errors import StudyError
 from ...recording.run import Floats
-from ..column import Column, Rows
+from ..cells import Rows
+from ..column import Column
 from ..notes import option, quoted
 from ..roles import Request, Roles
 from ..table import Table
@@ -13,10 +14,17 @@ from ..vocabulary import CALENDAR, CLOCK, ENTITY, words
 _LONG_SERIES = 200
 
 
-def clock_columns(table: Table, besides: set[Column]) -> list[Column]:
+def clock_columns(table: Table, roles: Roles, request: Request) -> list[Column]:
     """The columns that could be the time, the likeliest first."""
-    named = [*table.named(CLOCK, besides), *table.named(CALENDAR, besides)]
-    return [column for column in named if column.is_numeric and _is_complete(table, column)]
+    if request.spec.time is not None:
+        return []
+    besides = roles.taken | set(request.wanted(table))
+    named = [
+        c for names in (CLOCK, CALENDAR) for c in table.named(names, besides) if c.sample and c.is_numeric
+    ]
+    complete = [column for column in named if _is_complete(table, column)]
+    # A warm-up in rows instead of time would be a different warm-up, so a gap in the only clock is reported.
+    return complete or (named if request.needs.steady else [])
 
 
 def _is_complete(table: Table, column: Column) -> bool:

@@ -5,7 +5,7 @@ import unicodedata
 import numpy as np
 
 from ...errors import StudyError
-from ..column import Rows
+from ..cells import Rows
 from ..grouping import replication_labels
 from ..notes import listed, option, quoted
 from ..numerals import level_of
@@ -64,7 +64,7 @@ def require_single_rows(table: Table, roles: Roles, runs: Rows, request: Request
     if not roles.replication or request.spec.time is not None:
         return
     sizes = np.bincount(runs)
-    if roles.time:
+    if roles.time and (sizes == 1).mean() < 0.5:
         times = table.read(roles.time).values
         own = times[runs == 0]
         back = np.flatnonzero(own[1:] < own[:-1])

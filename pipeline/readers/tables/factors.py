@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..column import Column, Rows
+from ..cells import Rows
+from ..column import Column
 from ..table import Table, combine, count
 
+_ATTEMPTS = 4
 _FULL = 0.75  # of a grid's cells: some runs may be missing
 
 
@@ -15,9 +17,9 @@ def few_valued(columns: Iterable[Column]) -> list[Column]:
     found = []
     for column in columns:
         sample = column.sample
-        if sample and len(set(sample)) <= max(0.9 * len(sample), 1) and not column.blank().any():
-            if len(column.labels.names) > 1:
-                found.append(column)
+        repeats = sample and len(set(sample)) <= max(0.9 * len(sample), 1)
+        if repeats and not column.blank().any() and len(column.labels.names) > 1:
+            found.append(column)
     return found
 
 
@@ -32,18 +34,35 @@ def crossed_factors(
         return None
     known, across = combine([known[pick]], length), combine([across[pick]], length)
     codes = {column: combine([table.levels(column).codes[pick]], length) for column in candidates}
-    chosen: list[Column] = []
+    likeliest = sorted(candidates, key=lambda column: _imbalance(codes[column], across))
+    for _ in range(_ATTEMPTS):
+        chosen, complete = _refine({column: codes[column] for column in likeliest}, known, across)
+        if complete or not chosen:
+            return [column for column in candidates if column in chosen] if complete else None
+        # A coarse measure can look balanced by chance, and then blocks a real factor.
+        likeliest.remove(max(chosen, key=lambda column: _unevenness(codes[column])))
+    return None
+
+
+def _refine(codes: dict[Column, Rows], known: Rows, across: Rows) -> tuple[list[Column], bool]:
+    """Takes each column in turn that keeps the grid full. Says whether every row is then told apart."""
+    length, chosen = len(known), []
     cells = count(combine([known, across], length))
     fill = cells / (count(known) * count(across))
-    for column in sorted(candidates, key=lambda column: _imbalance(codes[column], across)):
+    for column, own in codes.items():
         if cells == length:
             break
-        finer = combine([known, codes[column]], length)
+        finer = combine([known, own], length)
         finer_cells = count(combine([finer, across], length))
         if finer_cells > cells and _is_grid(finer, across, finer_cells, fill):
             chosen.append(column)
             known, cells = finer, finer_cells
-    return [column for column in candidates if column in chosen] if cells == length else None
+    return chosen, cells == length
+
+
+def _unevenness(codes: Rows) -> float:
+    sizes = np.bincount(codes)
+    return float(sizes.std() / sizes.mean())
 
 
 def _is_grid(scenarios: Rows, across: Rows, cells: int, fill: float) -> bool:

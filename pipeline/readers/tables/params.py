@@ -3,10 +3,11 @@
 import numpy as np
 
 from ...errors import StudyError
-from ..column import Column, Rows
+from ..cells import Rows
+from ..column import Column
 from ..grouping import replication_labels, scenario_codes
 from ..notes import listed, option, quoted
-from ..roles import Roles
+from ..roles import AN_ID, Roles
 from ..table import Table, combine, constant_within, count, first_rows
 from .factors import few_valued, looks_planned
 
@@ -57,8 +58,11 @@ def _is_regular(codes: Rows) -> bool:
 
 
 def _is_numeric_factor(table: Table, column: Column, firsts: Rows) -> bool:
-    binary = set(table.levels(column).names) <= {0, 1}
-    return looks_planned(column.labels.codes[firsts], least=10 if binary else 3)
+    return looks_planned(column.labels.codes[firsts], least=10 if _is_binary(table, column) else 3)
+
+
+def _is_binary(table: Table, column: Column) -> bool:
+    return set(table.levels(column).names) <= {0, 1}
 
 
 def find_params(table: Table, roles: Roles, runs: Rows, free: list[Column]) -> None:
@@ -72,6 +76,8 @@ def find_params(table: Table, roles: Roles, runs: Rows, free: list[Column]) -> N
         for column in few_valued(free)
         if not (roles.complete and column.is_numeric) and constant_within(column, scenarios, firsts)
     ]
+    if roles.label and not roles.label.is_numeric:  # an event that always or never happens is a finding
+        found = [column for column in found if not _is_binary(table, column)]
     measures = [
         c for c in table.columns if c not in roles.taken and c not in found and c.is_numeric and c.sample
     ]
@@ -87,7 +93,8 @@ def find_params(table: Table, roles: Roles, runs: Rows, free: list[Column]) -> N
 def name_by_factors(table: Table, roles: Roles, factors: list[Column]) -> None:
     """Drops a scenario's bare number in favour of factors that tell the same scenarios apart."""
     label = roles.label
-    if label and factors and all(isinstance(name, int) for name in table.levels(label).names):
-        if count(combine([column.labels.codes for column in factors], len(table))) == len(label.labels.names):
-            roles.skipped[label] = "an id or index"
-            roles.label, roles.factors = None, list(factors)
+    if not label or not factors or not all(isinstance(name, int) for name in table.levels(label).names):
+        return
+    if count(combine([column.labels.codes for column in factors], len(table))) == len(label.labels.names):
+        roles.skipped[label] = AN_ID
+        roles.label, roles.factors = None, list(factors)

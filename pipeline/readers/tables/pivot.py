@@ -6,7 +6,8 @@ import numpy as np
 
 from ...errors import StudyError
 from .. import limits
-from ..column import Column, Labels, Rows
+from ..cells import Labels, Rows
+from ..column import Column
 from ..notes import quoted
 from ..numerals import TRUTH
 from ..roles import Request

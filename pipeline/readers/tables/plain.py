@@ -11,7 +11,8 @@ from ..records import Group, Record
 from ..roles import Request
 from ..table import Table
 from .doubts import require_clear_layout, require_replications_in_rows
-from .long import long_roles, replication_column
+from .labels import replication_column
+from .long import long_roles
 from .pivot import name_value_columns, pivoted
 from .simmer import as_levels, is_resource_monitor
 from .totals import data_rows

@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import StudyError
-from ..column import Column, Mask
+from ..cells import Mask
+from ..column import Column
 from ..grouping import groups_of
 from ..notes import listed, option
+from ..numerals import numeral
 from ..records import Group
-from ..roles import Request, Roles
+from ..roles import AN_ID, Request, Roles
 from ..table import Table, constant_within, first_rows
-from ..tables.params import find_params, name_by_factors
+from ..tables.params import find_params, find_planned_columns, name_by_factors
 from ..tables.totals import data_rows
 from .parameters import assign_parameters
 
@@ -25,7 +27,9 @@ _SUMMARY = "JaamSim's means and half-widths, not replications"
 
 
 def is_jaamsim(table: Table) -> bool:
-    return any(_EXPRESSION.search(column.name) for column in table.columns)
+    names = [column.name for column in table.columns]
+    half_widths = any(column.sample for column in table.columns if not column.name)
+    return any(map(_EXPRESSION.search, names)) or (names[:2] == ["Scenario", "Replication"] and half_widths)
 
 
 def read_jaamsim(table: Table, request: Request) -> list[Group]:
@@ -39,9 +43,11 @@ def read_jaamsim(table: Table, request: Request) -> list[Group]:
     parameters = [c for c in table.columns[: names.index(first_output or names[0])] if c not in roles.taken]
     if parameters:
         _add_parameters(table, roles, parameters)
-    elif first_output is None and roles.scenario:
+    elif first_output is None and request.spec.scenario is None:
+        _require_not_a_log(table, roles)
         free = [c for c in table.columns if c not in roles.taken and c not in request.wanted(table)]
-        find_params(table, roles, np.arange(len(table)), free)
+        find = find_params if roles.scenario else find_planned_columns
+        find(table, roles, np.arange(len(table)), free)
     roles.override(table, request.spec)
     roles.runs = np.arange(len(table))
     _require_one_row_each(table, roles)
@@ -68,17 +74,18 @@ def _replications(table: Table, request: Request) -> Table:
         if not scenario:
             columns.insert(0, Column("Scenario", np.cumsum(summaries) - summaries + 1.0))
     table = replace(table, columns=columns).without(summaries)
-    table = data_rows(table, table.find("Replication"), None, request.notes, by_arithmetic=False)
-    return table
+    return data_rows(table, table.find("Replication"), None, request.notes, by_arithmetic=False)
 
 
 def _rows_of_means(table: Table) -> Mask:
     """With no labels and no half-widths, a summary shows only by being the mean of the rows since the last."""
     rows = np.zeros(len(table), dtype=bool)
-    numeric = [table.read(column).values for column in table.columns if column.is_numeric and column.sample]
+    numeric = [column.labels for column in table.columns if column.is_numeric and column.sample]
     if not numeric or any(_RUN_LABEL.fullmatch(column.name) for column in table.columns):
         return rows
-    values = np.nan_to_num(np.column_stack(numeric))
+    # A mean is written without the unit that its replications carry.
+    columns = [np.array([numeral(name).point or 0.0 for name in names])[codes] for codes, names in numeric]
+    values = np.nan_to_num(np.column_stack(columns))
     total, start = np.zeros(len(numeric)), 0
     for row, own in enumerate(values):
         is_mean = row - start > 1 and (np.abs(own * (row - start) - total) <= 1e-12 * np.abs(total)).all()
@@ -92,7 +99,7 @@ def _rows_of_means(table: Table) -> Mask:
 def _add_run_labels(table: Table, roles: Roles, request: Request) -> None:
     """Labels that the modeller listed among the outputs, as releases before 2021 required."""
     kinds = {c: match[1].casefold() for c in table.columns if (match := _RUN_LABEL.fullmatch(c.name))}
-    roles.skipped = dict.fromkeys(kinds, "an id or index")
+    roles.skipped = dict.fromkeys(kinds, AN_ID)
     if roles.replication:
         return
     varying = {column: kind for column, kind in kinds.items() if len(column.labels.names) > 1}
@@ -122,6 +129,16 @@ def _add_parameters(table: Table, roles: Roles, parameters: list[Column]) -> Non
     roles.settings = steady
     name_by_factors(table, roles, steady)
     roles.factors = []
+
+
+def _require_not_a_log(table: Table, roles: Roles) -> None:
+    """The files of JaamSim's loggers have the same headings, but a row to an event."""
+    clock = table.columns[0]
+    if "simtime" in clock.name.casefold() and not roles.replication and len(set(clock.sample)) > 1:
+        raise StudyError(
+            f"{table.file}: this is a log over time, not a table of runs. Set data.format=table and "
+            f"{option('time', clock.name)}."
+        )
 
 
 def _require_one_row_each(table: Table, roles: Roles) -> None:

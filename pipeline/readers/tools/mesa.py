@@ -5,14 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import StudyError
-from ..column import Column, Rows
+from ..cells import Rows
+from ..column import Column
 from ..grouping import groups_of, replication_labels
 from ..records import Group
-from ..roles import Request, Roles, seed_column
+from ..roles import AN_ID, Request, Roles, seed_column
 from ..table import Table, combine, constant_within, count, first_rows, occurrences
 from ..tables.totals import data_rows
 from ..vocabulary import INDEX
-from .parameters import assign_parameters
+from .parameters import assign_parameters, settle_steps
 
 _OWN = ("RunId", "iteration", "Step")
 
@@ -28,13 +29,11 @@ def read_mesa(table: Table, request: Request) -> list[Group]:
     runs = replication_labels(table, run).codes
     ids = [run, *table.named(INDEX, request.wanted(table))]
     roles = Roles(replication=iteration, runs=runs, time=step, last=True, order=run)
-    roles.skipped = dict.fromkeys(ids, "an id or index")
+    roles.skipped = dict.fromkeys(ids, AN_ID)
     assign_parameters(
         table, roles, [] if request.spec.scenario is not None else _parameters(table, roles, request)
     )
-    roles.override(table, request.spec)
-    if count(runs) == len(table):
-        roles.time, roles.skipped[step] = None, "the run's length; name it under `measures` to report it"
+    settle_steps(table, roles, step, request)
     return groups_of(table, roles, request)
 
 

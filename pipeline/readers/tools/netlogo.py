@@ -7,16 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import StudyError
-from ..column import Column, clean
+from ..cells import clean
+from ..column import Column
 from ..files.header import without_empty_columns
 from ..files.sheet import Row, Sheet
 from ..grouping import groups_of, replication_labels
 from ..notes import quoted
 from ..records import Group
-from ..roles import Request, Roles
+from ..roles import AN_ID, Request, Roles
 from ..table import Table, combine, constant_within, first_rows, occurrences
 from ..tables.totals import data_rows
-from .parameters import assign_parameters
+from .parameters import assign_parameters, settle_steps
 
 RUN, STEP = "[run number]", "[step]"
 _LENGTHS = ("[steps]", "[total steps]")
@@ -45,8 +46,7 @@ def read_netlogo(sheet: Sheet, request: Request) -> list[Group]:
 
 def _table(sheet: Sheet, header: Row, request: Request) -> Table:
     table = without_empty_columns(sheet.table(header.cells, header.line))
-    table = data_rows(table, table.columns[0], None, request.notes, by_arithmetic=False)
-    return table
+    return data_rows(table, table.columns[0], None, request.notes, by_arithmetic=False)
 
 
 def read_steps(table: Table, request: Request) -> list[Group]:
@@ -56,15 +56,11 @@ def read_steps(table: Table, request: Request) -> list[Group]:
     parameters = [column for column in table.columns[:place] if column is not run]
     runs = replication_labels(table, run).codes
     _require_one_experiment(table, run, parameters, step)
-    roles = Roles(runs=runs, time=step, last=True, order=run, skipped={run: "an id or index"})
+    roles = Roles(runs=runs, time=step, last=True, order=run, skipped={run: AN_ID})
     assign_parameters(table, roles, parameters)
-    roles.override(table, request.spec)
-    if len(first_rows(runs)) == len(table):
-        roles.time, roles.skipped[step] = None, "the run's length; name it under `measures` to report it"
+    settle_steps(table, roles, step, request)
     if not roles.replication:
         request.notes.fact("Replications", "the runs with equal parameters, in order of run number")
-    if place == len(table.columns) - 1:  # with no reporter, how long a run lasted is all that was measured
-        roles.skipped.pop(step, None)
     return groups_of(table, roles, request)
 
 

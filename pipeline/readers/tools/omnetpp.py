@@ -79,7 +79,7 @@ def _variables(run: OmnetRun) -> dict[str, Any]:
     text = run.attributes.get("iterationvars") or run.attributes.get("measurement", "")
     found = dict(_ASSIGNMENT.findall(text)) or run.variables
     return {
-        f"${name}" if name.isdecimal() else name: level_of(re.sub(r'^"(.*)"$', r"\1", value.strip()))
+        f"${name}" if name.isdecimal() else name: level_of(value.strip())
         for name, value in found.items()
         if name != "repetition"
     }

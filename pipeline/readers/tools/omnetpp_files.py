@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from ...errors import StudyError
-from ..column import clean
+from ..cells import clean
 from ..files.sheet import Row, Sheet
 from ..notes import Notes, quoted
 from ..numerals import numeral

@@ -1,11 +1,30 @@
-"""Sorts a simulator's parameters into factors and labels of replications."""
+"""What the simulators' tables share: columns of parameters, and a column of steps."""
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..column import Column
-from ..roles import Roles, seed_column
-from ..table import Table
+from ..roles import Request, Roles, seed_column
+from ..table import Table, count
 from ..vocabulary import REPLICATION
+
+
+def settle_steps(table: Table, roles: Roles, step: Column, request: Request) -> None:
+    """Applies the study's choices. Where each run has one row, its step is how long it lasted."""
+    assert roles.runs is not None
+    roles.override(table, request.spec)
+    if count(roles.runs) == len(table):
+        roles.time = None
+        if any(column not in roles.taken and column is not step for column in table.columns):
+            roles.skipped[step] = "the run's length; name it under `measures` to report it"
+    elif roles.time is step:
+        ends = np.zeros(count(roles.runs))
+        np.fmax.at(ends, roles.runs, table.numbers(step).values)
+        if ends.min() < ends.max():
+            request.notes.fact(
+                "Replications", f"the runs end at steps from {ends.min():.12g} to {ends.max():.12g}"
+            )
 
 
 def assign_parameters(table: Table, roles: Roles, parameters: Sequence[Column]) -> None:

@@ -1,0 +1,39 @@
+"""Real exports with known answers, where a folder of them stands beside the checkout."""
+
+import json
+import re
+import statistics
+from pathlib import Path
+
+import pytest
+
+from halfwidth.readers.numerals import level_of
+from halfwidth.recording.run import Probe, Recording
+
+SAMPLES = Path(__file__).resolve().parents[3] / "shared" / "samples"
+ANSWERS = SAMPLES / "expected.json"
+ENTRIES = json.loads(ANSWERS.read_text()) if ANSWERS.exists() else []
+
+
+def scenario_of(result, described):
+    if "file" in described:
+        return described["file"]
+    if "iterationvars" in described:
+        pairs = re.findall(r"\$(\w+)=([^,]+)", described["iterationvars"])
+        described = {f"${name}" if name.isdigit() else name: level_of(value) for name, value in pairs}
+    (name,) = (name for name, params in result.params.items() if params == described)
+    return name
+
+
+@pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry["files"][0])
+def test_sample(read, entry):
+    settings = [(key.split("."), value) for key, value in (option.split("=") for option in entry["options"])]
+    options = {key[1]: value for key, value in settings if key[0] == "data"}
+    probes = {key[1]: Probe(key[1], value) for key, value in settings if key[0] == "measures"}
+    result = read(*(SAMPLES / name for name in entry["files"]), outputs=tuple(probes), **options)
+    values = result.under(Recording(probes=tuple(probes.values())))
+    for expected in entry["expected"]:
+        key = probes.get(expected["measure"], Probe(expected["measure"])).key
+        sample = [x for x in values[scenario_of(result, expected["scenario"])][key] if x is not None]
+        found = (len(sample), statistics.fmean(sample), statistics.stdev(sample))
+        assert found == pytest.approx((expected["n"], expected["mean"], expected["sd"]), rel=1e-9)
