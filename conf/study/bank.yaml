@@ -14,6 +14,8 @@ factors:
 
 # One replication is one day. Waits within a day are correlated; days are independent.
 replications: 200
+# Most days are quiet and a few are bad, which makes the plain t interval too hopeful.
+interval: skew_adjusted
 
 measures:
   long_waits: {of: wait, above: 5, goal: min}

@@ -15,3 +15,6 @@ measures:
   final_size: {goal: min, unit: people, risk: {above: [20], quantiles: [0.95]}}
   peak: {goal: min, unit: people}
   duration: {goal: none, unit: infectious periods}
+
+comparisons:
+  vs_none: {plan: standard, measures: [final_size]}

@@ -19,14 +19,15 @@ scenarios:
   today: {}
   quick_repairs: {stations: {machine: {breakdowns: {repair: {low: 4, high: 6}}}}}
   half_the_rework: {stations: {inspection: {next: {machine: 0.05}}}}
-  faster_inspection: {stations: {inspection: {service: {low: 0.68, high: 0.73}}}}
+  faster_inspection: {stations: {inspection: {service: {low: 0.69, high: 0.74}}}}
 time_unit: min
-horizon: 20000
+horizon: 10000
 warmup: 1000
 
-# Runs go to the scenarios that may still be the best, until one is left. If it leads by 0.1 min or more,
+# Runs go to the scenarios that may still be the best, until one is left. If it leads by 0.05 min or more,
 # it is found at least 95 times in 100.
-selection: {measure: time_in_system, indifference: 0.1}
+replications: 10   # the first stage
+selection: {measure: time_in_system, indifference: 0.05}
 
 measures:
   time_in_system: {goal: min, unit: min}

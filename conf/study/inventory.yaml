@@ -14,12 +14,10 @@ scenarios:
 # Run it with crn=false to see how much wider they are without that.
 replications: 20
 
+# The cost is the sum of the outputs ordering, holding and shortage. List any of them here to see it too.
 measures:
   cost: {goal: min, unit: $/month}
-  ordering: {goal: min, unit: $/month}
-  holding: {goal: min, unit: $/month}
-  shortage: {goal: min, unit: $/month}
 
 # The confidence holds for the four differences together, not for each alone.
 comparisons:
-  vs_standard: {plan: standard, standard: s20_S40, measures: [cost]}
+  vs_standard: {plan: standard, standard: s20_S40}

@@ -12,7 +12,7 @@ time_unit: min
 
 # The exact mean waits are 4.134 and 3.700, yet one independent run of each ranks them wrongly 44% of the
 # time. Here both get the same jobs, so the difference is sharp while the two means are still vague.
-# Run it with crn=false to see the difference vanish in the noise.
+# Run it with crn=false to see that difference vanish in the noise.
 replications: 200
 
 # The measure decides the winner: two machines start a job sooner, but take twice as long over it.

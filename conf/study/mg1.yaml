@@ -11,11 +11,11 @@ scenarios:
 time_unit: min
 
 # So busy a queue forgets slowly: ten runs of 15,000 minutes leave its mean uncertain by about 40%.
-# One long run pays for the warm-up once, and is lengthened until each mean is known to 5%.
-horizon: 10000000
-warmup: 100000
+# One long run pays for the warm-up once, and is lengthened until each mean is known to 10%.
+horizon: 2000000
+warmup: 50000
 steady_state: {method: batch_means}
-precision: {relative: 0.05, measures: [queue], grow: horizon}
+precision: {relative: 0.1, measures: [queue], grow: horizon}
 
 measures:
   queue: {goal: min, unit: customers}

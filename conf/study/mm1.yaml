@@ -14,6 +14,7 @@ time_unit: h
 warmup: auto
 horizon: 1000
 replications: 40
+interval: skew_adjusted   # a run with one long jam lies far above the rest
 
 measures:
   in_system: {goal: min, unit: customers}

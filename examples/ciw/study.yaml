@@ -8,6 +8,7 @@ horizon: 120
 time_unit: min
 # Ciw draws everything from one stream, so scenarios fall out of step at once and pairing would gain little.
 crn: false
+interval: skew_adjusted   # a few mornings are far worse than the rest
 measures:
   time_to_coffee: {goal: min, unit: min}
   till_stopped: {goal: min}
