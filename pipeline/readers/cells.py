@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ Rows = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 PADDING = " \t\r\n\0\xa0\u200b\u202f\u3000\ufeff"
+_TRIAL = 64  # cells cast first, because Arrow is slow to fail on a long array of text
 
 
 class Labels(NamedTuple):
@@ -37,11 +39,25 @@ class Numbers(NamedTuple):
 
 def clean(text: str) -> str:
     text = re.sub(r"\x1b\[[0-9;]*m", "", text) if "\x1b" in text else text
-    return unguard_cell(unicodedata.normalize("NFC", text.strip(PADDING)))
+    return unguard_cell(unicodedata.normalize("NFC", text.strip(PADDING).replace("\xa0", " ")))
+
+
+def stretches(arrays: Sequence[Any]) -> Rows | None:
+    """Where any of these changes, if that is seldom: a long log can then be coded a run at a time."""
+    if not arrays or len(arrays[0]) < 1000:
+        return None
+    changes = np.zeros(len(arrays[0]), dtype=bool)
+    changes[0] = True
+    for values in arrays:
+        changes[1:] |= values[1:] != values[:-1]
+    return np.flatnonzero(changes) if np.count_nonzero(changes) < len(changes) / 8 else None
 
 
 def encode(values: Any) -> Labels:
     """Labels for an Arrow or NumPy array."""
+    if isinstance(values, np.ndarray) and (starts := stretches([values])) is not None:
+        codes, names = encode(values[starts])
+        return Labels(np.repeat(codes, np.diff(starts, append=len(values))), names)
     encoded = pc.dictionary_encode(values)
     if isinstance(encoded, pa.ChunkedArray):
         encoded = encoded.combine_chunks()
@@ -57,14 +73,30 @@ def relabel(labels: Labels, names: Sequence[Any]) -> Labels:
 
 def cast_plain(cells: Any) -> Floats | None:
     """The values of trimmed cells, if each is missing or a bare number with a decimal point."""
-    try:
-        pc.cast(pc.filter(cells[:8], pc.invert(missing(cells[:8]))), pa.float64())  # fails cheaply on text
-        numbers = pc.cast(pc.if_else(missing(cells), None, cells), pa.float64())
-    except pa.ArrowInvalid:
+    start = cells[:_TRIAL]
+    if _cast(start) is not None and (values := _cast(cells)) is not None:
+        return values
+    if _cast(_with_nulls(start)) is None:
         return None
-    values: Floats = numbers.to_numpy(zero_copy_only=False)
-    return values
+    return _cast(_with_nulls(cells))
 
 
 def missing(cells: Any) -> Any:
-    return pc.is_in(cells, pa.array(MISSING))
+    return pc.is_in(cells, _missing_texts())
+
+
+@cache
+def _missing_texts() -> Any:
+    return pa.array(MISSING)
+
+
+def _with_nulls(cells: Any) -> Any:
+    return pc.if_else(missing(cells), None, cells)
+
+
+def _cast(cells: Any) -> Floats | None:
+    try:
+        values: Floats = pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None
+    return values

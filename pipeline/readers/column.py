@@ -1,5 +1,6 @@
 """One column of a table, seen as labels or as numbers."""
 
+import random
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +14,11 @@ from .readings import EITHER_MARK, THOUSANDS, Readings
 
 _SAMPLE = 400
 _NUMERIC_SHARE = 0.3  # with this many numbers, the other cells are faults rather than labels
+
+
+def _spread(length: int) -> Rows:
+    """Unevenly spaced, so as not to fall in step with a factor."""
+    return np.array(sorted(random.Random(0).sample(range(length), _SAMPLE)))
 
 
 class Column:
@@ -41,9 +47,16 @@ class Column:
     @cached_property
     def sample(self) -> list[str]:
         """Filled cells from all along the column."""
+        if len(self.cells) > _SAMPLE:
+            texts = self._filled_texts(_spread(len(self.cells)))
+            if len(texts) > _SAMPLE / 2:
+                return texts
         rows = np.flatnonzero(~np.asarray(missing(self.cells)) if self.is_text else ~self.blank())
-        if len(rows) > _SAMPLE:
-            rows = np.sort(rows[np.random.default_rng(0).choice(len(rows), _SAMPLE, replace=False)])
+        return self._filled_texts(rows[_spread(len(rows))] if len(rows) > _SAMPLE else rows)
+
+    def _filled_texts(self, rows: Rows) -> list[str]:
+        if self.is_text and len(self.cells) > 100 * _SAMPLE:  # `take` would first join the array's chunks
+            return [text for row in rows if not is_missing(text := self.text(row))]
         picked = self.cells.take(rows)
         texts = map(clean, picked.to_pylist()) if self.is_text else map(self._number_text, picked)
         return [text for text in texts if not is_missing(text)]

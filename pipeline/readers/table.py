@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import StudyError, suggest
-from .cells import Labels, Mask, Numbers, Rows, encode, relabel
+from .cells import Labels, Mask, Numbers, Rows, encode, relabel, stretches
 from .column import Column
 from .notes import quoted
 from .numerals import TRUTH, level_of, plain
@@ -131,6 +131,10 @@ class Table:
 
 def combine(keys: Sequence[Rows], length: int) -> Rows:
     """One code for each combination of codes, in order of first appearance."""
+    if (starts := stretches(keys)) is not None:
+        return np.repeat(
+            combine([codes[starts] for codes in keys], len(starts)), np.diff(starts, append=length)
+        )
     joined: Rows = np.zeros(length, dtype=np.int32)
     for codes in keys:
         joined = encode(joined.astype(np.int64) * count(codes) + codes).codes

@@ -1,6 +1,7 @@
 """Reads a large, regular text file through Arrow, a block at a time, keeping numbers rather than their text."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,9 @@ def read_in_bulk(
     start = sheet.table_of(names, (row for row in sheet.head if row.line > after))
     proven = {column.mark for column in start.columns} & {".", ","}
     mark = sheet.decimal or (proven.pop() if len(proven) == 1 else None)
-    builders = [_Builder(column, mark, scenario) for column in start.columns]
+    row_bytes = np.mean([len(separator.join(row.cells)) + 1 for row in sheet.head])
+    rows = min(int(text.path.stat().st_size / row_bytes), limits.MOST_CELLS // len(names))
+    builders = [_Builder(column, mark, scenario, rows) for column in start.columns]
     filled: list[Any] = []
     try:
         for block in _blocks(text, separator, len(names), after):
@@ -60,15 +63,23 @@ def _blocks(text: Text, separator: str, width: int, after: int) -> Iterator[list
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         ) as reader,
+        ThreadPoolExecutor(1) as parser,
     ):
-        for batch in reader:
+        coming = parser.submit(next, reader, None)
+        while (batch := coming.result()) is not None:
+            coming = parser.submit(next, reader, None)  # parsed while this block is converted
             yield batch.columns
+
+
+def _trimmed(cells: Any) -> Any:
+    content = np.frombuffer(cells.buffers()[2] or b"", dtype=np.int8)  # bytes beyond ASCII are negative
+    return cells if content.min(initial=127) > ord(" ") else pc.utf8_trim(cells, PADDING)
 
 
 def _filled_rows(block: list[Any]) -> Any:
     filled = np.zeros(len(block[0]), dtype=bool)
     for cells in block:
-        filled |= np.asarray(pc.not_equal(pc.utf8_trim(cells, PADDING), ""))
+        filled |= np.asarray(pc.binary_length(_trimmed(cells))) > 0
         if filled.all():
             break
     return filled
@@ -77,41 +88,47 @@ def _filled_rows(block: list[Any]) -> Any:
 class _Builder:
     """Collects one column: as numbers for as long as every cell is one, and as text from then on."""
 
-    def __init__(self, start: Column, mark: str | None, scenario: tuple[str, ...]) -> None:
+    def __init__(self, start: Column, mark: str | None, scenario: tuple[str, ...], rows: int) -> None:
         self.spans_lines = False
         self._name, self._mark = start.name, mark
-        self._chunks: list[Any] = []
+        self._texts: list[Any] = []
         is_label = any(start.name in names for names in (SCENARIO, DESIGN, SEED))
         self._numeric = not is_label and words(start.name) not in map(words, scenario)
+        self._numbers = np.empty(rows if self._numeric else 0)  # what is never filled takes no memory
+        self._count = 0
 
     def add(self, cells: Any) -> None:
-        if self._numeric and (values := self._values(cells)) is not None:
-            self._chunks.append(values)
+        trimmed = _trimmed(cells)
+        if trimmed is not cells:
+            self.spans_lines |= bool(pc.any(pc.match_substring_regex(cells, r"[\r\n]")).as_py())
+        if self._numeric and (values := self._values(trimmed)) is not None:
+            self._keep(values)
             return
         if self._numeric:
-            self._numeric = False
-            self._chunks = [*map(self._as_text, self._chunks)]
-        self.spans_lines |= any(pc.any(pc.match_substring(cells, end)).as_py() for end in "\r\n")
-        self._chunks.append(pc.utf8_trim(cells, PADDING))
+            self._texts.append(self._as_text(self._numbers[: self._count]))
+            self._numeric, self._numbers = False, np.empty(0)
+        self._texts.append(trimmed)
 
     def column(self) -> Column:
-        chunks, self._chunks = self._chunks, []
-        cells = np.concatenate(chunks) if self._numeric else pa.chunked_array(chunks, pa.string())
-        del chunks
-        pa.default_memory_pool().release_unused()
-        column = Column(self._name, cells)
-        if self._numeric:
-            column.mark = self._mark or ""  # as evidence for the columns that are still text
+        if not self._numeric:
+            return Column(self._name, pa.chunked_array(self._texts, pa.string()))
+        column = Column(self._name, self._numbers[: self._count])
+        column.mark = self._mark or ""  # as evidence for the columns that are still text
         return column
 
+    def _keep(self, values: Any) -> None:
+        end = self._count + len(values)
+        if end > len(self._numbers):
+            larger = np.empty(2 * end)
+            larger[: self._count] = self._numbers[: self._count]
+            self._numbers = larger
+        self._numbers[self._count : end] = values
+        self._count = end
+
     def _values(self, cells: Any) -> Any:
-        if self._mark != ".":
-            if pc.any(pc.match_substring(cells, ".")).as_py():
-                return None
-            if self._mark == ",":
-                cells = pc.replace_substring(cells, ",", ".")
-        values = cast_plain(cells)
-        return cast_plain(pc.utf8_trim(cells, " \t")) if values is None else values
+        if self._mark != "." and b"." in (cells.buffers()[2] or pa.py_buffer(b"")).to_pybytes():
+            return None
+        return cast_plain(pc.replace_substring(cells, ",", ".") if self._mark == "," else cells)
 
     def _as_text(self, values: Any) -> Any:
         texts = pc.cast(pa.array(values, from_pandas=True), pa.string()).fill_null("")

@@ -99,12 +99,17 @@ def _rows(text: Text, separator: str) -> Iterator[Row]:
                 cells[-1].endswith(_END) or (reader.line_num > line and _holds_rows(cells, separator))
             ):
                 break
-            if is_filled(cells) and not (line == 1 and cells[0].casefold().startswith("sep=")):
+            if is_filled(cells) and not _is_markup(line, cells):
                 yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error:
         pass
     raise StudyError(f"{text.name}:{line}: a quote opens here and is not closed. Is the file cut off?")
+
+
+def _is_markup(line: int, cells: list[str]) -> bool:
+    """Excel's declaration of the separator, or the fence around text copied from a chat."""
+    return cells[0].startswith("```") or (line == 1 and cells[0].casefold().startswith("sep="))
 
 
 def _holds_rows(cells: list[str], separator: str) -> bool:

@@ -56,7 +56,7 @@ def _is_label(table: Table, place: int) -> bool:
     if place and not named and name not in COUNTER:
         return False
     values = table.read(column).values
-    whole = not (values - np.floor(values) > 0).any()
+    whole = not (values > np.floor(values)).any()
     if not name and not (whole and (not place or counts_rows(table, column))):
         raise StudyError(f"{table.file}: column {place + 1} holds numbers but has no name. Give it one.")
     if named or not whole:

@@ -19,7 +19,7 @@ _OWN = ("RunId", "iteration", "Step")
 
 
 def is_mesa(table: Table) -> bool:
-    return {name.casefold() for name in _OWN} <= {column.name.casefold() for column in table.columns}
+    return all(map(table.find, _OWN))
 
 
 def read_mesa(table: Table, request: Request) -> list[Group]:
@@ -51,7 +51,8 @@ def _one_row_to_a_step(table: Table, request: Request) -> Table:
         if not all(constant_within(c, rows, firsts) for c in table.columns if c.name not in INDEX):
             row = int(np.argmax(occurrences(rows) > 0))
             raise table.error(
-                row, f"RunId {run.text(row)} comes twice. Keep each batch in a file of its own."
+                row,
+                f"RunId {run.text(row)} comes twice. Keep each batch in a file of its own, or set data.format=table.",
             )
     if count(steps) == len(table) and not agent:
         return table

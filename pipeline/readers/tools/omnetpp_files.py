@@ -128,6 +128,7 @@ def parse_records_export(sheet: Sheet, notes: Notes) -> list[OmnetRun]:
         )
     names = [name.casefold() for name in header.cells]
     width = max(place for place, name in enumerate(names) if name) + 1
+    mark = sheet.decimal or ("," if not sheet.usual_point and _has_decimal_commas(sheet, names) else ".")
     runs: dict[str, OmnetRun] = {}
     for row in (row for row in sheet.rows() if row.line > header.line):
         if len(row.cells) < width or any(map(clean, row.cells[width:])):
@@ -136,8 +137,14 @@ def parse_records_export(sheet: Sheet, notes: Notes) -> list[OmnetRun]:
             )
         cells = {name: cell.strip() for name, cell in zip(names, row.cells, strict=False)}
         run = runs.setdefault(cells["run"], OmnetRun(sheet.file, row.line, cells["run"]))
-        _add_record(run, cells, row.line, sheet.decimal or ".", notes)
+        _add_record(run, cells, row.line, mark, notes)
     return [run for run in runs.values() if run.attributes or run.results]
+
+
+def _has_decimal_commas(sheet: Sheet, names: list[str]) -> bool:
+    rows = (dict(zip(names, row.cells, strict=False)) for row in sheet.rows())
+    results = (row for row in rows if row.get("type") in ("scalar", "statistic", "histogram"))
+    return any("," in row.get("value", "") + row.get("mean", "") for row in results)
 
 
 def _add_record(run: OmnetRun, cells: dict[str, str], line: int, mark: str, notes: Notes) -> None:
