@@ -37,11 +37,15 @@ def compare_with_best(
 
     Variances and counts may differ. Paired samples of unequal length are compared on their common start.
     """
-    check_probability(confidence)
-    sign = direction(goal)
-    scores = [sign * sample for sample in as_samples(samples, at_least=2)]
+    scores = [direction(goal) * sample for sample in as_samples(samples, at_least=2)]
     pairs = paired_pairs(scores) if paired else independent_pairs(scores)
-    k = len(scores)
+    return best_of_pairs(pairs, goal=goal, confidence=confidence)
+
+
+def best_of_pairs(pairs: Pairs, *, goal: Goal, confidence: float) -> BestComparison:
+    """The same from the differences of all pairs, already signed so that larger is better."""
+    check_probability(confidence)
+    sign, k = direction(goal), len(pairs.difference)
     others = ~np.eye(k, dtype=bool)
     allowance = np.maximum(0, pairs.allowances((1 - confidence) / (k - 1)))
     upper = np.min(pairs.difference + allowance, axis=1, where=others, initial=np.inf)
