@@ -7,11 +7,13 @@ from halfwidth.results.bundle import Bundle
 from .document import Block, Document, Paragraph, Section
 from .lookup import Lookup
 from .sections.comparisons import comparisons
-from .sections.estimates import estimates, risk
+from .sections.estimates import estimates
+from .sections.risk import risk
 from .sections.sequential import precision, selection
 from .sections.setup import reading, reproduce, setup
 from .sections.steady import steady_state
 from .sections.sweep import sweep
+from .sections.tabulate import MOST_STRIPS
 from .words.answers import answers, outline
 from .words.cautions import incomplete, notices
 from .words.methods import methods_paragraph
@@ -22,13 +24,13 @@ _ROOM = 10  # sentences of detail among the findings
 def compose(bundle: Bundle) -> Document:
     look = Lookup(bundle)
     found = look.findings
+    rows = {"Comparisons": comparisons(look), "Estimates": estimates(look)}
+    overview_first = len(found.scenarios) > MOST_STRIPS or look.within_jobs
     contents: dict[str, Iterable[Block]] = {
         "Findings": answers(look, _ROOM),
         "How the files were read": reading(look),
         "Selection": selection(look),
-        "Sweep": sweep(look),
-        "Comparisons": comparisons(look),
-        "Estimates": estimates(look),
+        **({"Sweep": sweep(look), **rows} if overview_first else {**rows, "Sweep": sweep(look)}),
         "Risk": risk(look),
         "Precision": precision(look),
         "Steady state": steady_state(look),

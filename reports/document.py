@@ -3,7 +3,7 @@
 All text is unescaped, and may hold names marked by `text.strong`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Protocol
@@ -127,7 +127,24 @@ class Gallery:
     figures: Sequence[Figure]
 
 
-Block = Heading | Paragraph | Command | Facts | Notice | Answer | Table | Figure | Gallery
+@dataclass(frozen=True)
+class Fold:
+    """Detail that is out of the way until the reader asks for it."""
+
+    summary: str
+    blocks: Sequence["Block"]
+
+
+Block = Heading | Paragraph | Command | Facts | Notice | Answer | Table | Figure | Gallery | Fold
+
+
+def _unnested(blocks: Iterable[Block]) -> Iterator[Block]:
+    for block in blocks:
+        match block:
+            case Gallery(inner) | Fold(_, inner):
+                yield from _unnested(inner)
+            case _:
+                yield block
 
 
 @dataclass(frozen=True)
@@ -147,9 +164,7 @@ class Document:
     sections: Sequence[Section]
 
     def _blocks(self) -> Iterator[Block]:
-        for section in self.sections:
-            for block in section.blocks:
-                yield from block.figures if isinstance(block, Gallery) else [block]
+        return _unnested(block for section in self.sections for block in section.blocks)
 
     @cached_property
     def figures(self) -> dict[Figure, int]:

@@ -40,6 +40,26 @@ class Group:
         return list(grouped(self.rows, lambda row: (row.scenario, row.against)).values())
 
     @property
+    def duel(self) -> bool:
+        """Whether it sets just one scenario against another."""
+        return len(self.pairs) == 1 and isinstance(self.against, str) and self.plan != "best"
+
+    @property
+    def directed(self) -> bool:
+        """Whether one sign of a difference is the favourable one."""
+        return self.measure.goal != "none" and self.plan != "all_pairs"
+
+    @cached_property
+    def foremost(self) -> list[list[Comparison]]:
+        """The pairs from the most favourable difference on, or else from the largest."""
+
+        def rank(pair: Sequence[Comparison]) -> tuple[bool, float]:
+            difference = (pair[0].difference or 0.0) * (-1 if self.measure.goal == "max" else 1)
+            return pair[0].low is None, difference if self.directed else -abs(difference)
+
+        return sorted(self.pairs, key=rank)
+
+    @property
     def corrected(self) -> bool:
         """Whether there are several intervals, made to hold together."""
         return len(self.pairs) > 1 and (self.plan == "best" or self.rows[0].correction != "none")
@@ -88,6 +108,16 @@ class Lookup:
             for family, members in grouped(rows.get(measure.name, []), lambda row: row.name).items()
         ]
 
+    @cached_property
+    def topics(self) -> list[list[Group]]:
+        """The groups that are told together: all the measures of a duel, and any other group alone."""
+
+        def topic(group: Group) -> tuple[object, ...]:
+            row = group.rows[0]
+            return (row.name, row.scenario, row.against) if group.duel else (row.name, row.measure)
+
+        return list(grouped(self.groups, topic).values())
+
     @property
     def within_jobs(self) -> tuple[str, ...]:
         return self.details.sweep.within_jobs if self.details.sweep else ()
@@ -116,6 +146,11 @@ class Lookup:
         of_means = bool(rows) and rows[0].method in ("jackknife", "classical")
         says_so = any(word in name.lower() for word in ("mean", "average", "avg"))
         return f"the {name}" if of_means or says_so else f"mean {name}"
+
+    def definition(self, measure: str) -> str | None:
+        """What one run contributes, unless that goes without saying."""
+        definition = self.design.definitions.get(measure)
+        return None if definition == f"the value of {measure}" else definition
 
     def label(self, measure: MeasureRow) -> str:
         """The subject without an article, for an axis or a superlative."""

@@ -1,8 +1,10 @@
 """Numbers as text, with no more digits than their interval supports."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+
+Estimated = tuple[float | None, float | None, float | None]  # a value, and its interval's ends
 
 ABSENT = "–"
 _NOISE = 1e-12  # an interval this narrow, relative to its centre, is rounding error
@@ -21,7 +23,25 @@ class Rounded:
 
 
 def rounded(value: float | None, low: float | None, high: float | None) -> Rounded:
-    decimals = _decimals(value if low is None else low, value if high is None else high)
+    return _at(_decimals(value if low is None else low, value if high is None else high), value, low, high)
+
+
+def rounded_together(rows: Sequence[Estimated]) -> list[Rounded]:
+    """So that a column lines up, a row gives up its last digit if its interval is wide enough to spare it."""
+    alone = [rounded(*row) for row in rows]
+    fewest = min((each.decimals for each in alone if each.decimals is not None), default=0)
+    return [
+        _at(fewest, value, low, high)
+        if own.decimals == fewest + 1
+        and low is not None
+        and high is not None
+        and high - low >= 4 * 10.0**-fewest
+        else own
+        for own, (value, low, high) in zip(alone, rows, strict=True)
+    ]
+
+
+def _at(decimals: int | None, value: float | None, low: float | None, high: float | None) -> Rounded:
     if low is None and high is None:
         interval = ABSENT
     elif low is None:

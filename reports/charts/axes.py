@@ -46,16 +46,26 @@ def round_ticks(low: float, high: float, most: float, whole: bool = False) -> li
     multiple = next(each for each in (1, 2, 5, 10) if each * 10.0**power >= rough * (1 - 1e-9))
     step, decimals = multiple * 10.0**power, -power - (multiple == 10)
     counts = range(math.ceil(low / step), math.floor(high / step) + 1)
+    if 1e5 <= step < 1e10 and max(-low, high) >= 2e6:
+        return [
+            (count * step, f"{fixed(count * step / 1e6, decimals + 6)}{'M' if count else ''}")
+            for count in counts
+        ]
     return [(count * step, fixed(count * step, decimals)) for count in counts]
 
 
-def thinned(ticks: Sequence[Tick], scale: Scale) -> list[Tick]:
+def _thinned(ticks: Sequence[Tick], scale: Scale, width: float) -> list[Tick]:
     """Every tick, or every second, third and so on: as many as have room for their labels."""
     room = max(70.0, abs(scale.end - scale.start) / max(len(ticks), 1) - 10)
     ticks = [(value, shortened(plain(label), max(room, 100.0), TICK_SIZE)) for value, label in ticks]
     for stride in range(1, len(ticks)):
         kept = ticks[::stride]
-        edges = [(scale(value), text_width(label, TICK_SIZE) / 2) for value, label in kept]
+        halves = [text_width(label, TICK_SIZE) / 2 for _, label in kept]
+        # A label at an edge of the chart is moved inwards.
+        edges = [
+            (min(max(scale(value), half), width - half), half)
+            for (value, _), half in zip(kept, halves, strict=True)
+        ]
         if all(b - a >= wide_a + wide_b + 10 for (a, wide_a), (b, wide_b) in pairwise(edges)):
             return kept
     return ticks[:1]
@@ -64,7 +74,7 @@ def thinned(ticks: Sequence[Tick], scale: Scale) -> list[Tick]:
 def draw_bottom_axis(canvas: Canvas, scale: Scale, ticks: Sequence[Tick], y: float, title: str) -> float:
     """Returns where the axis and its title end."""
     canvas.line([(scale.start, y), (scale.end, y)], Pen(GREY))
-    for value, label in thinned(ticks, scale):
+    for value, label in _thinned(ticks, scale, canvas.width):
         canvas.line([(scale(value), y), (scale(value), y + 4)], Pen(GREY))
         canvas.text(scale(value), y + 13, label, "middle", MUTED, TICK_SIZE)
     return draw_title(canvas, title, (scale.start + scale.end) / 2, y + 25, "middle")

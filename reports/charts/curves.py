@@ -59,7 +59,7 @@ class CurveChart:
         bottom = top + (240 if width > 500 else 170)
         heights = [value for each in self.series for value in (*each.y, *each.low, *each.high)]
         y = Scale(*extent([*heights, *(guide.value for guide in self.horizontals)], 0.06), bottom, top)
-        y_ticks = round_ticks(y.low, y.high, (bottom - top) / 32)
+        y_ticks = round_ticks(y.low, y.high, (bottom - top) / 26)
         left = max((text_width(label, TICK_SIZE) for _, label in y_ticks), default=0) + 8
         places = [
             *(value for each in self.series for value in each.x),

@@ -59,14 +59,14 @@ class IntervalChart:
         widest = max(text_width(plain(strip.label)) for strip in self.strips)
         above = width < 500 and widest > 0.3 * width
         room = width if above else min(widest + 6, 0.34 * width)
-        scale = Scale(*extent(self._values()), 6 if above else room + 14, width - 6)
+        scale = Scale(*extent(self._values()), 6 if above or not widest else room + 14, width - 6)
         labels = [wrapped(plain(strip.label), room, 2 if above else 3) for strip in self.strips]
         ticks = round_ticks(scale.low, scale.high, (scale.end - scale.start) / 60, self.whole_numbers)
 
         y = canvas.key(self.key, 0 if width < 500 else scale.start, 0) + 4
         if self.sides:
             y = self._draw_sides(canvas, scale, y)
-        striped = not above and any(strip.outcomes.size for strip in self.strips)
+        striped = not above and len(labels) > 1 and any(strip.outcomes.size for strip in self.strips)
         for turn, (strip, lines) in enumerate(zip(self.strips, labels, strict=True)):
             height = self._height(strip) if above else max(self._height(strip), LINE * len(lines) + 8)
             if striped and turn % 2 != len(labels) % 2:

@@ -1,7 +1,8 @@
 """GitHub-flavoured Markdown, with the figures linked from their files."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
 
 from ..document import (
     Answer,
@@ -10,6 +11,7 @@ from ..document import (
     Document,
     Facts,
     Figure,
+    Fold,
     Gallery,
     Heading,
     Notice,
@@ -71,8 +73,14 @@ def _block(block: Block, document: Document) -> Iterator[str]:
         case Figure():
             yield f"![Figure {document.figures[block]}]({document.path_of(block)})"
             yield f"Figure {document.figures[block]}. {_text(block.caption)}"
+        case Fold(summary, blocks):
+            yield from _folded(summary, (part for each in blocks for part in _block(each, document)))
         case Gallery(figures):
             yield from (part for figure in figures for part in _block(figure, document))
+
+
+def _folded(summary: str, parts: Iterable[str]) -> list[str]:
+    return [f"<details><summary>{escape(plain(summary))}</summary>", *parts, "</details>"]
 
 
 def _notice(notice: Notice) -> str:
@@ -99,9 +107,7 @@ def _table(table: Table, document: Document) -> Iterator[str]:
     yield _marked(f"Table {document.tables[table]}. {_text(table.caption)}", table.marks)
     yield _grid(table, shown)
     if folded:
-        yield f"<details><summary>{len(folded):,} more rows</summary>"
-        yield _grid(table, folded)
-        yield "</details>"
+        yield from _folded(f"{len(folded):,} more rows", [_grid(table, folded)])
     yield _line(document.notes.get(table, ""))
 
 

@@ -7,16 +7,15 @@ from halfwidth.results.tables import Caution, Comparison
 from ..charts.curves import ZERO
 from ..charts.intervals import PENS, IntervalChart, Mark, Strip
 from ..document import TONES, Block, Figure, Heading, Paragraph, Row, Table
-from ..lookup import Group, Lookup, grouped
-from ..rounding import about, exact, fixed, p_text, rounded
-from ..text import capital, listed, sentences, titled
-from ..words.answers import foremost
+from ..lookup import FEATURED_MEASURES, Group, Lookup
+from ..rounding import about, fixed, p_text, rounded, rounded_together
+from ..text import capital, sentences, strong, titled
 from ..words.cautions import ABOUT_COMPARISONS, beside, marks
-from ..words.methods import correction_clause
-from ..words.statements import level_of, method_name, reference, verdict_of
-from .tabulate import AFTER_SELECTION, MOST_SHARED_ROWS, MOST_STRIPS, measure_heading, tabulate
+from ..words.methods import correction_clause, methods_of
+from ..words.statements import level_of, method_name, reference, verdict_of, versus
+from .tabulate import AFTER_SELECTION, MOST_SHARED_ROWS, MOST_STRIPS, measure_heading, side_by_side, tabulate
 
-_MOST_GROUPS = 16
+_MOST_TOPICS = 16
 _SIDES = {"min": ("better", "worse"), "max": ("worse", "better"), "none": ("lower", "higher")}
 _KEY = {
     "better": "clearly better",
@@ -36,32 +35,42 @@ def comparisons(look: Lookup) -> Iterator[Block]:
     if not look.groups:
         return
     yield Paragraph(
-        "A difference is clear when chance alone would rarely produce it. An unclear one is not evidence "
-        "that there is none: the truth may lie anywhere in its interval."
+        "A difference is clear when chance alone would rarely produce it. An unclear one may still be real: "
+        "the truth may lie anywhere in its interval."
     )
-    yield from beside(look.findings.warnings, None, comparisons=True)
-    featured = [group for group in look.groups if group.measure in look.featured][:_MOST_GROUPS]
+    yield from beside(look.findings.warnings, [None], comparisons=True)
     several = len({group.family for group in look.groups}) > 1
-    for measure, groups in grouped(featured, lambda group: group.measure.name).items():
-        for group in groups:
-            yield measure_heading(group.measure, group.family if several else "")
-            yield _figure(look, group)
-            yield _table(look, group)
-        yield from beside(look.findings.warnings, measure, comparisons=True)
-    if rest := look.groups[len(featured) :]:
+    rest: list[Group] = []
+    for position, groups in enumerate(look.topics):
+        first = groups[0]
+        family = first.family if several else ""
+        if position >= _MOST_TOPICS or not (first.duel or first.measure in look.featured):
+            rest += groups
+            continue
+        if first.duel:
+            yield Heading(versus(first.rows[0].scenario, first.rows[0].against), family)
+            yield side_by_side([_figure(look, group) for group in groups[:FEATURED_MEASURES]])
+            yield _duel_table(look, groups)
+        else:
+            yield measure_heading(first.measure, family)
+            yield _figure(look, first)
+            yield _table(look, first)
+        yield from beside(look.findings.warnings, [group.measure.name for group in groups], comparisons=True)
+    if rest:
         yield Heading("Other comparisons")
         yield _shared_table(look, rest)
 
 
 def _pairs(group: Group) -> list[list[Comparison]]:
-    return foremost(group) if len(group.pairs) > MOST_STRIPS else group.pairs
+    return group.foremost if len(group.pairs) > MOST_STRIPS else group.pairs
 
 
-def _name(row: Comparison, group: Group, in_full: bool = False) -> str:
-    name = row.scenario
-    if in_full or group.against is None:
-        name += f" vs {row.against if isinstance(row.against, str) else exact(row.against)}"
-    return f"{name} ({method_name(row.method)})" if len(group.rows) > len(group.pairs) else name
+def _by_method(label: str, row: Comparison, group: Group) -> str:
+    return f"{label} ({method_name(row.method)})" if len(group.rows) > len(group.pairs) else label
+
+
+def _name(row: Comparison, group: Group) -> str:
+    return _by_method(versus(row.scenario, row.against if group.against is None else None), row, group)
 
 
 def _difference(look: Lookup, group: Group) -> str:
@@ -70,22 +79,6 @@ def _difference(look: Lookup, group: Group) -> str:
         return f"Difference in {subject}, first minus second"
     other = "the best of the others" if group.plan == "best" else reference(group.against, group.measure)
     return f"Difference in {subject} from {other}"
-
-
-def _kind_of_interval(group: Group) -> str:
-    if group.corrected:
-        return "intervals that hold together"
-    return "intervals" if len(group.rows) > 1 else "interval"
-
-
-def _intervals(group: Group) -> str:
-    methods = listed(list(dict.fromkeys(method_name(row.method) for row in group.rows)))
-    if group.plan == "best":
-        return (
-            f"The intervals hold together with {level_of(group.rows[0])} confidence. Each touches 0; "
-            "one that ends there rules its scenario out or shows it to be the best."
-        )
-    return f"{capital(methods)} interval{'s' * (len(group.rows) > 1)}{correction_clause(group)}."
 
 
 def _figure(look: Lookup, group: Group) -> Figure:
@@ -99,9 +92,10 @@ def _figure(look: Lookup, group: Group) -> Figure:
     key = {_KEY.get(verdict, verdict): PENS[tone] for verdict, tone in TONES.items() if verdict in verdicts}
     title = titled(_difference(look, group), group.measure.unit)
     chart = IntervalChart(strips, title, list(key.items()), [(0.0, ZERO)], _SIDES[group.measure.goal])
-    order = "largest" if group.measure.goal == "none" or group.plan == "all_pairs" else "most favourable"
+    intervals = f"{level_of(rows[0])} intervals" if rows[1:] else f"its {level_of(rows[0])} interval"
+    order = "most favourable" if group.directed else "largest"
     caption = sentences(
-        f"{_difference(look, group)}, with {level_of(rows[0])} {_kind_of_interval(group)}.",
+        f"{_difference(look, group)}, with {intervals}{' that hold together' if group.corrected else ''}.",
         f"Only the {MOST_STRIPS} {order} of {len(pairs):,} are drawn." if len(pairs) > MOST_STRIPS else "",
         "Made after selection." if rows[0].after_selection else "",
     )
@@ -120,30 +114,56 @@ def _concerns(warning: Caution, row: Comparison) -> bool:
     return warning.code not in ABOUT_COMPARISONS or warning.scenario != row.against
 
 
+def _intervals(look: Lookup, groups: Sequence[Group]) -> str:
+    if groups[0].plan == "best":
+        return (
+            f"The intervals hold together with {level_of(groups[0].rows[0])} confidence. Each touches 0; "
+            "one that ends there rules its scenario out or shows it to be the best."
+        )
+    return f"{capital(methods_of(groups))} intervals{correction_clause(look, groups[0])}."
+
+
+def _number_headings(group: Group) -> list[str]:
+    return [
+        "Difference",
+        f"{level_of(group.rows[0])} interval",
+        "Adjusted p" if group.corrected else "p",
+        *_NOTES,
+    ]
+
+
+def _numbers(look: Lookup, row: Comparison) -> list[str]:
+    shown = rounded(row.difference, row.low, row.high)
+    key = (row.measure, row.scenario, row.against)
+    pairing = look.pairing.get(key) if row.method.startswith("paired") else None
+    needed = None if row.significant else look.outlook.get(key)
+    return [
+        shown.value,
+        shown.interval,
+        p_text(row.p_value if row.p_adjusted is None else row.p_adjusted),
+        _saved(pairing.variance_saved) if pairing else "",
+        about(needed) if needed else "",
+    ]
+
+
+def _saved(share: float) -> str:
+    return "> 99%" if 0.995 <= share < 1 else f"{fixed(100 * share, 0)}%"
+
+
 def _table(look: Lookup, group: Group) -> Table:
     def to_row(row: Comparison) -> Row:
-        shown = rounded(row.difference, row.low, row.high)
-        key = (row.measure, row.scenario, row.against)
-        pairing = look.pairing.get(key) if row.method.startswith("paired") else None
-        needed = None if row.significant else look.outlook.get(key)
         cells = [
             _name(row, group),
             verdict_of(row, group),
-            shown.value,
-            shown.interval,
-            p_text(row.p_value if row.p_adjusted is None else row.p_adjusted),
-            str(row.n) if uneven else "",
-            _saved(pairing.variance_saved) if pairing else "",
-            about(needed) if needed else "",
+            f"{row.n:,}" if uneven else "",
+            *_numbers(look, row),
         ]
         return Row(cells, _marks(look, row))
 
-    first = group.rows[0]
     uneven = len({row.n for row in group.rows}) > 1
-    p = "Adjusted p" if group.corrected else "p"
     return tabulate(
-        f"{titled(_difference(look, group), group.measure.unit)}. {_intervals(group)}",
-        ["Scenario", "Verdict", "Difference", f"{level_of(first)} interval", p, "n", *_NOTES],
+        f"{titled(_difference(look, group), group.measure.unit)}. {_intervals(look, [group])}",
+        ["Scenario", "Verdict", "n", *_number_headings(group)],
         [row for pair in _pairs(group) for row in pair],
         to_row,
         text_columns=2,
@@ -152,18 +172,41 @@ def _table(look: Lookup, group: Group) -> Table:
     )
 
 
-def _saved(share: float) -> str:
-    return "> 99%" if 0.995 <= share < 1 else f"{fixed(100 * share, 0)}%"
+def _duel_table(look: Lookup, groups: Sequence[Group]) -> Table:
+    """Both scenarios' own means stand beside each difference, to give it a scale."""
+
+    def to_row(item: tuple[Group, Comparison]) -> Row:
+        group, row = item
+        own = [look.estimate.get((str(name), row.measure)) for name in (row.against, row.scenario)]
+        means = rounded_together(
+            [(each.mean, each.low, each.high) if each else (None, None, None) for each in own]
+        )
+        name = _by_method(titled(row.measure, group.measure.unit), row, group)
+        cells = [name, verdict_of(row, group), " → ".join(each.value for each in means), *_numbers(look, row)]
+        return Row(cells, _marks(look, row))
+
+    first = groups[0].rows[0]
+    return tabulate(
+        f"The change from {strong(str(first.against))} to {strong(first.scenario)}. {_intervals(look, groups)}",
+        ["Measure", "Verdict", "Estimates", *_number_headings(groups[0])],
+        [(group, row) for group in groups for row in group.rows],
+        to_row,
+        text_columns=2,
+        notes=_NOTES,
+        source="comparisons.csv",
+    )
 
 
 def _shared_table(look: Lookup, groups: Sequence[Group]) -> Table:
     def to_row(item: tuple[Group, Comparison]) -> Row:
         group, row = item
         shown = rounded(row.difference, row.low, row.high)
-        names = [titled(row.measure, group.measure.unit), _name(row, group, in_full=True)]
-        return Row(
-            [*names, verdict_of(row, group), shown.value, shown.interval, level_of(row)], _marks(look, row)
-        )
+        names = [
+            titled(row.measure, group.measure.unit),
+            _by_method(versus(row.scenario, row.against), row, group),
+        ]
+        cells = [*names, verdict_of(row, group), shown.value, shown.interval, level_of(row)]
+        return Row(cells, _marks(look, row))
 
     return tabulate(
         "The remaining differences, first minus second.",

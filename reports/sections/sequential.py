@@ -8,13 +8,14 @@ from halfwidth.results.tables import Selection
 from ..charts.canvas import BLUE, GREY, Pen
 from ..charts.curves import CUT, ZERO, CurveChart, Guide, Series
 from ..charts.intervals import PENS, IntervalChart, Mark, Strip
-from ..document import Block, Figure, Gallery, Paragraph, Row, Table
+from ..document import Block, Figure, Paragraph, Row, Table
 from ..lookup import Lookup
-from ..rounding import about, brief, exact, rounded
+from ..rounding import about, brief, rounded
 from ..text import counted, sentences, strong, titled
 from ..words.cautions import notices
 from ..words.promises import PROCEDURES, guarantee, precision_sentence, selection_headline
-from .tabulate import MOST_STRIPS, tabulate
+from ..words.statements import versus
+from .tabulate import MOST_STRIPS, side_by_side, tabulate
 
 _DROPPED = Pen(GREY, "cross", 1.5)
 _MOST_PATHS = 6
@@ -118,15 +119,9 @@ def precision(look: Lookup) -> Iterator[Block]:
         for path in [each for each in paths if len(each.sizes) > 1][:_MOST_PATHS]
     ]
     if figures:
-        yield figures[0] if len(figures) == 1 else Gallery(figures)
+        yield side_by_side(figures)
     if paths:
         yield _paths_table(look, outcome, paths)
-
-
-def _path_name(path: PrecisionPath) -> str:
-    if path.against is None:
-        return path.scenario
-    return f"{path.scenario} vs {path.against if isinstance(path.against, str) else exact(path.against)}"
 
 
 def _size_title(look: Lookup, outcome: PrecisionOutcome) -> str:
@@ -147,7 +142,7 @@ def _path_figure(look: Lookup, outcome: PrecisionOutcome, path: PrecisionPath) -
     ending = "" if path.reached else " The target was not reached."
     return Figure(
         "precision",
-        f"{strong(_path_name(path))}: the {what} and its interval as the study grew.{ending}",
+        f"{strong(versus(path.scenario, path.against))}: {what} and its interval as the study grew.{ending}",
         chart,
     )
 
@@ -158,7 +153,7 @@ def _paths_table(look: Lookup, outcome: PrecisionOutcome, paths: list[PrecisionP
             curve[-1] if curve else None for curve in (path.sizes, path.estimate, path.low, path.high)
         )
         shown = rounded(*last)
-        names = [_path_name(path), titled(path.measure, look.measure[path.measure].unit)]
+        names = [versus(path.scenario, path.against), titled(path.measure, look.measure[path.measure].unit)]
         needed = about(path.needed) if path.needed and not path.reached else ""
         return Row(
             [*names, "met" if path.reached else "missed", shown.value, shown.interval, brief(size), needed]

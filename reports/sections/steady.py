@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 
 from halfwidth.results.details import Correlation, WarmupCurves
-from halfwidth.results.tables import Caution
+from halfwidth.results.tables import Caution, MeasureRow
 
 from ..charts.canvas import BLUE, GREY, VERMILION, Pen
 from ..charts.curves import CUT, ZERO, CurveChart, Guide, Series
-from ..document import Block, Figure, Gallery, Heading, Paragraph, Row, Table
+from ..document import Block, Figure, Fold, Gallery, Heading, Paragraph, Row, Table
 from ..lookup import Lookup
 from ..rounding import brief, fixed
-from ..text import sentences, strong, titled, with_unit
+from ..text import counted, sentences, strong, titled, with_unit
 from ..words.cautions import marks, notices
 from .tabulate import tabulate
 
-_MOST_SETS = 4  # of four pictures
+_OPEN_SETS, _MOST_SETS = 2, 12  # of four pictures each
 _CODES = ("unstable", "run_too_short", "initial_bias", "correlated_batches")
 _LINE = Pen(BLUE, width=1.8)
 _AVERAGES = (Pen(BLUE, width=1.4), Pen(VERMILION, width=2, dash="6 2"))
@@ -41,15 +41,26 @@ def steady_state(look: Lookup) -> Iterator[Block]:
                 else "",
             )
         )
-    for each in curves[:_MOST_SETS]:
-        cut = with_unit(brief(each.warmup), look.design.time_unit)
-        yield Heading(each.measure, f"{each.scenario} · warm-up {cut}")
-        yield Gallery(list(_pictures(look, each)))
-        yield from notices(_troubles(look, each), most=1)
+    for each in curves[:_OPEN_SETS]:
+        yield from _picture_set(look, each)
+    if folded := curves[_OPEN_SETS:_MOST_SETS]:
+        blocks = [block for each in folded for block in _picture_set(look, each)]
+        yield Fold(f"{counted(len(folded), 'more set')} of pictures", blocks)
     if look.details.correlations:
         yield Heading("Correlation within a run")
         yield from _naive_remark(look)
         yield _correlations(look)
+
+
+def _picture_set(look: Lookup, curves: WarmupCurves) -> Iterator[Block]:
+    cut = f"warm-up {with_unit(brief(curves.warmup), look.design.time_unit)}"
+    yield Heading(curves.measure, f"{curves.scenario} · {cut}" if look.findings.scenarios[1:] else cut)
+    yield Gallery(list(_pictures(look, curves)))
+    yield from notices(_troubles(look, curves), most=1)
+
+
+def _where(look: Lookup, about: WarmupCurves | Correlation) -> str:
+    return f"{about.measure} in {strong(about.scenario)}" if look.findings.scenarios[1:] else about.measure
 
 
 def _troubles(look: Lookup, about: WarmupCurves | Correlation) -> list[Caution]:
@@ -57,8 +68,9 @@ def _troubles(look: Lookup, about: WarmupCurves | Correlation) -> list[Caution]:
 
 
 def _pictures(look: Lookup, curves: WarmupCurves) -> Iterator[Figure]:
-    measure, unit = look.measure[curves.measure], look.design.time_unit
-    where = f"{curves.measure} in {strong(curves.scenario)}"
+    # The curves may be of an output from which a measure is derived, but which is not itself reported.
+    measure = look.measure.get(curves.measure, MeasureRow(curves.measure, None, "none"))
+    where, unit = _where(look, curves), look.design.time_unit
 
     def against_time(series: list[Series], x_title: str, y_title: str) -> CurveChart:
         cut = [Guide(curves.warmup, CUT, "end of warm-up")]
@@ -76,7 +88,7 @@ def _pictures(look: Lookup, curves: WarmupCurves) -> Iterator[Figure]:
         )
     ]
     for (window, values), pen in zip(list(curves.moving_averages.items())[-2:], _AVERAGES, strict=False):
-        series.append(Series(f"window of {with_unit(window, unit)}", curves.times, values, pen))
+        series.append(Series(f"window of {with_unit(brief(float(window)), unit)}", curves.times, values, pen))
     what = "the average across replications, its interval" if banded else "the run"
     yield Figure(
         "welch-plot",
@@ -120,7 +132,7 @@ def _naive_remark(look: Lookup) -> Iterator[Paragraph]:
     worst = min(known, key=lambda row: row.naive_ratio or 0.0, default=None)
     if worst and worst.naive_ratio and worst.naive_ratio < 0.8:
         yield Paragraph(
-            f"Neighbouring observations move together. For {worst.measure} in {strong(worst.scenario)}, "
+            f"Neighbouring observations move together. For {_where(look, worst)}, "
             f"{worst.observations:,} of them tell as much as about "
             f"{_two_digits(worst.effective_sample_size)} independent ones. An interval that ignored this "
             f"would have been {_two_digits(1 / worst.naive_ratio)} times too narrow."

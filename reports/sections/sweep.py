@@ -1,25 +1,24 @@
-"""Response curves, heat maps, effects, and how each difference moves along a sweep."""
+"""Response curves, heat maps, and how each difference moves along a sweep."""
 
 from collections.abc import Iterator, Sequence
 
-from halfwidth.results.details import Effect, Sweep
+from halfwidth.results.details import Sweep
 from halfwidth.results.tables import Comparison, MeasureRow
 
-from ..charts.curves import SERIES, ZERO, CurveChart, Guide, Series
+from ..charts.curves import CUT, SERIES, ZERO, CurveChart, Guide, Series
 from ..charts.heat import HeatMap
-from ..charts.intervals import PENS, IntervalChart, Mark, Strip
-from ..document import Block, Figure, Gallery, Paragraph, Row
+from ..document import Block, Figure, Gallery, Heading, Paragraph
 from ..lookup import Group, Lookup, grouped
-from ..rounding import exact, fixed, percent, rounded
+from ..rounding import Estimated, exact, fixed, percent, rounded
 from ..text import capital, listed, named, sentences, titled
 from ..words.headlines import extreme
-from ..words.statements import level_of, step_of
+from ..words.statements import level_of
+from .effects import effects_figure, effects_table
 from .grid import Dimension, Grid, Place, spread_out
-from .tabulate import MOST_STRIPS, measure_heading, tabulate
+from .tabulate import measure_heading, side_by_side
 
 _MOST_MEASURES = 4
 _MOST_FACTORS = 4
-Estimated = tuple[float | None, float | None, float | None]
 
 
 def sweep(look: Lookup) -> Iterator[Block]:
@@ -31,21 +30,38 @@ def sweep(look: Lookup) -> Iterator[Block]:
     if not factors:
         return
     yield Paragraph(_introduction(look, swept))
-    for measure in look.measures[:_MOST_MEASURES]:
-        ranked = [row.scenario for row in look.ranked(measure) if row.scenario in grid.place]
-        if not ranked:
-            continue
-        anchor = grid.place[ranked[0] if measure.goal != "none" else swept.points[0].scenario]
+    anchors = _anchors(look, grid)
+    effects = grouped(swept.effects, lambda effect: effect.measure)
+    if len(factors) == 1 and anchors:
+        yield side_by_side(
+            [_response(look, grid, measure, factors[0], anchor) for measure, anchor in anchors]
+        )
+    for measure, anchor in anchors if len(factors) > 1 else []:
         yield measure_heading(measure)
-        curves = [_response(look, grid, measure, along, anchor) for along in factors[:_MOST_FACTORS]]
-        yield curves[0] if len(curves) == 1 else Gallery(curves)
-        if len(factors) > 1:
-            yield from _heat_map(look, grid, measure, factors[0], factors[1], anchor)
-        jobs = [each for each in factors if each.factor in swept.within_jobs]
-        for group in look.groups if jobs else []:
-            if group.measure == measure:
-                yield _differences(look, grid, group, jobs)
-        yield from _effects(look, measure, [each for each in swept.effects if each.measure == measure.name])
+        yield from _heat_map(look, grid, measure, factors[0], factors[1], anchor)
+        yield Gallery([_response(look, grid, measure, along, anchor) for along in factors[:_MOST_FACTORS]])
+        if measure.name in effects:
+            yield effects_figure(look, effects[measure.name])
+    jobs = [each for each in factors if each.factor in swept.within_jobs]
+    if jobs and look.groups:
+        yield Heading("How each difference moves")
+        yield side_by_side([_differences(look, grid, group, jobs) for group in look.groups[:_MOST_MEASURES]])
+    if effects:
+        yield Heading("Effects")
+        yield effects_table(
+            look, [effect for measure in look.measures for effect in effects.get(measure.name, [])]
+        )
+
+
+def _anchors(look: Lookup, grid: Grid) -> list[tuple[MeasureRow, Place]]:
+    """The measures to draw, each with the place that its slices pass through: its best estimate, if it has one."""
+    anchors = []
+    for measure in look.measures[:_MOST_MEASURES]:
+        if ranked := [row.scenario for row in look.ranked(measure) if row.scenario in grid.place]:
+            anchors.append(
+                (measure, grid.place[ranked[0] if measure.goal != "none" else next(iter(grid.place))])
+            )
+    return anchors
 
 
 def _introduction(look: Lookup, swept: Sweep) -> str:
@@ -87,7 +103,10 @@ def _response(look: Lookup, grid: Grid, measure: MeasureRow, along: Dimension, a
         if across and len(levels) < len(across.ticks)
         else "",
     )
-    chart = CurveChart(series, along.title, titled(look.label(measure), measure.unit), along.ticks)
+    goals = (group.against for group in look.groups if group.measure == measure)
+    targets = [Guide(goal, CUT, "target") for goal in goals if isinstance(goal, int | float)]
+    title = titled(look.label(measure), measure.unit)
+    chart = CurveChart(series, along.title, title, along.ticks, horizontals=targets)
     return Figure("response", caption, chart)
 
 
@@ -151,57 +170,3 @@ def _differences(look: Lookup, grid: Grid, group: Group, jobs: Sequence[Dimensio
     )
     chart = CurveChart(series, along.title, title, along.ticks, horizontals=[Guide(0, ZERO)])
     return Figure("differences-along-sweep", caption, chart)
-
-
-def _effect_name(effect: Effect) -> str:
-    name = (
-        f"{effect.factors[0]} {step_of(effect)}" if len(effect.factors) == 1 else " × ".join(effect.factors)
-    )
-    return name if effect.base is None else f"{effect.base}: {name}"
-
-
-def _sampled(effects: Sequence[Effect]) -> list[Effect]:
-    """As many as a chart holds, shared between the factors and spread over each one's levels."""
-    if len(effects) <= MOST_STRIPS:
-        return list(effects)
-    terms = grouped(effects, lambda each: (each.base, each.factors)).values()
-    share = max(2, MOST_STRIPS // len(terms))
-    return [effect for term in terms for effect in spread_out(term, share)][:MOST_STRIPS]
-
-
-def _effects(look: Lookup, measure: MeasureRow, effects: Sequence[Effect]) -> Iterator[Block]:
-    def to_row(effect: Effect) -> Row:
-        shown = rounded(effect.estimate, effect.low, effect.high)
-        return Row(
-            [_effect_name(effect), "clear" if effect.significant else "unclear", shown.value, shown.interval]
-        )
-
-    if not effects:
-        return
-    title = titled(f"Effect on {look.subject(measure)}", measure.unit)
-    level = percent(look.design.confidence)
-    if len(effects) > 1:
-        drawn = _sampled(effects)
-        strips = [
-            Strip(
-                _effect_name(each),
-                [Mark(each.estimate, each.low, each.high, PENS["clear" if each.significant else "unclear"])],
-            )
-            for each in drawn
-        ]
-        key = [("clear effect", PENS["clear"]), ("no clear effect", PENS["unclear"])]
-        caption = sentences(
-            f"Effects on {look.subject(measure)}, with {level} intervals that hold together.",
-            f"{len(drawn)} of {len(effects):,} are drawn." if len(drawn) < len(effects) else "",
-        )
-        yield Figure("effects", caption, IntervalChart(strips, title, key, [(0.0, ZERO)]))
-    explained = sentences(
-        "A main effect is the change between two levels of a factor, averaged over any other factors.",
-        "An interaction (×) is half the amount by which one factor's effect, from its first level to its "
-        "last, grows between the other's first level and its last."
-        if any(len(each.factors) > 1 for each in effects)
-        else "",
-    )
-    headings = ["Factor", "Verdict", "Effect", f"{level} interval"]
-    caption = f"{title}. Each interval is at {percent(effects[0].confidence)}, so that they hold together."
-    yield tabulate(caption, headings, effects, to_row, text_columns=2, notes={"Effect": explained})

@@ -1,10 +1,10 @@
-"""What the sections' tables and headings have in common."""
+"""The tables, headings and limits that the sections share."""
 
 from collections.abc import Callable, Sequence
 
 from halfwidth.results.tables import MeasureRow
 
-from ..document import Heading, Row, Table
+from ..document import Figure, Gallery, Heading, Row, Table
 from ..lookup import Item
 from ..text import sentences
 
@@ -46,6 +46,10 @@ def tabulate(
         sentences(*explained),
         shared,
     )
+
+
+def side_by_side(figures: Sequence[Figure]) -> Figure | Gallery:
+    return figures[0] if len(figures) == 1 else Gallery(figures)
 
 
 def measure_heading(measure: MeasureRow, *more: str) -> Heading:

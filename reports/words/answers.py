@@ -7,10 +7,11 @@ from halfwidth.results.tables import Caution, Comparison, MeasureRow, Selection
 
 from ..document import Answer, Finding, Sketch
 from ..lookup import Group, Lookup, grouped
-from ..rounding import percent, rounded, span_of
+from ..rounding import percent, rounded_together, span_of
 from ..text import capital, counted, named, sentences, strong, with_unit
 from .cautions import caution_line
 from .headlines import duel_headline, extreme, headline, leader_remark
+from .methods import warmup_sentence
 from .promises import guarantee, precision_sentence, selection_headline
 from .statements import (
     comparison_sentence,
@@ -30,7 +31,8 @@ def outline(look: Lookup) -> list[str]:
     parts = [counted(len(scenarios), "scenario"), counted(len(look.measures), "measure")]
     if scenarios:
         runs = span_of(row.replications for row in scenarios)
-        parts.append(f"{runs} replication{'' if runs == '1' else 's'}{' each' if len(scenarios) > 1 else ''}")
+        size = "one run" if runs == "1" else f"{runs} replications"
+        parts.append(f"{size} each" if len(scenarios) > 1 else size)
     return [*parts, f"{percent(look.design.confidence)} confidence"]
 
 
@@ -42,8 +44,12 @@ def answers(look: Lookup, room: int) -> list[Answer]:
         room -= len(answer.findings)
         made.append(answer if room >= 0 or position == 0 else replace(answer, findings=(), remark=""))
     made += [*_job_selections(look), *_effects(look), *_risks(look)]
-    if look.details.precision:
-        made.append(Answer(precision_sentence(look, look.details.precision)))
+    steps = sentences(
+        warmup_sentence(look) if look.design.warmup_rule else "",
+        precision_sentence(look, look.details.precision) if look.details.precision else "",
+    )
+    if steps:
+        made.append(Answer(steps))
     if len(about_measures) > MOST_ANSWERS:
         made.append(Answer("The report's tables hold the other measures and comparisons."))
     return made
@@ -61,14 +67,8 @@ def _selected(look: Lookup, selection: Selection) -> Answer:
 
 
 def _compared(look: Lookup) -> Iterator[Answer]:
-    """A family of one pair is told across its measures, any other measure by measure."""
-
-    def topic(group: Group) -> tuple[str, str | None]:
-        duel = len(group.pairs) == 1 and isinstance(group.against, str) and group.plan != "best"
-        return group.family, None if duel else group.measure.name
-
-    for (_, measure), groups in list(grouped(look.groups, topic).items())[: MOST_ANSWERS + 1]:
-        yield _duel(look, groups) if measure is None else _field(look, groups[0])
+    for groups in look.topics[: MOST_ANSWERS + 1]:
+        yield _duel(look, groups) if groups[0].duel else _field(look, groups[0])
 
 
 def _duel(look: Lookup, groups: Sequence[Group]) -> Answer:
@@ -85,7 +85,7 @@ def _duel(look: Lookup, groups: Sequence[Group]) -> Answer:
 def _field(look: Lookup, group: Group) -> Answer:
     pairs = group.pairs
     if len(pairs) > MOST_FINDINGS:
-        pairs = foremost(group)[: MOST_FINDINGS // 2]
+        pairs = group.foremost[: MOST_FINDINGS // 2]
     rows = [pair[0] for pair in pairs]
     findings = [_finding(look, group, pair, rows, alone=len(pairs) == 1) for pair in pairs]
     caution = caution_line(_warnings(look, group))
@@ -94,7 +94,8 @@ def _field(look: Lookup, group: Group) -> Answer:
         level = [Finding(estimate_sentence(look, own))] if own else []
         return Answer(findings[0].sentence, level, _after_selection(group), caution)
     selected = look.findings.selection and look.findings.selection.measure == group.measure.name
-    said, aside = headline(look, group), "" if selected else leader_remark(look, group)
+    decisive = group.measure == look.groups[0].measure and not selected
+    said, aside = headline(look, group), leader_remark(look, group) if decisive else ""
     if aside and len(pairs) < len(group.pairs):  # among many, which one leads matters more than a count
         said, aside = aside, said
     remark = sentences(
@@ -103,18 +104,6 @@ def _field(look: Lookup, group: Group) -> Answer:
         _after_selection(group),
     )
     return Answer(said, findings, remark, caution)
-
-
-def foremost(group: Group) -> list[list[Comparison]]:
-    """The pairs, from the most favourable difference on, or from the largest if no sign is favourable."""
-
-    def rank(pair: Sequence[Comparison]) -> tuple[bool, float]:
-        difference = pair[0].difference or 0.0
-        if group.measure.goal == "none" or group.plan == "all_pairs":
-            return pair[0].low is None, -abs(difference)
-        return pair[0].low is None, difference if group.measure.goal == "min" else -difference
-
-    return sorted(group.pairs, key=rank)
 
 
 def _finding(
@@ -184,11 +173,12 @@ def _range(look: Lookup, measure: MeasureRow) -> str:
     subject = capital(look.subject(measure))
     if len(ranked) < 2:
         return estimate_sentence(look, ranked[0]) if ranked else f"{subject} has no interval in any scenario."
-    low, high = (
-        f"{with_unit(rounded(row.mean, row.low, row.high).value, measure.unit)} in {strong(row.scenario)}"
-        for row in (ranked[0], ranked[-1])
-    )
-    return f"{subject} runs from {low} to {high}."
+    first, last = ranked[0], ranked[-1]
+    shown = rounded_together([(row.mean, row.low, row.high) for row in (first, last)])
+    low, high = (with_unit(each.value, measure.unit) for each in shown)
+    if low == high:
+        return f"Every estimate of {look.subject(measure)} rounds to {low}."
+    return f"{subject} runs from {low} in {strong(first.scenario)} to {high} in {strong(last.scenario)}."
 
 
 def _levels(look: Lookup, measure: MeasureRow) -> Answer:
@@ -242,4 +232,6 @@ def _risks(look: Lookup) -> Iterator[Answer]:
     risks = look.findings.risks
     if 0 < len(risks) <= MOST_FINDINGS // 2:
         findings = [Finding(risk_sentence(look, row)) for row in risks]
-        yield Answer("Beyond the mean, the risk in one run:", findings)
+        measures = dict.fromkeys(row.measure for row in risks)
+        meanings = (f"A run's {name} is {text}." for name in measures if (text := look.definition(name)))
+        yield Answer("Beyond the mean, the risk in one run:", findings, sentences(*meanings))

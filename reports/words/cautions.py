@@ -6,7 +6,7 @@ from halfwidth.results.tables import Caution, WarningCode
 
 from ..document import Notice
 from ..lookup import grouped
-from ..text import capital, counted, listed, named
+from ..text import capital, counted, listed, named, titled
 
 # From the gravest to the mildest.
 TITLES: dict[WarningCode, str] = {
@@ -43,8 +43,10 @@ def marks(warnings: Iterable[Caution]) -> list[str]:
 
 def caution_line(warnings: Iterable[Caution]) -> str:
     """What to bear in mind beside a conclusion; costly pairing makes none less true."""
-    titles = marks(warning for warning in warnings if warning.code != "crn_ineffective")
-    return f"Caution: {'; '.join(titles)}. See the warnings." if titles else ""
+    harmless = {*_ABOUT_THE_STUDY, "crn_ineffective"}
+    kinds = _by_gravity(warning for warning in warnings if warning.code not in harmless)
+    phrases = [titled(TITLES[code], _places(same) if len(kinds) <= 2 else "") for code, same in kinds]
+    return f"Caution: {'; '.join(phrases)}." if phrases else ""
 
 
 def notices(warnings: Iterable[Caution], most: int) -> list[Notice]:
@@ -59,9 +61,9 @@ def notices(warnings: Iterable[Caution], most: int) -> list[Notice]:
     return made
 
 
-def beside(warnings: Iterable[Caution], measure: str | None, comparisons: bool) -> list[Notice]:
-    """The notices that belong under a measure's comparisons, or else under its estimates."""
-    own = (each for each in warnings if each.measure == measure and each.code not in _ABOUT_THE_STUDY)
+def beside(warnings: Iterable[Caution], measures: Sequence[str | None], comparisons: bool) -> list[Notice]:
+    """The notices that belong under these measures' comparisons, or else under their estimates."""
+    own = (each for each in warnings if each.measure in measures and each.code not in _ABOUT_THE_STUDY)
     return notices((each for each in own if (each.code in ABOUT_COMPARISONS) == comparisons), most=2)
 
 

@@ -85,25 +85,36 @@ def _contenders(look: Lookup, group: Group) -> str:
 def _against_one(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
     assert group.against is not None
     other, subject = reference(group.against, group.measure), look.subject(group.measure)
-    significant = (row for row in rows if row.significant)
-    clear = grouped(significant, lambda row: "higher" if (row.difference or 0) > 0 else "lower")
+    clear = grouped((row for row in rows if row.significant), lambda row: (row.difference or 0) > 0)
     if not clear:
         return f"No scenario differs clearly from {other} in {subject}."
-    order = ("higher", "lower") if group.measure.goal == "max" else ("lower", "higher")
-    clauses = [f"clearly {side} in {_some(clear[side], len(rows))}" for side in order if side in clear]
-    return f"Against {other}, {subject} is {', and '.join(clauses)}."
+    clauses: list[str] = []
+    for rises in sorted(clear, reverse=group.measure.goal == "max"):  # the good news first
+        who = _some(clear[rises], len(rows))
+        if isinstance(group.against, str):
+            verb = ("raise" if rises else "lower") + ("s" if len(clear[rises]) == 1 else "")
+            clauses.append(f"{who} clearly {verb} {'it' if clauses else f'{subject} against {other}'}")
+        else:
+            side = f"clearly {'above' if rises else 'below'}"
+            clauses.append(f"{side} it in {who}" if clauses else f"{subject} is {side} {other} in {who}")
+    return f"{capital(('; ' if isinstance(group.against, str) else ', and ').join(clauses))}."
 
 
 def _some(rows: Sequence[Comparison], total: int) -> str:
     names = [row.scenario for row in rows]
     if len(names) == total > 2:
-        return f"all {counted(total, 'scenario')} compared"
+        return f"all {total:,} {'alternatives' if isinstance(rows[0].against, str) else 'scenarios'}"
     return named(names) if len(names) <= 3 else counted(len(names), "scenario")
 
 
 def leader_remark(look: Lookup, group: Group) -> str:
     """Names the scenario that looks best, where the comparisons stop short of showing it."""
-    if group.measure.goal == "none" or group.plan == "best" or look.within_jobs or proven_best(group):
+    if (
+        group.measure.goal == "none"
+        or group.plan in ("best", "target")
+        or look.within_jobs
+        or proven_best(group)
+    ):
         return ""
     members = _members(group)
     ranked = [row for row in look.ranked(group.measure) if row.scenario in members]
@@ -121,13 +132,13 @@ def duel_headline(groups: Sequence[Group]) -> str:
     name, other = strong(row.scenario), strong(str(row.against))
     verdicts = grouped(groups, lambda group: verdict_of(group.rows[0], group))
     order: tuple[Verdict, ...] = ("better", "worse", "lower", "higher")
-    clauses = [
-        f"{verdict} on {listed([group.measure.name for group in verdicts[verdict]], 3)}"
-        for verdict in order
-        if verdict in verdicts
-    ]
+    clauses: list[str] = []
+    for verdict in filter(verdicts.__contains__, order):
+        measures = [group.measure.name for group in verdicts[verdict]]
+        which = listed(measures) if len(measures) <= 3 else counted(len(measures), "measure")
+        clauses.append(f"{verdict} on {which}" if clauses else f"{verdict} than {other} on {which}")
     if clauses:
-        return f"Against {other}, {name} is clearly {', and '.join(clauses)}."
+        return f"{name} is clearly {', and '.join(clauses)}."
     if all(group.rows[0].low is None for group in groups):
         return f"{name} cannot be compared with {other}."
     return f"These runs show no clear difference between {name} and {other}."

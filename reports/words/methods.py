@@ -69,16 +69,21 @@ def _length(look: Lookup) -> str:
     length = f"Each run lasted {span_of(horizons)} {unit}." if horizons else ""
     if design.steady_state is None:
         return length
-    deleted = "No warm-up was deleted"
-    if any(row.warmup for row in scenarios):
-        deleted = f"The first {span_of(row.warmup for row in scenarios)} {unit} were deleted as warm-up"
-    rule = WARMUP_RULES.get(design.warmup_rule or "", design.warmup_rule)
     cycle = with_unit(brief(design.cycle), unit)
     return sentences(
         length,
-        f"{deleted}, as chosen by {rule}." if rule else f"{deleted}.",
+        warmup_sentence(look),
         f"The system was taken to repeat every {cycle}." if design.cycle else "",
     )
+
+
+def warmup_sentence(look: Lookup) -> str:
+    design, warmups = look.design, [row.warmup for row in look.findings.scenarios]
+    deleted = "No warm-up was deleted"
+    if any(warmups):
+        deleted = f"The first {span_of(warmups)} {design.time_unit or 'time units'} of a run were deleted as warm-up"
+    rule = WARMUP_RULES.get(design.warmup_rule or "", design.warmup_rule)
+    return f"{deleted}, as chosen by {rule}." if rule else f"{deleted}."
 
 
 def _precision(look: Lookup) -> str:
@@ -132,15 +137,22 @@ def _estimates(look: Lookup) -> str:
 
 def _comparisons(look: Lookup) -> Iterator[str]:
     families = grouped(look.groups, lambda group: group.family)
-    yield from dict.fromkeys(_family(groups) for groups in families.values())
+    yield from dict.fromkeys(_family(look, groups) for groups in families.values())
+    single_runs = look.design.steady_state not in (None, "replications")
+    if single_runs and any(row.method == "paired_t" for row in look.findings.comparisons):
+        yield "A paired interval comes from the series of differences between the two runs."
     if any(row.after_selection for row in look.findings.comparisons):
         yield "Estimates and comparisons were made after selection and are not adjusted for it."
 
 
-def _family(groups: Sequence[Group]) -> str:
+def methods_of(groups: Sequence[Group]) -> str:
+    return listed(list(dict.fromkeys(method_name(row.method) for group in groups for row in group.rows)))
+
+
+def _family(look: Lookup, groups: Sequence[Group]) -> str:
     group = groups[0]
     row = group.rows[0]
-    methods = listed(list(dict.fromkeys(method_name(row.method) for each in groups for row in each.rows)))
+    methods = methods_of(groups)
     if group.plan == "best":
         return (
             f"Each scenario was compared with the best of the others by constrained multiple comparisons "
@@ -152,20 +164,22 @@ def _family(groups: Sequence[Group]) -> str:
         what = (
             f"Differences from {group.against}" if group.against else "Differences between pairs of scenarios"
         )
-    return f"{what} were estimated by {methods} intervals{correction_clause(group)}."
+    return f"{what} were estimated by {methods} intervals{correction_clause(look, group)}."
 
 
-def correction_clause(group: Group) -> str:
+def correction_clause(look: Lookup, group: Group) -> str:
     row = group.rows[0]
-    if len(group.pairs) == 1:
+    if len(group.pairs) == 1 and not look.design.joint and row.confidence == row.family_confidence:
         return f" at {percent(row.confidence)} confidence"
     if row.correction == "none":
         return f" at {percent(row.confidence)} confidence each, with no correction for making several"
+    scope = "across all measures" if look.design.joint else "for each measure"
+    scope += " within each job" if look.within_jobs else ""
     how = {
         "holm": f"Bonferroni's correction, {percent(row.confidence)} each; the tests follow Holm",
         "dunnett": "Dunnett's correction",
     }.get(row.correction, f"Bonferroni's correction, {percent(row.confidence)} each")
-    return f" that hold together with {level_of(row)} confidence for each measure ({how})"
+    return f" that hold together with {level_of(row)} confidence {scope} ({how})"
 
 
 def _extras(look: Lookup) -> Iterator[str]:

@@ -47,6 +47,12 @@ def reference(against: str | float, measure: MeasureRow) -> str:
     return strong(against) if isinstance(against, str) else f"the target of {amount(against, measure)}"
 
 
+def versus(scenario: str, against: str | float | None) -> str:
+    if against is None:
+        return scenario
+    return f"{scenario} vs {against if isinstance(against, str) else exact(against)}"
+
+
 def amount(number: float, measure: MeasureRow) -> str:
     return with_unit(exact(number), measure.unit)
 
@@ -147,11 +153,9 @@ def estimate_sentence(look: Lookup, row: Estimate) -> str:
 
 def risk_sentence(look: Lookup, row: Risk) -> str:
     measure = look.measure[row.measure]
-    opening = (
-        "In a single run," if len(look.findings.scenarios) == 1 else f"In a run of {strong(row.scenario)},"
-    )
+    where = "" if len(look.findings.scenarios) == 1 else f" of {strong(row.scenario)}"
     if row.estimate is None:
-        return f"{opening} the risk in {row.measure} cannot be estimated: there are too few values."
+        return f"The runs{where} gave too few values to estimate the risk in {row.measure}."
     shown = rounded(row.estimate, row.low, row.high)
     bounded = row.low is not None or row.high is not None
     interval = (
@@ -159,11 +163,9 @@ def risk_sentence(look: Lookup, row: Risk) -> str:
     )
     if row.kind == "above":
         limit = amount(row.at, measure)
-        return f"{opening} {row.measure} exceeds {limit} with probability {shown.value} ({interval})."
+        return f"In a run{where}, {row.measure} exceeds {limit} with probability {shown.value} ({interval})."
     value = with_unit(shown.value, measure.unit)
-    return (
-        f"{opening} {row.measure} has a chance of {percent(row.at)} to stay at or below {value} ({interval})."
-    )
+    return f"In {percent(row.at)} of runs{where}, {row.measure} is at most {value} ({interval})."
 
 
 def step_of(effect: Effect, position: int = 0) -> str:

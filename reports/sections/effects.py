@@ -1,0 +1,78 @@
+"""Main effects and interactions of a sweep's factors."""
+
+from collections.abc import Sequence
+
+from halfwidth.results.details import Effect
+
+from ..charts.curves import ZERO
+from ..charts.intervals import PENS, IntervalChart, Mark, Strip
+from ..document import Figure, Row, Table
+from ..lookup import Lookup, grouped
+from ..rounding import percent, rounded
+from ..text import sentences, titled
+from ..words.statements import step_of
+from .grid import spread_out
+from .tabulate import MOST_STRIPS, tabulate
+
+_MAIN = "A main effect is the change between two levels of a factor, averaged over any other factors."
+_INTERACTION = (
+    "An interaction (×) is half the amount by which one factor's effect, from its first level to its last, "
+    "grows between the other's first level and its last."
+)
+
+
+def _name(effect: Effect) -> str:
+    name = (
+        f"{effect.factors[0]} {step_of(effect)}" if len(effect.factors) == 1 else " × ".join(effect.factors)
+    )
+    return name if effect.base is None else f"{effect.base}: {name}"
+
+
+def _sampled(effects: Sequence[Effect]) -> list[Effect]:
+    """As many as a chart holds, shared between the factors and spread over each one's levels."""
+    if len(effects) <= MOST_STRIPS:
+        return list(effects)
+    terms = grouped(effects, lambda each: (each.base, each.factors)).values()
+    share = max(2, MOST_STRIPS // len(terms))
+    return [effect for term in terms for effect in spread_out(term, share)][:MOST_STRIPS]
+
+
+def effects_figure(look: Lookup, effects: Sequence[Effect]) -> Figure:
+    """Of one measure."""
+    measure, drawn = look.measure[effects[0].measure], _sampled(effects)
+    pens = {True: PENS["clear"], False: PENS["unclear"]}
+    strips = [
+        Strip(_name(each), [Mark(each.estimate, each.low, each.high, pens[each.significant])])
+        for each in drawn
+    ]
+    key = {
+        ("clear effect" if each.significant else "no clear effect"): pens[each.significant] for each in drawn
+    }
+    title = titled(f"Effect on {look.subject(measure)}", measure.unit)
+    caption = sentences(
+        f"Effects on {look.subject(measure)}, with {percent(look.design.confidence)} intervals.",
+        f"{len(drawn)} of {len(effects):,} are drawn." if len(drawn) < len(effects) else "",
+    )
+    return Figure("effects", caption, IntervalChart(strips, title, list(key.items()), [(0.0, ZERO)]))
+
+
+def effects_table(look: Lookup, effects: Sequence[Effect]) -> Table:
+    def to_row(effect: Effect) -> Row:
+        shown = rounded(effect.estimate, effect.low, effect.high)
+        measure = titled(effect.measure, look.measure[effect.measure].unit)
+        verdict = "clear" if effect.significant else "unclear"
+        return Row([measure, _name(effect), verdict, shown.value, shown.interval])
+
+    level, each = percent(look.design.confidence), percent(effects[0].confidence)
+    together = (
+        "" if level == each else f"Each interval is at {each}, so that those of a measure hold together."
+    )
+    interacting = any(len(effect.factors) > 1 for effect in effects)
+    return tabulate(
+        sentences("The effects of the factors.", together),
+        ["Measure", "Factor", "Verdict", "Effect", f"{level} interval"],
+        effects,
+        to_row,
+        text_columns=3,
+        notes={"Effect": sentences(_MAIN, _INTERACTION if interacting else "")},
+    )
