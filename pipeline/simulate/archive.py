@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..recording.run import Run
-from ..store.batch import Header, Row
+from ..store.batch import Row
 from ..store.saver import Saver
 from ..store.shelf import Batch, Shelf
 from .ledger import Ledger
@@ -44,15 +44,9 @@ class Archive:
         if self._fresh or key in self._explained:
             return
         self._explained.add(key)
-        if (header := self._shelf.latest(key)) and (changes := self._changes(header)):
+        if (header := self._shelf.latest(key)) and (changes := self._ledger.changes(header["depends"])):
             more = f", and {len(changes) - 4} more" if len(changes) > 4 else ""
             self._note(f"Simulating again, because {', '.join(changes[:4])}{more}.")
-
-    def _changes(self, header: Header) -> list[str]:
-        try:
-            return self._ledger.changes(header["depends"])
-        except (LookupError, TypeError):  # this header has met no checksum
-            return []
 
     def _holds(self, batch: Batch) -> bool:
         if batch not in self._valid:

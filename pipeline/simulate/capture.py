@@ -57,13 +57,14 @@ def captured() -> Iterator[Output]:
         output = _output_of(os.getpid())
         output.clear()
         output.bystanders = set(threading.enumerate()) - {threading.current_thread()}
-        streams = sys.stdout, sys.stderr
+        streams = sys.stdin, sys.stdout, sys.stderr
         with _descriptor_diverted(output.file):
-            sys.stdout, sys.stderr = (_Diverted(stream, output) for stream in streams)
+            sys.stdout, sys.stderr = (_Diverted(stream, output) for stream in streams[1:])
+            sys.stdin = io.StringIO()  # a prompt that nobody can see must fail, not wait
             try:
                 yield output
             finally:
-                sys.stdout, sys.stderr = streams
+                sys.stdin, sys.stdout, sys.stderr = streams
 
 
 class _Diverted:

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..recording.run import Floats, Run, Slices
+from .layout import checksum
 
 Row = tuple[str, int, Run]  # a setting's key, the replication's index, its outputs
 Header = Mapping[str, Any]
@@ -34,15 +35,13 @@ def encode(header: Header, rows: Sequence[Row]) -> bytes:
             np.concatenate([np.empty(0), *(part for parts in slices for part in parts)]),
         ),
     }
-    table = pa.Table.from_arrays(
-        list(columns.values()), list(columns), metadata={"halfwidth": json.dumps(header)}
-    )
+    table, text = pa.Table.from_arrays(list(columns.values()), list(columns)), json.dumps(header)
     sink = pa.BufferOutputStream()
     with pq.ParquetWriter(
         sink, table.schema, use_dictionary=["setting", "outputs"], write_statistics=False, store_schema=False
     ) as writer:
         writer.write_table(table)
-        writer.add_key_value_metadata(table.schema.metadata)
+        writer.add_key_value_metadata({"halfwidth": text, "halfwidth_checksum": checksum(text.encode())})
     return bytes(sink.getvalue())
 
 
@@ -53,7 +52,10 @@ def read_header(source: bytes | Path) -> Header:
             footer = pq.read_metadata(file)
     else:
         footer = pq.read_metadata(pa.BufferReader(source))
-    return {**json.loads(footer.metadata[b"halfwidth"]), "replications": footer.num_rows}
+    text = footer.metadata[b"halfwidth"]
+    if footer.metadata[b"halfwidth_checksum"] != checksum(text).encode():
+        raise ValueError("the header is damaged")
+    return {**json.loads(text), "replications": footer.num_rows}
 
 
 def decode(content: bytes) -> Iterator[Row]:

@@ -21,6 +21,7 @@ class Batch:
 
     def __init__(self, content: bytes) -> None:
         self.header = batch.read_header(content)
+        self.settings = frozenset(self.header["settings"])
         self._content = content
 
     @cached_property
@@ -47,13 +48,14 @@ class Shelf:
                 self._by_hint[name.hints[start : start + 4]].append(name)
         self._headers: dict[BatchName, Header | None] = {}
         self._batches: dict[BatchName, Batch | None] = {}
+        self._times: dict[BatchName, int] = {}
         self._settings: dict[BatchName, frozenset[str]] = {}
 
     def batches(self, setting: str) -> list[Batch]:
         """This version's batches with this setting, the newest first, back to the last fresh start."""
         names = [name for name in self._candidates(setting) if name.version == self._version]
         opened = (self._open(name) for name in names if name.hints != "many" or self._holds(name, setting))
-        found = [one for one in opened if one and setting in one.header["settings"]]
+        found = [one for one in opened if one and setting in one.settings]
         since = max((one.header["replaces_before"] for one in found), default=0)
         found = [one for one in found if one.header["written"] >= since]
         return sorted(found, key=lambda one: one.header["written"], reverse=True)
@@ -106,20 +108,20 @@ class Shelf:
         return list(dict.fromkeys((*self._by_hint.get(setting[:4], ()), *self._by_hint.get("many", ()))))
 
     def _modified(self, name: BatchName) -> int:
-        try:
-            return (self._folder / str(name)).stat().st_mtime_ns
-        except OSError:
-            return 0
+        if name not in self._times:
+            with suppress(OSError):
+                self._times[name] = (self._folder / str(name)).stat().st_mtime_ns
+        return self._times.setdefault(name, 0)
 
     def _holds(self, name: BatchName, setting: str) -> bool:
-        """By the header alone, unchecked: a wrong answer costs time but cannot change a number."""
+        """By the header alone, so that another study's large batch is not read."""
         if name not in self._settings:
             try:
                 header: Header | None = batch.read_header(self._folder / str(name))
             except batch.UNREADABLE:
                 header = opened.header if (opened := self._open(name)) else None
             self._headers[name] = header
-            self._settings[name] = frozenset(header.get("settings", ()) if header else ())
+            self._settings[name] = frozenset(header["settings"] if header else ())
         return setting in self._settings[name]
 
     def _open(self, name: BatchName) -> Batch | None:

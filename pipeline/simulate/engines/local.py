@@ -1,15 +1,13 @@
 """The local engine: this process while that is quicker, and worker processes when they repay their start."""
 
-import os
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from ...errors import KeyMistake
 from ..capture import captured
-from ..loading.function import FunctionModel, Recipe
+from ..loading.function import FunctionModel, Recipe, exit_refused
 from ..tracking.watch import OUR_THREADS
 from .attempt import attempt
 from .contract import TICK, Caller, Task, Worker
@@ -72,7 +70,7 @@ class ThriftyEngine:
             )
             self._lookout.start()
         until = time.perf_counter() + TICK
-        with captured() as output, self._model.active(), _exit_refused():
+        with captured() as output, self._model.active(), exit_refused():
             while time.perf_counter() < until or not self._count:
                 if (task := self._pool.take()) is None:
                     return
@@ -122,20 +120,3 @@ class ThriftyEngine:
 
         assert isinstance(self._recipe, Recipe)
         return ProcessWorker(self._recipe, timeout=None)
-
-
-@contextmanager
-def _exit_refused() -> Iterator[None]:
-    """In this process, a model's `os._exit` would end the study without a word."""
-    real, ours = os._exit, os.getpid()
-
-    def refuse(status: int) -> None:
-        if os.getpid() != ours:  # a process that the model forked
-            real(status)
-        raise SystemExit(f"os._exit({status}) was called")
-
-    os._exit = refuse  # type: ignore[assignment]
-    try:
-        yield
-    finally:
-        os._exit = real

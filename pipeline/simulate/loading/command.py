@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
 
@@ -48,17 +49,19 @@ class CommandModel(Model):
         self.loaded = Seen(read={file: digest_path(file) for file in _with_mentioned_scripts(files)})
         self.seen = self.loaded.copy()
         self.label = " ".join(map(_without_path, spec.arguments))
-        words = [
-            _without_path(word) if self._fixed.get(word, (0, 0))[1] else word for word in spec.arguments[1:]
-        ]
-        self.identity = {"the command": digest_json([words, [self.loaded.read[file] for file in files]])}
+        self.identity = {"the command": digest_json(spec.arguments)}
 
     @property
-    def is_system_program(self) -> bool:
-        """Whether another machine should use its own copy, as of an interpreter."""
-        return not Path(os.path.normpath(self.program)).is_relative_to(self.folder) and (
-            Path(self.spec.arguments[0]).is_absolute() or self.program != self.folder / self.spec.arguments[0]
+    def own_files(self) -> set[Path]:
+        """Without a program from the PATH or from elsewhere, of which another machine has its own copy."""
+        name = self.spec.arguments[0]
+        own = self.program == self.folder / name and (
+            self.program.is_relative_to(self.folder) or not Path(name).is_absolute()
         )
+        return self.loaded.read.keys() - (set() if own else {self.program})
+
+    def account_for(self, files: Iterable[Path]) -> None:
+        self.seen.update(Seen(read={file: digest_path(file) for file in files}))
 
     def run(self, setting: Setting, index: int) -> Run:
         with ProcessGroup() as group:
@@ -74,7 +77,7 @@ class CommandModel(Model):
     ) -> Run:
         """Standard error goes to `errors`, or else to ours."""
         arguments, files = self.arguments(setting, index)
-        self.seen.update(Seen(read={file: digest_path(file) for file in files}))
+        self.account_for(files)
         with (
             tempfile.TemporaryDirectory(prefix="halfwidth-", ignore_cleanup_errors=True) as scratch,
             tempfile.TemporaryFile() as output,

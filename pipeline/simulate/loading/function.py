@@ -81,3 +81,20 @@ def _random_states_kept() -> Iterator[None]:
     finally:
         random.setstate(python)
         np.random.set_state(numpy)
+
+
+@contextmanager
+def exit_refused() -> Iterator[None]:
+    """In this process, a model's `os._exit` would end the study without a word."""
+    real, ours = os._exit, os.getpid()
+
+    def refuse(status: int) -> None:
+        if os.getpid() != ours:  # a process that the model forked
+            real(status)
+        raise SystemExit(f"os._exit({status}) was called")
+
+    os._exit = refuse  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        os._exit = real

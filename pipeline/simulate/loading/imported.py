@@ -20,7 +20,7 @@ from ..tracking.digests import digest_path
 from ..tracking.places import is_installed
 from ..tracking.seen import Seen
 from ..tracking.watch import Watch
-from .function import FunctionModel, Recipe
+from .function import FunctionModel, Recipe, exit_refused
 from .imports import LocalModules
 
 
@@ -62,7 +62,7 @@ class ImportedModel(FunctionModel):
             importlib.invalidate_caches()
         with captured() as output:
             try:
-                with self.active():
+                with self.active(), exit_refused():
                     seed_globals(
                         0, None, 0
                     )  # what a module draws as it is imported is the same in each worker

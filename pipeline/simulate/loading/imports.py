@@ -40,6 +40,12 @@ class LocalModules:
         """The neighbours that the model imports, or may import later."""
         return {name for name, location in self._neighbours.items() if location}
 
+    def far_folders(self) -> set[Path]:
+        """Those from which it has imported the user's modules, other than its neighbours."""
+        far = (m for name, m in self.modules.items() if "." not in name and not self._locate_own(name))
+        files = (Path(str(module.__file__)) for module in far if getattr(module, "__file__", None))
+        return {file.parents[file.stem == "__init__"] for file in files}
+
     @contextmanager
     def active(self) -> Iterator[None]:
         hidden = {
@@ -139,8 +145,11 @@ class LocalModules:
             self._neighbours[name] = _locate(self._folder, name)
         return self._neighbours[name]
 
+    def _locate_own(self, name: str) -> Path | None:
+        return self._entry.get(name) or self._neighbour(name.removeprefix(_ALIAS))
+
     def _find_neighbour(self, name: str) -> ModuleSpec | None:
-        location = self._entry.get(name) or self._neighbour(name.removeprefix(_ALIAS))
+        location = self._locate_own(name)
         if location is None or is_library_name(name):
             return None
         if not location.is_dir():

@@ -13,10 +13,11 @@ class Seen:
     read: dict[Path, str] = field(default_factory=dict)  # path to digest
     written: set[Path] = field(default_factory=set)
     scratch: set[Path] = field(default_factory=set)  # temporary folders that the model made
+    missed: set[Path] = field(default_factory=set)  # asked about in vain; kept only on a cluster
     imports: set[str] = field(default_factory=set)  # top-level names
 
     def __bool__(self) -> bool:
-        return bool(self.read or self.written or self.scratch or self.imports)
+        return bool(self.read or self.written or self.scratch or self.missed or self.imports)
 
     def add_read(self, path: Path, digest: str) -> None:
         if self.read.setdefault(path, digest) != digest:
@@ -27,10 +28,13 @@ class Seen:
             self.add_read(path, digest)
         self.written |= other.written
         self.scratch |= other.scratch
+        self.missed |= other.missed
         self.imports |= other.imports
 
     def copy(self) -> "Seen":
-        return Seen(self.read.copy(), self.written.copy(), self.scratch.copy(), self.imports.copy())
+        copy = Seen()
+        copy.update(self)
+        return copy
 
     def made(self, path: Path) -> bool:
         """Whether the model itself made what is at this absolute path."""

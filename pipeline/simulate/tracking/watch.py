@@ -1,6 +1,7 @@
 """Sees the files that a model opens, through an audit hook."""
 
 import os
+import re
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -17,10 +18,10 @@ from .seen import Seen
 OUR_THREADS = "halfwidth"  # the start of their names: what they open is not the model's doing
 
 _LISTINGS = ("os.listdir", "os.scandir")
-_READS = ("sqlite3.connect", "ctypes.dlopen")
-_EVENTS = frozenset(("open", "os.rename", "tempfile.mkdtemp", "subprocess.Popen", *_LISTINGS, *_READS))
+_HANDOVERS = ("sqlite3.connect", "ctypes.dlopen", "subprocess.Popen")  # to code that we cannot watch
+_EVENTS = frozenset(("open", "os.rename", "tempfile.mkdtemp", *_LISTINGS, *_HANDOVERS))
 _WRITES = os.O_WRONLY | os.O_APPEND | os.O_TRUNC | os.O_CREAT
-_SYSTEM = ("/dev/", "/proc/", "/sys/")
+_SYSTEM = re.compile(r"/dev/(?!shm/)|/proc/|/sys/|.*__pycache__")
 
 _watching: list["Watch"] = []
 _inside = threading.local()
@@ -53,11 +54,9 @@ class Watch:
         self._news.update(seen)
 
     def observe(self, event: str, arguments: tuple[Any, ...], caller: FrameType) -> None:
-        if event == "subprocess.Popen":
-            words = arguments[1] if isinstance(arguments[1], list | tuple) else [arguments[1]]
-            for path in (Path(os.fsdecode(arguments[2] or ""), os.fsdecode(word)) for word in words):
-                if path.is_file():
-                    self._read(path, caller)
+        if event in _HANDOVERS:
+            for path in filter(os.path.isfile, _handed_over(event, arguments)):
+                self._read(path, caller)
             return
         target = arguments[1] if event == "os.rename" else arguments[0]
         if isinstance(target, int) or (target is None and event not in _LISTINGS):
@@ -78,24 +77,18 @@ class Watch:
 
     def _read(self, path: Path, caller: FrameType) -> None:
         absolute = path.absolute()
-        text = str(absolute)
-        if (
-            is_installed(text)
-            or text.startswith(_SYSTEM)
-            or "__pycache__" in text
-            or self.seen.made(absolute)
-        ):
+        if _is_system(absolute) or self.seen.made(absolute):
             return
         if absolute != self._cwd / path:  # the model changed directory
             path = absolute
-        if path not in self.seen.read and _is_housekeeping(path, caller):
+        if path not in self.seen.read and _is_housekeeping(path, caller, self._cwd):
             return
         digest = digest_path(absolute)
         if self.seen.read.get(path) != digest:
             self.add(Seen(read={path: digest}))
 
     def record_misses(self) -> None:
-        """From now on, a path that the model asks about in vain counts as read. Only for a worker process."""
+        """From now on, notes the paths that the model asks about in vain. Only for a worker process."""
         for owner, names in (
             (os.path, ("exists", "isfile", "isdir")),
             (Path, ("exists", "is_file", "is_dir")),
@@ -106,15 +99,28 @@ class Watch:
     def _asking(self, ask: Callable[..., bool]) -> Callable[..., bool]:
         def asked(path: Any, **options: Any) -> bool:
             answer = ask(path, **options)
-            caller = str(sys._getframe(1).f_globals.get("__name__"))
-            if not answer and not caller.startswith("halfwidth") and not os.path.lexists(path):
-                _audit("open", (path, "r", os.O_RDONLY))
+            ours = str(sys._getframe(1).f_globals.get("__name__")).startswith("halfwidth")
+            if not (answer or ours) and isinstance(path, str | Path) and not os.path.lexists(path):
+                missed = Path(path).absolute()
+                if missed not in self.seen.missed and not _is_system(missed):
+                    self.add(Seen(missed={missed}))
             return answer
 
         return asked
 
 
-def _is_housekeeping(path: Path, caller: FrameType) -> bool:
+def _handed_over(event: str, arguments: tuple[Any, ...]) -> list[Path]:
+    if event != "subprocess.Popen":
+        return [Path(re.sub(r"^file:(.*?)(\?.*)?$", r"\1", os.fsdecode(arguments[0])))]
+    words = arguments[1] if isinstance(arguments[1], list | tuple) else [arguments[1]]
+    return [Path(os.fsdecode(arguments[2] or ""), os.fsdecode(word)) for word in words]
+
+
+def _is_system(path: Path) -> bool:
+    return is_installed(str(path)) or bool(_SYSTEM.match(str(path)))
+
+
+def _is_housekeeping(path: Path, caller: FrameType, cwd: Path) -> bool:
     """Whether Python reads this to import or to show code, or a library reads it to set itself up."""
     module = str(caller.f_globals.get("__name__"))
     if module in ("tokenize", "linecache", "zipimport"):
@@ -132,7 +138,7 @@ def _is_housekeeping(path: Path, caller: FrameType) -> bool:
             return True
         if frame.f_code.co_name == "<module>":
             # The model's own package, where it is installed, may read the model's data as it is imported.
-            return path.is_absolute()
+            return not (cwd / path).is_relative_to(cwd) or any(part[0] == "." for part in path.parts[1:])
         frame = frame.f_back
     return False
 

@@ -17,8 +17,11 @@ class Mirror:
     def __init__(self, parcel: Parcel) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="halfwidth-", ignore_cleanup_errors=True)
         self._root = Path(self._folder.name).resolve()
-        self._files = parcel.files or {}
+        self._files = parcel.files
         for path, content in self._files.items():
+            if content is None:
+                self._made(path)
+                continue
             copy = self._made(path.parent) / path.name
             copy.write_bytes(content)
             if path in parcel.programs:
@@ -41,17 +44,20 @@ class Mirror:
 
     def command(self, command: Command) -> Command:
         words = [
-            str(self._copy_of(Path(word))) if Path(word) in self._files else word
+            str(self._copy_of(Path(word))) if self._files.get(Path(word)) is not None else word
             for word in command.arguments
         ]
         return Command(tuple(words), self._made(command.folder))
 
     def at_client(self, seen: Seen) -> tuple[Seen, set[Path]]:
-        """The same by the client's paths, and those of them that were read outside the mirror."""
-        elsewhere = {path for path in seen.read if path.is_absolute() and not path.is_relative_to(self._root)}
+        """The same by the client's paths, and those of them that lie outside the mirror."""
+        paths = {*seen.read, *seen.missed, *seen.written}
+        elsewhere = {path for path in paths if path.is_absolute() and not path.is_relative_to(self._root)}
         read = {self._original(path): digest for path, digest in seen.read.items()}
-        written, scratch = set(map(self._original, seen.written)), set(map(self._original, seen.scratch))
-        return Seen(read, written, scratch, seen.imports), elsewhere
+        written, scratch, missed = (
+            set(map(self._original, part)) for part in (seen.written, seen.scratch, seen.missed)
+        )
+        return Seen(read, written, scratch, missed, seen.imports), elsewhere
 
     def restore_paths(self, message: str) -> str:
         return message.replace(str(self._root), "")

@@ -3,9 +3,10 @@
 import dataclasses
 import os
 import threading
+import time
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ....errors import HalfwidthError
@@ -14,9 +15,9 @@ from ...loading.command import CommandModel
 from ...loading.function import FunctionModel, Recipe
 from ...loading.imported import ImportedModel
 from ...spec import Command, Execution
-from ...tracking.digests import ABSENT, digest_path
+from ...tracking.digests import digest_path
 from ...tracking.packages import package_versions
-from ...tracking.places import files_under, is_installed
+from ...tracking.places import files_under, is_installed, is_library_name
 from ...tracking.seen import Seen
 from ..contract import Task
 
@@ -25,13 +26,20 @@ MOST_BYTES = 512 * 2**20
 
 @dataclass(frozen=True)
 class Parcel:
-    edition: str
     model: Recipe | Command
     timeout: float | None
     imports: frozenset[str]
     versions: dict[str, str]
-    files: dict[Path, bytes] | None  # by our absolute paths; None for workers that use our folders
+    mirrored: bool  # False for workers that use our own folders
+    files: dict[Path, bytes | None] = field(default_factory=dict)  # by our absolute paths; None is a folder
     programs: frozenset[Path] = frozenset()  # those of the files that may be executed
+    edition: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+def releases(imports: Iterable[str]) -> dict[str, str]:
+    """The versions that must be the same on every machine. Builds for different platforms may differ."""
+    versions = package_versions(imports, indirect=False)
+    return {name: v if name == "halfwidth" else v.partition("+")[0] for name, v in versions.items()}
 
 
 class Packer:
@@ -40,109 +48,116 @@ class Packer:
     def __init__(self, model: Model, execution: Execution) -> None:
         self._model = model
         self._lock = threading.Lock()
-        imports = frozenset(model.loaded.imports)
-        shipped = execution.scheduler is not None
-        if isinstance(model, CommandModel):
-            what: Recipe | Command = model.spec
-        else:
-            assert isinstance(model, FunctionModel)
-            what = model.recipe()
-        versions = package_versions(imports, indirect=False)
-        self.parcel = Parcel(
-            uuid.uuid4().hex, what, execution.timeout, imports, versions, {} if shipped else None
-        )
-        if shipped:
-            self._pack([*self._known_files(), *(path.absolute() for path in execution.inputs)])
+        self._began = time.time()
+        imports = frozenset(filter(is_library_name, model.loaded.imports))
+        mirrored = execution.scheduler is not None
+        self.parcel = Parcel(_portable(model), execution.timeout, imports, releases(imports), mirrored)
+        if mirrored:
+            self._pack([*self._known_files(), *self._modules(), *_with_contents(execution.inputs)])
 
     def for_tasks(self, tasks: Sequence[Task]) -> Parcel:
         if isinstance(self._model, CommandModel):
             files = {file for task in tasks for file in self._model.arguments(*task)[1]}
-            self._model.seen.update(Seen(read={file: digest_path(file) for file in files}))
-            self._pack(files)
+            self._model.account_for(files)
+            self._pack(_with_contents(files) if self.parcel.mirrored else ())
         return self.parcel
 
     def lacked(self, parcel: Parcel, seen: Seen, elsewhere: set[Path]) -> bool:
-        """Whether a worker missed files that are here, which are then packed: its work must be done again.
+        """Whether a worker missed something that is here, which is then packed: its work must be done again.
 
-        `elsewhere` holds the paths that it read from its own disk, and not from the parcel.
+        `elsewhere` holds the paths that it looked for on its own disk, and not in the parcel.
         """
-        if parcel.files is None:
+        if not parcel.mirrored:
             return False
-        lacked = False
-        for path, digest in seen.inputs(self._model.cwd).items():
-            here = _plain(self._model.cwd / path)
-            if path in elsewhere and digest != digest_path(here):
-                raise HalfwidthError(
-                    f"The model reads {path}, which is not the same on a Dask worker as it is here. "
-                    "Give the workers the same file, or have it sent by building its path from "
-                    "Path(__file__).parent."
-                )
-            if path not in elsewhere and (absent := self._absent(parcel, here, digest)):
-                self._pack(absent)
-                lacked = True
-        return lacked
+        for path in elsewhere:
+            self._require_same(path, seen)
+        targets = {path.parent for path in seen.written - elsewhere}
+        wanted = self._sendable(self._meant({*seen.read, *seen.missed} - elsewhere) | targets)
+        self._pack(wanted)
+        return not wanted <= parcel.files.keys()
 
-    def _absent(self, parcel: Parcel, here: Path, digest: str) -> list[Path]:
-        if here.name == "*":
-            wanted = [file for file in here.parent.glob("*") if file.is_file() and file.name[0] != "."]
-        else:
-            wanted = list(_files_at(here)) if digest == ABSENT else []
-        return [file for file in wanted if file not in (parcel.files or ())]
-
-    def _known_files(self) -> Iterator[Path]:
-        model = self._model
-        for path in model.seen.inputs(model.cwd):
-            if path.name == "*":
-                yield from self._absent(self.parcel, model.cwd / path, ABSENT)
-            elif not (isinstance(model, CommandModel) and path == model.program and model.is_system_program):
-                yield model.cwd / path
-        if isinstance(model, CommandModel) or model.label.startswith("halfwidth."):
+    def _require_same(self, path: Path, seen: Seen) -> None:
+        if seen.made(path):
             return
-        # Modules that only some replications import.
-        yield from model.folder.glob("*.py") if isinstance(model, ImportedModel) else ()
-        for folder in {model.folder, *map(Path, self._search_path())}:
-            for name in model.seen.imports | (
-                model.local.names if isinstance(model, ImportedModel) else set()
-            ):
+        if path in seen.read:
+            differs = seen.read[path] != digest_path(path)
+        else:  # one that has appeared since, such as a signal to stop, may have come after the worker looked
+            differs = path.exists() and path.stat().st_ctime < self._began
+        if differs:
+            raise HalfwidthError(
+                f"The model uses {path}, which is not the same on a Dask worker as it is here. Give the "
+                "workers the same file, or have it sent by building its path from Path(__file__).parent."
+            )
+
+    def _meant(self, paths: Iterable[Path]) -> set[Path]:
+        """The absolute paths, with all that a folder holds in place of its listing."""
+        found: set[Path] = set()
+        for path in (self._model.cwd / path for path in paths):
+            found.update([path.parent, *path.parent.glob("[!.]*")] if path.name == "*" else [path])
+        return found
+
+    def _known_files(self) -> Iterable[Path]:
+        model = self._model
+        if isinstance(model, CommandModel):
+            return _with_contents(model.own_files)
+        return self._meant(model.seen.inputs(model.cwd))
+
+    def _modules(self) -> Iterator[Path]:
+        """Those of the user's that only some replications may import."""
+        model, recipe = self._model, self.parcel.model
+        if not isinstance(recipe, Recipe) or model.label.startswith("halfwidth."):
+            return
+        names = {name for name in model.seen.imports if not is_library_name(name)}
+        if isinstance(model, ImportedModel):
+            names |= model.local.names
+            yield from model.folder.glob("*.py")
+        for folder in {
+            model.folder,
+            *(model.cwd / entry for entry in recipe.path if not is_installed(entry)),
+        }:
+            for name in names:
                 yield folder / f"{name}.py"
-                if (folder / name).is_dir() and name != "halfwidth":
+                if (folder / name).is_dir():
                     yield from (file for file in files_under(folder / name) if file.suffix == ".py")
 
-    def _search_path(self) -> list[str]:
-        model = self.parcel.model
-        entries = model.path if isinstance(model, Recipe) else ()
-        return [str(self._model.cwd / entry) for entry in entries if not is_installed(entry)]
+    def _sendable(self, paths: Iterable[Path]) -> set[Path]:
+        plain = {Path(os.path.normpath(self._model.cwd / path)) for path in paths}
+        readable = (path for path in plain if os.access(path, os.R_OK) and not is_installed(str(path)))
+        return {path for path in readable if path.is_file() or path.is_dir()}
 
     def _pack(self, paths: Iterable[Path]) -> None:
         with self._lock:
-            if (packed := self.parcel.files) is None:
+            packed = self.parcel.files
+            if not (new := self._sendable(paths) - packed.keys()):
                 return
-            files = {
-                _plain(file) for path in paths for file in _files_at(path) if not is_installed(str(file))
-            }
-            if not (new := files - packed.keys()):
-                return
-            if sum(map(len, packed.values())) + sum(file.stat().st_size for file in new) > MOST_BYTES:
-                largest = max(new, key=lambda file: file.stat().st_size)
+            sizes = {path: path.stat().st_size for path in new if path.is_file()}
+            if sum(len(content or b"") for content in packed.values()) + sum(sizes.values()) > MOST_BYTES:
                 raise HalfwidthError(
-                    f"The model's files, such as {largest}, come to more than the {MOST_BYTES >> 20} MB "
-                    "that can be sent to Dask workers. Put large data where the workers can read it, "
-                    "under the same absolute path."
+                    f"The model's files, such as {max(sizes, key=sizes.__getitem__)}, come to more than the "
+                    f"{MOST_BYTES >> 20} MB that can be sent to Dask workers. Put large data where the "
+                    "workers can read it, and open it by its absolute path."
                 )
             self.parcel = dataclasses.replace(
                 self.parcel,
                 edition=uuid.uuid4().hex,
-                files=packed | {file: file.read_bytes() for file in new},
-                programs=self.parcel.programs | {file for file in new if os.access(file, os.X_OK)},
+                files=packed | {path: path.read_bytes() if path in sizes else None for path in new},
+                programs=self.parcel.programs | {path for path in sizes if os.access(path, os.X_OK)},
             )
 
 
-def _plain(path: Path) -> Path:
-    return Path(os.path.normpath(path))
+def _portable(model: Model) -> Recipe | Command:
+    if isinstance(model, CommandModel):
+        return model.spec
+    assert isinstance(model, FunctionModel)
+    recipe = model.recipe()
+    if not isinstance(model, ImportedModel):
+        return recipe
+    # An editable install is found by a hook that a worker lacks.
+    return dataclasses.replace(recipe, path=(*recipe.path, *map(str, model.local.far_folders())))
 
 
-def _files_at(path: Path) -> Iterator[Path]:
-    if path.is_dir():
-        yield from files_under(path)
-    elif path.is_file() and os.access(path, os.R_OK):
+def _with_contents(paths: Iterable[Path]) -> Iterator[Path]:
+    for path in paths:
         yield path
+        if path.is_dir():
+            yield from files_under(path)

@@ -13,13 +13,12 @@ from pathlib import Path
 from ....errors import HalfwidthError, KeyMistake, ModelError
 from ...loading.command import CommandModel
 from ...spec import Command
-from ...tracking.packages import package_versions
 from ...tracking.seen import Seen
 from ..contract import Finished, Task, Worker
 from ..process import ProcessWorker
 from ..program import ProgramWorker
 from .mirror import Mirror
-from .parcel import Parcel
+from .parcel import Parcel, releases
 
 _IDLE_SECONDS = 15  # after which the client is taken to be gone
 
@@ -36,7 +35,7 @@ class _Session:
     def __init__(self, parcel: Parcel) -> None:
         _require_same_packages(parcel)
         self.edition = parcel.edition
-        self.mirror = None if parcel.files is None else Mirror(parcel)
+        self.mirror = Mirror(parcel) if parcel.mirrored else None
         self.seen = Seen()
         self.timer: threading.Timer | None = None
         self.worker = self._make_worker(parcel)
@@ -149,7 +148,7 @@ def _expire(study: str, session: _Session) -> None:
 
 def _require_same_packages(parcel: Parcel) -> None:
     """Other versions may give other numbers, which would be stored as those of the client's."""
-    ours = package_versions(parcel.imports, indirect=False)
+    ours = releases(parcel.imports)
     for name, version in parcel.versions.items():
         if ours.get(name) != version:
             raise KeyMistake(
