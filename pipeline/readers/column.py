@@ -32,7 +32,7 @@ class Column:
     def take(self, rows: Rows) -> "Column":
         return Column(self.name, self.cells.take(rows), self.unit)
 
-    def text(self, row: int) -> str:
+    def text(self, row: int | np.integer[Any]) -> str:
         return clean(self.cells[int(row)].as_py()) if self.is_text else self._number_text(self.cells[row])
 
     def blank(self) -> Mask:

@@ -14,9 +14,7 @@ MOST_RUNS = 1_000_000
 
 def require_within(where: str, count: int, limit: int, what: str) -> None:
     if count > limit:
-        raise StudyError(
-            f"{where}: {count:,} {what} are more than the limit of {limit:,}. Keep only the part you need."
-        )
+        raise StudyError(f"{where}: past the limit of {limit:,} {what}. Keep only the part you need.")
 
 
 def require_shape(where: str, rows: int, columns: int) -> None:

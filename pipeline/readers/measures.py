@@ -1,7 +1,5 @@
 """Takes the measures from the columns that have no other role."""
 
-from collections import Counter
-
 import numpy as np
 
 from ..errors import StudyError
@@ -31,7 +29,7 @@ def outputs_of(table: Table, roles: Roles, request: Request, *, series: bool) ->
             else:
                 found[column] = numbers
     names = {column: wanted.get(column, column.name) for column in found}
-    _require_distinct(table, list(names.values()))
+    _require_distinct(table, [(names[column], numbers.values) for column, numbers in found.items()])
     outputs = Outputs(
         table.file,
         columns={names[column]: numbers.values for column, numbers in found.items()},
@@ -79,15 +77,18 @@ def _finite(table: Table, column: Column) -> Numbers:
     return numbers
 
 
-def _require_distinct(table: Table, names: list[str]) -> None:
-    if not names:
+def _require_distinct(table: Table, measures: list[tuple[str, Floats]]) -> None:
+    if not measures:
         columns = listed(quoted(column.name) for column in table.columns)
         raise StudyError(
             f"{table.file}: none of the columns {columns} is a measure. If one is, name it under `measures`."
         )
-    name, times = Counter(names).most_common(1)[0]
-    if times > 1:
-        raise StudyError(f"{table.file}: {times} columns are named {quoted(name)}. Give each its own name.")
+    seen: dict[str, Floats] = {}
+    for name, values in measures:
+        if seen.setdefault(name, values) is not values and not np.array_equal(
+            seen[name], values, equal_nan=True
+        ):
+            raise StudyError(f"{table.file}: two columns are named {quoted(name)}. Give each its own name.")
 
 
 def _is_flag(column: Column, numbers: Numbers, roles: Roles) -> bool:

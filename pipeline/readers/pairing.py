@@ -55,9 +55,13 @@ def _all_distinct(values: dict[str, list[object]]) -> bool:
     return all(map(_distinct, values.values()))
 
 
+def _largest(values: dict[str, list[object]]) -> str:
+    return max(values, key=lambda name: len(values[name]))
+
+
 def _overlap(values: dict[str, list[object]]) -> bool:
     """Whether every scenario shares two of these with the largest."""
-    largest = set(max(values.values(), key=len))
+    largest = set(values[_largest(values)])
     return len(values) > 1 and all(len(largest.intersection(own)) > 1 for own in values.values())
 
 
@@ -73,18 +77,19 @@ def _seeds_agree(numbered: Numbered) -> bool:
 def _whole_numbers(keys: dict[str, list[object]]) -> dict[str, list[int]]:
     """The file's own numbers, or else the rank of each label among all of them."""
     labels = {label for own in keys.values() for label in own}
-    ranks = {label: label for label in labels if isinstance(label, int) and abs(label) < 2**53}
-    if len(ranks) == len(labels):
-        return {name: [int(ranks[label]) for label in own] for name, own in keys.items()}  # type: ignore[index]
-    ordered = sorted(labels, key=lambda label: (len(str(label)), str(label)))
-    places = {label: place for place, label in enumerate(ordered, 1)}
-    return {name: [places[label] for label in own] for name, own in keys.items()}
+    ranks: dict[object, int] = {
+        label: label for label in labels if isinstance(label, int) and abs(label) < 2**53
+    }
+    if len(ranks) < len(labels):
+        ordered = sorted(labels, key=lambda label: (len(str(label)), str(label)))
+        ranks = {label: place for place, label in enumerate(ordered, 1)}
+    return {name: [ranks[label] for label in own] for name, own in keys.items()}
 
 
 def _require_pairs(
     scenarios: dict[str, Group], keys: dict[str, list[object]], by_position: list[str]
 ) -> None:
-    largest = max(keys, key=lambda name: len(keys[name]))
+    largest = _largest(keys)
     numbers = set(keys[largest])
     for name, own in keys.items():
         if by_position and len(own) != len(numbers):

@@ -59,4 +59,5 @@ class Readings:
         return Numbers(values, np.flatnonzero(faulty), unit)
 
     def _rows(self, chosen: list[bool]) -> Rows:
-        return self._odd[np.array(chosen, dtype=bool)[self._codes]]
+        rows: Rows = self._odd[np.array(chosen, dtype=bool)[self._codes]]
+        return rows

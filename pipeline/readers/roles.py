@@ -24,8 +24,8 @@ class Request:
         """The columns that the study names as measures, each with the study's spelling."""
         exact = {column.name: column for column in reversed(table.columns)}
         loose = {table.find(name): name for name in self.needs.outputs if name not in exact}
-        found = {**loose, **{exact[name]: name for name in self.needs.outputs if name in exact}}
-        return {column: name for column, name in found.items() if column}
+        found = {column: name for column, name in loose.items() if column}
+        return found | {exact[name]: name for name in self.needs.outputs if name in exact}
 
 
 @dataclass

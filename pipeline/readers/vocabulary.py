@@ -53,7 +53,10 @@ REPLICATION = Names(
     f"((sim|simulation|model) )?run{_NUMBERED}|(sim|simulation){_NUMBERED}",
 )
 ONE_REPLICATION = Names(r"(replication|replicate|rep|run|trial) ?\d+")
-SEED = Names(r"(\w+ )?seed( ?set| value| used)?" + _NUMBERED, "rng|random ?seed|random state")
+SEED = Names(
+    rf"(?!(count|n|num|total|mean|sum|max|min) )(\w+ )?seed( ?set| value| used)?{_NUMBERED}",
+    "rng|random ?seed|random (number seed|state)",
+)
 INDEX = Names(r"|unnamed \d+|(\w+ )*(id|uuid)|index|idx|row( number)?|level 0|index level \d+")
 COUNTER = Names(f"({_ENTITIES}|obs|observation|sample|event|record){_NUMBERED}", "number|no|nr|num|i|j")
 ENTITY = Names(f"({_ENTITIES}){_NUMBERED}")

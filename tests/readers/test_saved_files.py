@@ -180,7 +180,7 @@ def test_numbers_as_headings(read):
         (CLEAN.replace("4.5,800", "800"), "runs.csv:6: this row ends"),
         (CLEAN.replace("café", "今天的").encode("gbk"), "runs.csv:2: .*data.encoding"),
         (CLEAN.encode() + "café,4,1,1\n".encode("cp1252"), "mixes UTF-8"),
-        (CLEAN.replace("cost", "wait"), "2 columns are named 'wait'"),
+        (CLEAN.replace("cost", "wait"), "two columns are named 'wait'"),
         (CLEAN.replace("cost", ""), "column 4 holds numbers but has no name"),
     ],
 )
@@ -211,4 +211,4 @@ def test_a_missing_file_or_a_folder(refusal, tmp_path):
 @pytest.mark.parametrize("limit", ["BYTES", "COLUMNS", "CELLS", "LINE_CHARACTERS", "RUNS", "SCENARIOS"])
 def test_input_past_a_limit_is_refused(refusal, monkeypatch, limit):
     monkeypatch.setattr(limits, f"MOST_{limit}", 1)
-    assert "more than the limit of 1." in refusal(CLEAN)
+    assert "past the limit of 1 " in refusal(CLEAN)

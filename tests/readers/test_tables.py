@@ -51,6 +51,11 @@ def test_wide(read, refusal):
     ]
 
 
+def test_the_average_of_wide_columns_is_no_scenario(read):
+    assert list(read("old,new,Average\n1,2,1.5\n3,7,5\n", layout="wide").values) == ["old", "new"]
+    assert list(read("low,high,mean\n1,2,4\n3,7,5\n", layout="wide").values) == ["low", "high", "mean"]
+
+
 def test_replications_across_the_columns_are_not_taken_for_measures(refusal):
     assert "Transpose" in refusal("policy,rep1,rep2\na,1.5,2\nb,3,4.5\n")
 
@@ -125,6 +130,7 @@ def test_runs_numbered_across_a_hidden_factor_are_not_pooled(read, refusal):
             table("rep,time,wait", [(1, t % 9, t / 7) for t in range(18)]),
             "runs.csv:11: replication '1' starts again",
         ),
+        ("scenario,wait\n0,1.5\n1,2.5\n2,7\n", "data.replication=scenario or data.scenario=scenario"),
         ("rep,wait\n1,1.5\n2,2.5\n,7\n", "runs.csv:4: '' in the column 'rep'"),
         ("rep,wait\n1,1.5\n2,2.5\nbest,7\n", "runs.csv:4: 'best' in the column 'rep'"),
         ("scenario,rep,wait\na,1,1.5\n,2,2.5\n", "runs.csv:3: the column 'scenario' names no scenario"),

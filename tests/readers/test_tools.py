@@ -76,6 +76,11 @@ def test_the_length_of_a_netlogo_run(read):
     ]
 
 
+def test_netlogo_steps_taken_in_row_order_are_no_measure(read, text):
+    assert read(text("netlogo_table.csv"), time=False).values["regrowth=2"]["count sheep"] == [20, 16]
+    assert "[step]" in read(text("netlogo_table.csv"), time=False).skipped
+
+
 def test_netlogo_files_that_differ_in_a_parameter(read):
     files = {f"{p}.csv": behaviorspace("p,q,[step],x", f"1,{p},0,9,1", f"2,{p},0,9,2") for p in (3, 4)}
     assert read(files).params == {"p=3": {"p": 3}, "p=4": {"p": 4}}
@@ -123,6 +128,13 @@ def test_omnetpp_faults(read, refusal, text):
     assert refusal(whole.replace("0.35", "fast")).startswith(f"runs.csv:{line}: 'fast' is not a number")
     assert read(whole.replace("0.35", "inf")).skipped["Ring.node busy share"] == "infinite values"
     assert "data.time has no effect" in refusal(whole, time="t")
+
+
+def test_an_omnetpp_export_in_other_forms(read, refusal, text):
+    whole = text("omnetpp_records.csv")
+    assert read(re.sub(r"(?m)(?<=\w),+$", "", whole)).values == RING
+    assert read(re.sub(r"(;\d)\.(\d+(?=;))", r"\1,\2", re.sub(r",(?! )", ";", whole))).values == RING
+    assert "cut off" in refusal(whole[: whole.rindex("1.5") + 1])
 
 
 def test_a_long_vector_in_an_omnetpp_export_is_skipped(read, text):

@@ -38,17 +38,24 @@ def parquet_table(path: Path, name: str, spec: DataSpec, notes: Notes) -> Table:
 
 
 def _content(stream: Any, name: str) -> Any:
-    file = pyarrow.parquet.ParquetFile(stream, arrow_extensions_enabled=False)
-    about = file.metadata
+    about = pyarrow.parquet.read_metadata(stream)
     limits.require_shape(name, about.num_rows, about.num_columns)
     unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
     limits.require_within(name, unpacked, limits.MOST_BYTES, "unpacked bytes")
-    batches, size = [], 0
-    for batch in file.iter_batches(batch_size=8192):  # a repeated text is stored once, so sizes can mislead
-        batch.validate(full=True)
-        limits.require_within(name, size := size + batch.nbytes, limits.MOST_BYTES, "unpacked bytes")
-        batches.append(batch)
-    return pa.Table.from_batches(batches, file.schema_arrow)
+    # A repeated text is stored once, so it is measured before it is written out for every row.
+    texts = [column.path for column in about.schema if column.physical_type == "BYTE_ARRAY"]
+    content = pyarrow.parquet.ParquetFile(stream, read_dictionary=texts).read(use_threads=False)
+    content.validate(full=True)
+    chunks = [
+        chunk for cells in content.columns if pa.types.is_dictionary(cells.type) for chunk in cells.chunks
+    ]
+    limits.require_within(name, sum(map(_text_bytes, chunks)), limits.MOST_BYTES, "unpacked bytes")
+    return content
+
+
+def _text_bytes(chunk: Any) -> int:
+    lengths = pc.binary_length(pc.cast(chunk.dictionary, pa.large_binary()))
+    return int(pc.sum(lengths.take(chunk.indices)).as_py() or 0)
 
 
 def _column(name: str, cells: Any) -> Column:

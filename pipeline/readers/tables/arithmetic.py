@@ -11,6 +11,7 @@ from ..column import Column
 from ..table import Table
 
 _MOST_SUMMARY_ROWS = 6
+_NO_EVIDENCE = 0.9999  # a match, but one that any row would make
 _COINCIDENCE = 1e-4  # a match less likely than this is no accident
 
 
@@ -72,7 +73,7 @@ def _column_chance(above: Floats, value: float, rounding: float) -> float | None
     if not is_sum and not abs(value - total / len(above)) <= tolerance:
         return None
     spread = float(above.std())
-    near = min(2 * tolerance / spread, 0.9) if spread else 0.9
+    near = min(2 * tolerance / spread, _NO_EVIDENCE) if spread else _NO_EVIDENCE
     if is_sum and abs(value) > 2 * np.abs(above).max():  # far outside the data, as a sum usually is
         return near * 0.01 ** min(int(np.count_nonzero(above)) - 2, 3)
     return near

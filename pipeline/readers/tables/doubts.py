@@ -15,6 +15,7 @@ from ..vocabulary import COUNTER, INDEX, ONE_DESIGN, ONE_REPLICATION, REPLICATIO
 
 
 def require_clear_layout(table: Table, roles: Roles, request: Request) -> None:
+    _require_scenarios_with_runs(table, roles, request)
     if request.spec.layout or request.wanted(table):
         return
     names = [c.name for c in table.columns if c not in roles.taken and c.is_numeric and c.sample]
@@ -24,6 +25,18 @@ def require_clear_layout(table: Table, roles: Roles, request: Request) -> None:
         raise StudyError(
             f"{table.file}: the columns {listed(names, 3)} may be scenarios or measures. Set data.layout=wide "
             "for a column per scenario, or data.layout=long for a column per measure."
+        )
+
+
+def _require_scenarios_with_runs(table: Table, roles: Roles, request: Request) -> None:
+    """Some scripts call each run a scenario."""
+    label = roles.label
+    if not label or roles.replication or request.spec.scenario or not label.is_numeric:
+        return
+    if len(label.labels.names) == len(table) > 2:
+        raise StudyError(
+            f"{table.file}: each {quoted(label.name)} has one row, so it may number the replications. "
+            f"Set {option('replication', label.name)} or {option('scenario', label.name)}."
         )
 
 

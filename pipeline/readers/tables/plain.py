@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import StudyError
+from ...recording.run import Floats
 from ..files.header import without_empty_columns
 from ..grouping import groups_of
 from ..records import Group, Record
 from ..roles import Request
 from ..table import Table
+from ..vocabulary import SUMMARY
 from .doubts import require_clear_layout, require_replications_in_rows
 from .labels import replication_column
 from .long import long_roles
@@ -55,7 +57,7 @@ def _read_wide(table: Table, request: Request) -> list[Group]:
     (whole,) = groups_of(table, long_roles(table, request), request)
     together = whole.records[0].outputs
     groups = []
-    for name, values in together.columns.items():
+    for name, values in _without_summary_columns(together.columns, request).items():
         outputs = replace(
             together,
             columns={"value": values},
@@ -71,3 +73,22 @@ def _read_wide(table: Table, request: Request) -> list[Group]:
             records.pop()
         groups.append(Group(table.file, name, {}, {}, records))
     return groups
+
+
+def _without_summary_columns(columns: dict[str, Floats], request: Request) -> dict[str, Floats]:
+    """A column headed `Average` beside the scenarios is not another one, if it is their average or sum."""
+    others = [values for name, values in columns.items() if name not in SUMMARY]
+    total = np.sum(others, axis=0)
+    kept = {}
+    for name, values in columns.items():
+        if (
+            name in SUMMARY
+            and len(others) > 1
+            and any(
+                np.allclose(values, total / parts, rtol=1e-3, equal_nan=True) for parts in (1, len(others))
+            )
+        ):
+            request.notes.skip(name, "a summary of other columns")
+        else:
+            kept[name] = values
+    return kept

@@ -56,7 +56,8 @@ def read_steps(table: Table, request: Request) -> list[Group]:
     parameters = [column for column in table.columns[:place] if column is not run]
     runs = replication_labels(table, run).codes
     _require_one_experiment(table, run, parameters, step)
-    roles = Roles(runs=runs, time=step, last=True, order=run, skipped={run: AN_ID})
+    ids = [run, *filter(None, [table.find("behaviorspace-run-number")])]
+    roles = Roles(runs=runs, time=step, last=True, order=run, skipped=dict.fromkeys(ids, AN_ID))
     assign_parameters(table, roles, parameters)
     settle_steps(table, roles, step, request)
     if not roles.replication:

@@ -15,6 +15,7 @@ _TOKEN = re.compile(r'"((?:[^"\\]|\\.)*+)"|([^\s"]\S*)|(")')
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 _RUN_ATTRIBUTE_MODULES = (".", "_runattrs_")
 _RECORD_COLUMNS = ("run", "type", "module", "name", "attrname", "attrvalue")
+_VALUE_COLUMN = {"scalar": ("value",), "statistic": ("mean",), "histogram": ("mean",)}
 _WIDTHS = {"run": 2, "version": 2, "attr": 3, "itervar": 3, "field": 3, "statistic": 3, "scalar": 4}
 _IGNORED = ("bin", "config", "param", "file")
 
@@ -130,12 +131,15 @@ def parse_records_export(sheet: Sheet, notes: Notes) -> list[OmnetRun]:
     width = max(place for place, name in enumerate(names) if name) + 1
     mark = sheet.decimal or ("," if not sheet.usual_point and _has_decimal_commas(sheet, names) else ".")
     runs: dict[str, OmnetRun] = {}
+    widths: dict[str, int] = {}
     for row in (row for row in sheet.rows() if row.line > header.line):
-        if len(row.cells) < width or any(map(clean, row.cells[width:])):
+        cells = {name: cell.strip() for name, cell in zip(names, row.cells, strict=False)}
+        usual = widths.setdefault(cells.get("type", ""), len(row.cells))  # some exports do not pad their rows
+        whole = cells.keys() >= {*_RECORD_COLUMNS, *_VALUE_COLUMN.get(cells.get("type", ""), ())}
+        if not whole or len(row.cells) < min(usual, width) or any(map(clean, row.cells[width:])):
             raise StudyError(
                 f"{sheet.file}:{row.line}: this row does not fit the header. Is the file cut off?"
             )
-        cells = {name: cell.strip() for name, cell in zip(names, row.cells, strict=False)}
         run = runs.setdefault(cells["run"], OmnetRun(sheet.file, row.line, cells["run"]))
         _add_record(run, cells, row.line, mark, notes)
     return [run for run in runs.values() if run.attributes or run.results]
@@ -143,7 +147,7 @@ def parse_records_export(sheet: Sheet, notes: Notes) -> list[OmnetRun]:
 
 def _has_decimal_commas(sheet: Sheet, names: list[str]) -> bool:
     rows = (dict(zip(names, row.cells, strict=False)) for row in sheet.rows())
-    results = (row for row in rows if row.get("type") in ("scalar", "statistic", "histogram"))
+    results = (row for row in rows if row.get("type") in _VALUE_COLUMN)
     return any("," in row.get("value", "") + row.get("mean", "") for row in results)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..column import Column
-from ..roles import Request, Roles, seed_column
+from ..roles import AN_ID, Request, Roles, seed_column
 from ..table import Table, count
 from ..vocabulary import REPLICATION
 
@@ -18,7 +18,9 @@ def settle_steps(table: Table, roles: Roles, step: Column, request: Request) -> 
         roles.time = None
         if any(column not in roles.taken and column is not step for column in table.columns):
             roles.skipped[step] = "the run's length; name it under `measures` to report it"
-    elif roles.time is step:
+    elif roles.time is not step:
+        roles.skipped[step] = AN_ID
+    else:
         ends = np.zeros(count(roles.runs))
         np.fmax.at(ends, roles.runs, table.numbers(step).values)
         if ends.min() < ends.max():
