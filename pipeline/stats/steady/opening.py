@@ -21,9 +21,12 @@ def unusual_opening(trace: Series, deleted: int) -> int:
     """The length of the longest window after `deleted` slices that is unlike the later ones; 0 if none is."""
     kept = trace[deleted:]
     threshold = RANK_SCORE if deleted else RANK_SCORE_AT_TIME_0
+    # Cutting a regular rhythm at arbitrary times shifts a window's total by up to about one slice's spread.
+    jitter = 3 * float(kept.pooled().values[len(kept) // 2 :].std())
     longest, size, windows = 0, 1, kept
     while len(windows) >= FEWEST_WINDOWS:
-        if _ranks_apart(windows, threshold) or _is_outlier(windows, kept[: -(-size // 8)].mean, size):
+        outset = kept[: -(-size // 8)].mean
+        if _ranks_apart(windows, threshold) or _is_outlier(windows, outset, size, jitter / size):
             longest = size
         size, windows = 2 * size, windows.batched(2)
     return longest
@@ -55,7 +58,7 @@ def _centred_ranks(values: Floats) -> Floats:
     return np.asarray((2 * counts.cumsum() - counts - len(values))[inverse] / len(values))
 
 
-def _is_outlier(windows: Series, outset: float, size: int) -> bool:
+def _is_outlier(windows: Series, outset: float, size: int, jitter: float) -> bool:
     """Whether the average opens far outside its range in the second half of the run."""
     means = windows.pooled().values
     later = means[len(means) // 2 :]
@@ -63,5 +66,5 @@ def _is_outlier(windows: Series, outset: float, size: int) -> bool:
     # A rare event can lift one long window, but a transient shows at the outset and in the next one as well.
     opening = float((side * means[: 1 if size == 1 else 2]).min())
     distance = max(OUTLIER_DISTANCE, t_quantile(1 - OUTLIER_LEVEL, len(later) - 1))
-    usual = max(side * later.mean() + distance * later.std(ddof=1), (side * later).max())
+    usual = max(side * later.mean() + max(distance * later.std(ddof=1), jitter), (side * later).max())
     return bool(opening - usual > ROUNDING * abs(opening))

@@ -61,9 +61,10 @@ class Series:
         """Batches of `size` slices, `gap` apart, from the first slice on; a remainder is dropped."""
 
         def totals(array: Floats) -> Floats:
-            windows = np.lib.stride_tricks.sliding_window_view(array, size, axis=-1)[..., :: size + gap, :]
-            # NumPy is slow to reduce a very short axis.
-            return np.asarray(windows[..., 0] + windows[..., 1] if size == 2 else windows.sum(axis=-1))
+            if (size, gap) == (2, 0):  # NumPy is slow to reduce so short an axis
+                return array[..., :-1:2] + array[..., 1::2]
+            windows = np.lib.stride_tricks.sliding_window_view(array, size, axis=-1)
+            return np.asarray(windows[..., :: size + gap, :].sum(axis=-1))
 
         return self.from_sums(totals(self.sums), totals(self.weights))
 

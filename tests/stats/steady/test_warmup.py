@@ -158,6 +158,12 @@ def test_a_long_warmup_that_outlasts_the_drift_is_fine(rng):
     assert diagnose(trace, deleted=700).verdict == "fine"
 
 
+def test_a_regular_rhythm_cut_at_arbitrary_times_is_fine():
+    edges = np.linspace(0, 1234, 1001)
+    busy_so_far = 0.7 * np.floor(edges) + np.minimum(edges % 1, 0.7)
+    assert {diagnose(np.diff(busy_so_far), deleted=deleted).verdict for deleted in range(20)} == {"fine"}
+
+
 def test_degenerate_traces():
     assert diagnose(np.zeros(50)).verdict == "fine"
     assert diagnose([1, 5, 2]).verdict == "run_too_short"
