@@ -53,8 +53,10 @@ class Results:
 
     def __repr__(self) -> str:
         findings = self._bundle.findings
-        counts = f"{len(findings.scenarios)} scenarios, {len(findings.measures)} measures, {len(findings.warnings)} warnings"
-        return f"<Results of {findings.title!r}: {counts}, in {self.folder}>"
+        counts = f"{len(findings.estimates)} estimates, {len(findings.comparisons)} comparisons"
+        return (
+            f"<Results of {findings.title!r}: {counts}, {len(findings.warnings)} warnings, in {self.folder}>"
+        )
 
     def _repr_html_(self) -> str:
         from halfwidth.reports.write import notebook_html

@@ -11,7 +11,7 @@ from ..results.findings import Findings
 from ..results.tables import Caution, MeasureRow, Risk, ScenarioRow
 from ..study.study import Study
 from .arms import Arm
-from .cautions import identical_replications, risk_cautions, sample_cautions
+from .cautions import identical_replications, not_reproducible, risk_cautions, sample_cautions
 from .comparisons import Samples, compare
 from .curves import warmup_curves
 from .design import design_of
@@ -24,10 +24,6 @@ from .samples import Sample, estimate_confidence, sample_of
 from .settling import Settling
 
 _Case = tuple[Arm, Measure, Sample]
-_UNPINNED = (
-    "The model's source cannot be pinned down, so its results are not stored and `halfwidth verify` "
-    "cannot check them. Put the function in a file, and name that in the study."
-)
 
 
 @dataclass(frozen=True)
@@ -45,10 +41,7 @@ def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analys
     cases = _cases(study, evidence, confidence)
     samples = {(sample.scenario, sample.measure): sample for _, _, sample in cases}
     risks = {sample: list(risk_rows(measure, sample, confidence)) for _, measure, sample in cases}
-    stopped_on = (
-        evidence.pursued.stopped_on if evidence.pursued and evidence.pursued.outcome.rule == "guarded" else ()
-    )
-    guarded = frozenset((aim.comparison, aim.measure.name) for aim in stopped_on if aim.comparison)
+    guarded = frozenset((aim.comparison, aim.measure.name) for aim in evidence.guarded_aims if aim.comparison)
     compared = compare(spec, [arm.name for arm in arms], {m.name: m.spec for m in measures}, samples, guarded)
     units = dataset.units if dataset else {}
     details = Details(
@@ -61,10 +54,10 @@ def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analys
         ),
         correlations=tuple(filter(None, (correlation_row(*case) for case in cases))),
         warmup_curves=warmup_curves(cases, spec.confidence),
-        precision=evidence.pursued and evidence.pursued.outcome,
-        selection=evidence.selected and evidence.selected.outcome,
+        precision=evidence.pursued.outcome if evidence.pursued else None,
+        selection=evidence.selected.outcome if evidence.selected else None,
         sweep=sweep_of(_points(study, dataset), [m.name for m in measures], samples, confidence),
-        reading=dataset and dataset.reading,
+        reading=dataset.reading if dataset else None,
     )
     findings = Findings(
         title=study.title,
@@ -76,7 +69,7 @@ def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analys
         estimates=tuple(estimate_row(spec, measure, sample, confidence) for _, measure, sample in cases),
         risks=tuple(risk for rows in risks.values() for risk in rows),
         comparisons=tuple(compared.rows),
-        selection=evidence.selected and evidence.selected.row,
+        selection=evidence.selected.row if evidence.selected else None,
         warnings=(*_cautions(study, evidence, cases, risks), *compared.cautions),
         details=details,
     )
@@ -103,11 +96,7 @@ def _cases(study: Study, evidence: Evidence, confidence: float) -> list[_Case]:
 def _cautions(
     study: Study, evidence: Evidence, cases: list[_Case], risks: dict[Sample, list[Risk]]
 ) -> list[Caution]:
-    cautions = (
-        []
-        if study.model is None or study.model.pinned
-        else [Caution("not_reproducible", None, None, _UNPINNED)]
-    )
+    cautions = not_reproducible(study, evidence.arms)
     for stage in (evidence.selected, evidence.pursued):
         cautions += stage.cautions if stage else ()
     by_arm: dict[Arm, list[Sample]] = {}

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from ..stats import best
 from ..stats.arguments import Goal, direction
+from ..stats.best import best_of_pairs, compare_with_best
 from ..stats.differences import Difference
 from ..stats.interval import t_quantile
 from ..stats.pairwise import Pairs
@@ -26,11 +26,11 @@ def against_best(
     confidence = plan.family_confidence
     pairing = {is_paired(plan, method, samples[0], other) for other in samples[1:]}
     if _are_plain(samples) and (pairing == {True} or (pairing == {False} and _are_apart(samples, method))):
-        result = best.compare_with_best(
+        result = compare_with_best(
             [s.values for s in samples], goal=goal, paired=True in pairing, confidence=confidence
         )
     elif pairs := _pairs(plan, method, samples, direction(goal)):
-        result = best.best_of_pairs(pairs, goal=goal, confidence=confidence)
+        result = best_of_pairs(pairs, goal=goal, confidence=confidence)
     else:
         return {}, False
     return dict(zip(samples, result.differences, strict=True)), result.zero_variance

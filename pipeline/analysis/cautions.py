@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..recording.run import UNSEEDED
 from ..results.tables import Caution, Risk, WarningCode
 from ..stats.checks import is_constant
 from ..stats.skewed import is_skewed
 from ..stats.steady.correlation import lag1_test
 from ..stats.steady.estimate import SteadyEstimate
 from ..study.schema import StudySpec
+from ..study.study import Study
 from .arms import Arm
 from .measures import Measure
 from .samples import Sample
@@ -31,13 +33,12 @@ def sample_cautions(spec: StudySpec, arm: Arm, measure: Measure, sample: Sample)
 
 def identical_replications(spec: StudySpec, arm: Arm, samples: Sequence[Sample]) -> list[Caution]:
     """A true/false outcome that never occurs is no sign of a fixed seed."""
-    first = arm.runs[0].values
-    if len(arm.runs) < 2 or all(sample.binary or not len(sample.present) for sample in samples):
+    if (
+        len(arm.runs) < 2
+        or _varies(arm)
+        or all(sample.binary or not len(sample.present) for sample in samples)
+    ):
         return []
-    row = np.array(list(first.values()))
-    for run in arm.runs[1:]:
-        if not np.array_equal([run.values.get(key, np.inf) for key in first], row, equal_nan=True):
-            return []
     cause = (
         "The simulator probably used one seed for all of them; give each run its own."
         if arm.data
@@ -48,6 +49,38 @@ def identical_replications(spec: StudySpec, arm: Arm, samples: Sequence[Sample])
         f"All {len(arm.runs):,} replications gave the same outputs, so the intervals mean nothing. {cause}"
     )
     return [Caution("identical_replications", arm.name, None, message)]
+
+
+def not_reproducible(study: Study, arms: Sequence[Arm]) -> list[Caution]:
+    model, simulated = study.model, [arm for arm in arms if not arm.data]
+    if model is None:
+        return []
+    told_nothing = model.function is None and {"seed", "replication"}.isdisjoint(model.placeholders)
+    if any(
+        (told_nothing or all(UNSEEDED in run.values for run in arm.runs)) and _varies(arm)
+        for arm in simulated
+    ):
+        remedy = (
+            "Pass it {seed}."
+            if told_nothing
+            else "Give the function an rng or a seed argument, and draw from that."
+        )
+        message = f"The outputs vary, but the model uses none of the study's seeds, so they cannot be had again. {remedy}"
+    elif not model.pinned:
+        message = (
+            "The model's source cannot be pinned down, so its results are not stored and `halfwidth verify` "
+            "cannot check them. Put the function in a file, and name that in the study."
+        )
+    else:
+        return []
+    return [Caution("not_reproducible", None, None, message)]
+
+
+def _varies(arm: Arm) -> bool:
+    first = arm.runs[0].values
+    row = np.array(list(first.values()))
+    rows = ([run.values.get(key, np.inf) for key in first] for run in arm.runs[1:])
+    return any(not np.array_equal(other, row, equal_nan=True) for other in rows)
 
 
 def risk_cautions(risks: Sequence[Risk], sample: Sample) -> list[Caution]:

@@ -170,7 +170,8 @@ class _Comparer:
             self._warn(
                 "crn_ineffective",
                 sample,
-                f"Against {other.scenario}, common random numbers saved no variance. The interval is still valid.{advice}",
+                f"Against {other.scenario}, common random numbers saved no variance. "
+                f"The interval is still valid.{advice}",
             )
 
     def _dunnett(self) -> None:
@@ -239,13 +240,13 @@ class _Comparer:
                 correction=plan.spec.correction,
                 n=found.n if found else len(sample.present),
                 difference=found.estimate if found else finite(line.estimate),
-                half_width=found and found.half_width,
-                low=found and found.low,
-                high=found and found.high,
-                df=found and finite(found.df),
+                half_width=found.half_width if found else None,
+                low=found.low if found else None,
+                high=found.high if found else None,
+                df=finite(found.df) if found else None,
                 confidence=found.confidence if found else plan.confidence,
                 family_confidence=plan.stated,
-                p_value=found and found.p_value,
+                p_value=found.p_value if found else None,
                 p_adjusted=p_adjusted if found else None,
                 significant=significant,
                 after_selection=self._spec.selection is not None and not sample.observed,
@@ -264,4 +265,6 @@ class _Comparer:
         self._compared.cautions[Caution("welch_with_crn", None, None, message)] = None
 
     def _warn(self, code: WarningCode, sample: Sample | None, message: str) -> None:
-        self._compared.cautions[Caution(code, sample and sample.scenario, self._plan.measure, message)] = None
+        self._compared.cautions[
+            Caution(code, sample.scenario if sample else None, self._plan.measure, message)
+        ] = None

@@ -43,9 +43,8 @@ def _notes(study: Study, evidence: Evidence) -> Iterator[str]:
         yield f"The warm-up was judged on the first {TRACED} replications of each scenario."
     if spec.is_steady and study.model and study.data:
         yield "The warm-up and the horizon apply to the simulated runs; the data files are taken whole."
-    if evidence.pursued and spec.precision and spec.precision.rule == "guarded":
-        if any(aim.comparison for aim in evidence.pursued.stopped_on):
-            yield "The differences that stopped the runs have the guarded rule's intervals, which are wider than plain t intervals."
+    if any(aim.comparison for aim in evidence.guarded_aims):
+        yield "The differences that stopped the runs have the guarded rule's intervals, wider than plain t intervals."
     if spec.selection and spec.selection.procedure == "subset" and spec.selection.indifference:
         yield "Subset selection keeps the best however small its lead, so the indifference was not used."
     if spec.steady.method == "regenerative" and spec.crn and len(arms) > 1:

@@ -50,7 +50,7 @@ def difference(
     assert sample.interval and against.interval
     if paired and sample.long_run and against.long_run:
         series = sample.long_run.difference(against.long_run, confidence)
-        return series and _tested(series, 0), series
+        return _tested(series, 0) if series else None, series
     first, second = common_values(sample, against) if paired else (sample.present, against.present)
     if sample.binary and against.binary and len(first):
         return proportion_difference(first, second, paired=paired, confidence=confidence), None
@@ -75,7 +75,7 @@ def plain_difference(sample: Sample, against: Sample | float, *, paired: bool) -
 def _against_target(sample: Sample, target: float, confidence: float, *, guarded: bool) -> Difference | None:
     if sample.long_run:
         estimate = sample.long_run.estimate(confidence)
-        return estimate and _tested(estimate, target)
+        return _tested(estimate, target) if estimate else None
     if sample.binary:
         if not 0 <= target <= 1:
             raise KeyMistake(

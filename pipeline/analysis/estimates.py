@@ -38,12 +38,12 @@ def estimate_row(spec: StudySpec, measure: Measure, sample: Sample, confidence: 
         missing=len(sample.values) - len(present),
         mean=finite(sample.mean),
         std=finite(_std(sample)),
-        half_width=interval and interval.half_width,
-        low=interval and interval.low,
-        high=interval and interval.high,
+        half_width=interval.half_width if interval else None,
+        low=interval.low if interval else None,
+        high=interval.high if interval else None,
         confidence=confidence,
-        prediction_low=prediction and prediction.low,
-        prediction_high=prediction and prediction.high,
+        prediction_low=prediction.low if prediction else None,
+        prediction_high=prediction.high if prediction else None,
     )
 
 
@@ -109,7 +109,7 @@ def correlation_row(arm: Arm, measure: Measure, sample: Sample) -> Correlation |
 def _std(sample: Sample) -> float | None:
     """Of the pieces behind the interval: replications, or batches."""
     if sample.long_run:
-        return sample.interval and sample.interval.standard_error * math.sqrt(sample.interval.n)
+        return sample.interval.standard_error * math.sqrt(sample.interval.n) if sample.interval else None
     present = sample.present
     if len(present) < 2:
         return None

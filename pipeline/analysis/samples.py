@@ -1,7 +1,7 @@
 """The evidence on one measure in one scenario, with its interval. Comparisons need nothing else."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,7 +20,7 @@ from .long_run import LongRun
 from .measures import Measure
 from .settling import Settling, Unsettled
 
-_INTERVALS = {
+_INTERVALS: dict[str, Callable[..., Interval]] = {
     "guarded": guarded_interval,
     "skew_adjusted": skew_adjusted_interval,
     "clopper_pearson": proportion_interval,

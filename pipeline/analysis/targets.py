@@ -38,7 +38,7 @@ class Aim:
 
 @dataclass(frozen=True)
 class Pursued:
-    """What pursuing a precision came to. `stopped_on` are the aims whose interval the guarded rule used."""
+    """What pursuing a precision came to. `stopped_on` are the aims that a rule for replications watched."""
 
     outcome: PrecisionOutcome
     cautions: tuple[Caution, ...]

@@ -13,6 +13,8 @@ Floats = NDArray[np.float64]
 # "flag" is true/false. "trimmed" is a sequence from a model that deleted its own warm-up.
 Kind = Literal["number", "flag", "tally", "level", "counter", "sequence", "trimmed"]
 SCALAR_KINDS = ("number", "flag")
+# Among a run's values when the model was given no seed and drew on neither global generator.
+UNSEEDED = "[unseeded]"
 
 
 @dataclass(frozen=True)

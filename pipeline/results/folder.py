@@ -81,22 +81,23 @@ def _move_into(folder: Path, staging: Path) -> None:
 
 def _read_replications(path: Path, findings: Findings) -> pd.DataFrame:
     names = ["scenario", "replication", *(measure.name for measure in findings.measures)]
-    measures = range(2, len(names))
+    columns = [str(position) for position in range(len(names))]
+    types = {"0": "str", "1": "int64"} | dict.fromkeys(columns[2:], "float64")
     try:
         table = pd.read_csv(
             path,
             header=0,
-            names=list(range(len(names))),
-            dtype={0: str, 1: "int64", **dict.fromkeys(measures, "float64")},
+            names=columns,
+            dtype=types,
             keep_default_na=False,
-            na_values={column: [""] for column in measures},
+            na_values={column: [""] for column in columns[2:]},
             float_precision="round_trip",
         )
     except (OSError, ValueError):
         raise _damaged(path) from None
     if len(table) != sum(scenario.replications for scenario in findings.scenarios):
         raise _damaged(path)
-    table[0] = table[0].map(unguard_cell)
+    table["0"] = table["0"].map(unguard_cell)
     return table.set_axis(names, axis=1)
 
 

@@ -5,10 +5,10 @@ import inspect
 from collections.abc import Callable
 from functools import lru_cache
 
-from ..recording.run import Run
+from ..recording.run import UNSEEDED, Run
 from .replication import Replication
 from .setting import Setting
-from .streams import seed_globals
+from .streams import globals_untouched, seed_globals
 
 ModelFunction = Callable[..., object]
 PROVIDED = ("seed", "rng", "horizon", "warmup", "rep")
@@ -34,4 +34,9 @@ def call_model(function: ModelFunction, setting: Setting, index: int) -> Run:
         if (value := rep if name == "rep" else getattr(rep, name)) is not None:
             arguments[name] = value
     seed_globals(setting.seed, setting.stream_scope, index)
-    return rep._finish(function(**arguments), trimmed="warmup" in named)
+    run = rep._finish(function(**arguments), trimmed="warmup" in named)
+    if {"seed", "rng", "rep"}.isdisjoint(named) and globals_untouched(
+        setting.seed, setting.stream_scope, index
+    ):
+        run.values[UNSEEDED] = 1
+    return run

@@ -26,6 +26,13 @@ def seed_globals(seed: int, scope: str | None, index: int) -> None:
     np.random.seed([(key >> shift) & 0xFFFFFFFF for shift in (0, 32, 64, 96)] + [1])
 
 
+def globals_untouched(seed: int, scope: str | None, index: int) -> bool:
+    """Whether nothing has drawn from the global generators since `seed_globals`."""
+    following = random.random(), np.random.random()
+    seed_globals(seed, scope, index)
+    return following == (random.random(), np.random.random())
+
+
 @lru_cache(maxsize=1024)
 def _round_keys(seed: int, scope: str | None) -> tuple[int, ...]:
     key = _key("seed", seed, scope)

@@ -1,1 +1,111 @@
-"""Statistical procedures on plain arrays."""
+"""Statistical procedures on plain arrays. Each returns a frozen result."""
+
+from .best import BestComparison, compare_with_best
+from .corrections import bonferroni, bonferroni_confidence, holm
+from .differences import (
+    Difference,
+    Pairing,
+    against_target,
+    interval_against_target,
+    paired_t,
+    pairing,
+    welch,
+    welch_from_intervals,
+)
+from .effects import Effect, contrast, factorial_effects
+from .interval import Interval
+from .many_to_one import Dunnett, dunnett
+from .means import known_variance_interval, prediction_interval, standard_error_interval, t_interval
+from .planning import replications_for_half_width, replications_to_halve, replications_to_settle
+from .precision import Precision, run_to_precision
+from .precision_rules import PrecisionPath
+from .proportions import proportion_against_target, proportion_difference, proportion_interval
+from .quantiles import quantile_interval
+from .selection import select_best, select_from_samples
+from .selection_protocol import Selection
+from .skewed import guarded_difference, guarded_interval, is_skewed, skew_adjusted_interval
+from .steady.automatic import automatic_batch_means
+from .steady.batches import batch_means, overlapping_batch_means, spaced_samples
+from .steady.correlation import Dependence, Lag1Test, dependence
+from .steady.curves import (
+    Curve,
+    autocorrelation_curve,
+    average_curve,
+    cumulative_mean_curve,
+    deletion_curve,
+    welch_curve,
+)
+from .steady.diagnosis import Diagnosis, diagnose
+from .steady.differences import difference_series
+from .steady.estimate import SteadyEstimate
+from .steady.functions import FunctionEstimate, function_of_means
+from .steady.growth import Growth, grow_run
+from .steady.regenerative import regenerative
+from .steady.warmup import Warmup, find_warmup
+
+__all__ = [
+    "BestComparison",
+    "Curve",
+    "Dependence",
+    "Diagnosis",
+    "Difference",
+    "Dunnett",
+    "Effect",
+    "FunctionEstimate",
+    "Growth",
+    "Interval",
+    "Lag1Test",
+    "Pairing",
+    "Precision",
+    "PrecisionPath",
+    "Selection",
+    "SteadyEstimate",
+    "Warmup",
+    "against_target",
+    "autocorrelation_curve",
+    "automatic_batch_means",
+    "average_curve",
+    "batch_means",
+    "bonferroni",
+    "bonferroni_confidence",
+    "compare_with_best",
+    "contrast",
+    "cumulative_mean_curve",
+    "deletion_curve",
+    "dependence",
+    "diagnose",
+    "difference_series",
+    "dunnett",
+    "factorial_effects",
+    "find_warmup",
+    "function_of_means",
+    "grow_run",
+    "guarded_difference",
+    "guarded_interval",
+    "holm",
+    "interval_against_target",
+    "is_skewed",
+    "known_variance_interval",
+    "overlapping_batch_means",
+    "paired_t",
+    "pairing",
+    "prediction_interval",
+    "proportion_against_target",
+    "proportion_difference",
+    "proportion_interval",
+    "quantile_interval",
+    "regenerative",
+    "replications_for_half_width",
+    "replications_to_halve",
+    "replications_to_settle",
+    "run_to_precision",
+    "select_best",
+    "select_from_samples",
+    "skew_adjusted_interval",
+    "spaced_samples",
+    "standard_error_interval",
+    "t_interval",
+    "welch",
+    "welch_curve",
+    "welch_from_intervals",
+]

@@ -105,6 +105,10 @@ class Composer:
     def _register(self) -> None:
         if not isinstance(self._listed, list):
             raise KeyMistake(("defaults",), "must be a list, such as [base, _self_].")
+        for key in ("params", "scenarios", "factors", "measures", "comparisons", "report"):
+            if isinstance(self.source.content.get(key), list):  # Hydra could not merge it over the default
+                problem = f"must be a mapping, as in `{key}: {{name: ...}}`, so that an override can reach each entry."
+                raise KeyMistake((key,), problem)
         setup_globals()
         Plugins.instance().register(StudyFolderSource)
         store = ConfigStore.instance()
@@ -161,10 +165,10 @@ def _edited(document: dict[str, Any], edit: Override) -> dict[str, Any]:
 def _missing_config(error: MissingConfigException) -> StudyError:
     group, _, option = (error.missing_cfg_file or "").rpartition("/")
     extra = option.partition("_")[0]
-    if group == "hydra/launcher" and extra in ("joblib", "submitit") and option not in (error.options or ()):
-        if not any(name.startswith(extra) for name in error.options or ()):
-            return StudyError(
-                f"The {option} launcher is not installed. Install halfwidth with its [{extra}] extra."
-            )
+    installed = any(name.startswith(extra) for name in error.options or ())
+    if group == "hydra/launcher" and extra in ("joblib", "submitit") and not installed:
+        return StudyError(
+            f"The {option} launcher is not installed. Install halfwidth with its [{extra}] extra."
+        )
     hint = suggest(option, error.options) if error.options else "It belongs beside the study, as a YAML file."
     return KeyMistake(("defaults",), f"there is no config '{error.missing_cfg_file}'. {hint}")

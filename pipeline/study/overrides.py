@@ -67,10 +67,8 @@ def parse_override(typed: str, *, multirun: bool) -> Override:
     if name in _PATH_KEYS and not text.startswith(("'", '"')) and text != "null":
         return _single(typed, name, text if name.startswith("hydra.") else escaped(text))
     parsed = _parse(text)
-    is_text = is_text_key(tuple(name.split("."))) and not _STRUCTURED.match(text) and text != "null"
-    if not (multirun and "," in text) and (is_text or (parsed is None and not _STRUCTURED.match(text))):
-        if "," not in text or name in ("title", "question") or name.endswith(".standard"):
-            return _single(typed, name, text)
+    if _is_plain_text(name, text, readable=parsed is not None, multirun=multirun):
+        return _single(typed, name, text)
     if parsed is None:
         raise StudyError(
             f"'{typed}' cannot be read. Check its brackets; put text in quotes that the shell keeps, "
@@ -84,6 +82,14 @@ def parse_override(typed: str, *, multirun: bool) -> Override:
             f"or \"{name}='a,b'\" for text. Decimals take a point."
         )
     return _sweep(typed, name, parsed)
+
+
+def _is_plain_text(name: str, text: str, *, readable: bool, multirun: bool) -> bool:
+    """Whether to take a value as typed. What may be a sweep, or a list without its brackets, never is."""
+    may_hold_commas = not multirun and (name in ("title", "question") or name.endswith(".standard"))
+    if _STRUCTURED.match(text) or text == "null" or ("," in text and not may_hold_commas):
+        return False
+    return not readable or is_text_key(tuple(name.split(".")))
 
 
 def _single(typed: str, name: str, value: str) -> Override:

@@ -19,11 +19,9 @@ def check_scenario_references(spec: StudySpec, names: Sequence[str]) -> None:
             ("selection", "probability"),
             f"must be above 1/{len(names)}, which a blind guess among {len(names)} scenarios achieves.",
         )
-    if spec.precision and spec.precision.comparisons and len(names) == 1:
-        if not any(spec.families[name].target for name in spec.precision.comparisons):
-            raise KeyMistake(
-                ("precision", "comparisons"), "there is only one scenario, so nothing to compare."
-            )
+    watched = spec.precision.comparisons if spec.precision else None
+    if watched and len(names) == 1 and not any(spec.families[name].target for name in watched):
+        raise KeyMistake(("precision", "comparisons"), "there is only one scenario, so nothing to compare.")
 
 
 def check_comparison_references(spec: StudySpec) -> None:

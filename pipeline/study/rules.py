@@ -51,10 +51,10 @@ def _check_steady_state(spec: StudySpec) -> None:
         ("steady_state", "batches"),
         f"has no effect with method {steady.method}. Set steady_state.method=batch_means.",
     )
-    for key in ("gap", "lag1_correction"):
+    for name in ("gap", "lag1_correction"):
         _refuse(
-            getattr(steady, key) and (steady.method != "batch_means" or steady.batches == "auto"),
-            ("steady_state", key),
+            getattr(steady, name) and (steady.method != "batch_means" or steady.batches == "auto"),
+            ("steady_state", name),
             "needs method batch_means and a number of batches, such as batches: 20.",
         )
     if steady.cycle:
@@ -218,7 +218,7 @@ def _check_selection(spec: StudySpec, selection: SelectionSpec) -> None:
     _refuse(
         selection.procedure in ("rinott", "dudewicz_dalal") and _shares_random_numbers(spec),
         (*key, "procedure"),
-        f"{selection.procedure} needs independent runs. Set crn=false, or use kn, which gains from common random numbers.",
+        f"{selection.procedure} needs independent runs. Set crn=false, or use kn, which allows paired ones.",
     )
     _check_first_stage(spec, "selection", selection.max_replications)
 

@@ -26,9 +26,9 @@ class Scenario:
 def expand_scenarios(spec: StudySpec) -> tuple[Scenario, ...]:
     _check_size(spec)
     _check_factors_are_free(spec)
-    bases: dict[Any, dict[str, Any]] = spec.scenarios or {None: {}}
+    bases: list[tuple[str | None, dict[str, Any]]] = [*spec.scenarios.items()] or [(None, {})]
     scenarios = []
-    for base, own in bases.items():
+    for base, own in bases:
         for point in itertools.product(*spec.factors.values()):
             levels = dict(zip(spec.factors, point, strict=True))
             params = {**spec.params, **{name: merged(spec.params.get(name), v) for name, v in own.items()}}

@@ -39,7 +39,9 @@ class Study:
     @property
     def label(self) -> str | None:
         """The model's name, without any folder."""
-        return self.model and (self.spec.model if self.spec.model in MODELS else self.model.label)
+        if self.model is None or self.spec.model in MODELS:
+            return self.spec.model
+        return self.model.label
 
     @property
     def takes_warmup(self) -> bool:
@@ -48,7 +50,7 @@ class Study:
 
     def loaded(self) -> "Study":
         """With its model imported, which runs the user's code."""
-        return replace(self, model=self.model_spec and load_model(self.model_spec))
+        return replace(self, model=load_model(self.model_spec) if self.model_spec else None)
 
 
 def checked_spec(composed: Composed) -> StudySpec:

@@ -1,7 +1,7 @@
 """Checks a composed study against the schema, and words the first mistake for a person."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any, get_args
 
 from pydantic import ValidationError
@@ -38,14 +38,16 @@ def _key_of(error: ErrorDetails, document: Any) -> KeyPath:
     """Pydantic's location, without the names of union members that it appends."""
     key: list[str] = []
     for step in error["loc"]:
-        if (isinstance(document, Mapping) and step in document) or (
-            isinstance(document, list) and isinstance(step, int) and step < len(document)
-        ):
+        if step in _steps_into(document):
             document = document[step]
         elif error["type"] != "missing" or isinstance(step, int):
             break
         key.append(str(step))
     return tuple(key)
+
+
+def _steps_into(value: object) -> Container[object]:
+    return range(len(value)) if isinstance(value, list) else value if isinstance(value, Mapping) else ()
 
 
 def _problem(key: KeyPath, errors: list[ErrorDetails]) -> str:
@@ -82,8 +84,6 @@ def _hint(key: KeyPath, given: object, words: list[str]) -> str:
         return " Put quotes around a placeholder, as in '{seed}'."
     if key[-1] == "relative":
         return " For 5%, write 0.05."
-    if isinstance(given, list) and key[0] in ("measures", "scenarios", "comparisons") and len(key) == 1:
-        return f" Write `{key[0]}: {{first: {{}}, second: {{}}}}`, so that an override can reach each."
     if isinstance(given, str) and re.fullmatch(r"[\d., ]+", given):
         return " Write numbers with a decimal point and no thousands separator."
     nearest = suggest(given, words) if isinstance(given, str) else ""

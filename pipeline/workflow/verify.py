@@ -94,9 +94,7 @@ def _table_differences(stored: pd.DataFrame, fresh: pd.DataFrame) -> Iterator[st
         return
     before, now = stored.iloc[:, 2:].to_numpy(float), fresh.iloc[:, 2:].to_numpy(float)
     for row, column in np.argwhere((before != now) & ~(np.isnan(before) & np.isnan(now))):
-        place = (
-            f"scenario {stored.iat[row, 0]}, replication {stored.iat[row, 1]}, {stored.columns[column + 2]}"
-        )
+        place = f"scenario {stored.iat[row, 0]!s}, replication {stored.iat[row, 1]!s}, {stored.columns[column + 2]}"
         yield f"{place}: was {float(before[row, column])!r}, is now {float(now[row, column])!r}"
 
 

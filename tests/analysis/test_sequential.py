@@ -1,0 +1,166 @@
+"""Precision and selection through a whole study."""
+
+import numpy as np
+import pytest
+from scipy import stats as peer
+
+from halfwidth import stats
+
+MODELS = """
+def normal(rng, mean=10.0, std=1.0, scale=1):
+    return scale * (mean + std * rng.normal())
+
+
+def noisy(rep, mean):
+    return mean + 3 * rep.rng.normal() + rep.stream(str(mean)).normal()
+
+
+def rare(rep):
+    return {"event": rep.index > 30 and rep.rng.random() < 0.3, "loss": float(rep.index > 30) * rep.rng.random()}
+"""
+
+
+@pytest.fixture
+def run(workspace):
+    workspace.write("models.py", MODELS)
+    return lambda model, *overrides, **keys: workspace.run(
+        {"model": f"models.py:{model}", **keys}, *overrides
+    )
+
+
+def counts(results):
+    return results.replications.groupby("scenario", sort=False).size().to_dict()
+
+
+def test_the_interval_that_stopped_it_is_the_one_reported(run, workspace):
+    results = run("normal", precision={"absolute": 0.2})
+    values = results.replications.value.to_numpy()
+    alone = stats.run_to_precision(lambda wanted: values[wanted.start : wanted.stop], absolute=0.2)
+    (row,) = results.estimates.itertuples()
+    assert (row.method, row.n, row.low, row.high) == (
+        "guarded",
+        alone.replications,
+        alone.interval.low,
+        alone.interval.high,
+    )
+    assert row.half_width <= 0.2
+    assert workspace.json(results.folder, "manifest.json")["simulated"] == row.n
+
+
+def test_where_it_stops_depends_on_neither_store_nor_workers(run):
+    first = run("normal", precision={"relative": 0.02})
+    run("normal", replications=500)
+    for overrides in ([], ["workers=2", "fresh=true"]):
+        again = run("normal", *overrides, precision={"relative": 0.02})
+        assert (again.folder / "results.json").read_bytes() == (first.folder / "results.json").read_bytes()
+
+
+def test_sign_and_scale_do_not_move_the_stop(run):
+    assert (
+        len(
+            {
+                run("normal", params={"scale": s}, precision={"relative": 0.02}).estimates.n[0]
+                for s in (1, 100, -1)
+            }
+        )
+        == 1
+    )
+
+
+def test_the_textbook_rule_calculates_from_its_first_stage(run):
+    results = run("normal", precision={"absolute": 0.2, "rule": "textbook"})
+    std = results.replications.value[:10].std()
+    least = next(n for n in range(2, 999) if peer.t.ppf(0.975, n - 1) * std / np.sqrt(n) <= 0.2)
+    assert results.estimates.n[0] >= least
+    assert (results.estimates.method[0], results.estimates.half_width[0] <= 0.2) == ("t", True)
+
+
+def test_paired_scenarios_grow_together_and_independent_ones_alone(run):
+    keys = {"scenarios": {"calm": {"std": 0.1}, "wild": {"std": 1}}, "precision": {"absolute": 0.2}}
+    paired, apart = counts(run("normal", **keys)), counts(run("normal", crn=False, **keys))
+    assert paired["calm"] == paired["wild"] > 50
+    assert apart["calm"] < 20 < 50 < apart["wild"]
+
+
+def test_a_difference_is_relative_to_the_mean_it_is_against(run):
+    results = run(
+        "noisy", factors={"mean": [10, 10.1]}, precision={"relative": 0.03, "comparisons": ["default"]}
+    )
+    allowed = 0.03 * results.estimates["mean"][0]
+    assert 0.8 * allowed < results.comparisons.half_width[0] <= allowed < results.estimates.half_width[0]
+
+
+def test_a_relative_target_near_zero_reports_what_it_has(run):
+    results = run("normal", params={"mean": 0}, precision={"relative": 0.05, "max_replications": 200})
+    (warning,) = results.warnings.itertuples()
+    assert (results.estimates.n[0], warning.code) == (200, "precision_not_reached")
+    assert "precision.absolute" in warning.message and "likely needed" in warning.message
+
+
+@pytest.mark.parametrize("measure", ["event", "loss"])
+def test_a_lucky_streak_does_not_stop_it(run, measure):
+    results = run("rare", precision={"absolute": 0.25, "measures": [measure]})
+    assert results.estimates.n[0] > 30
+
+
+def test_it_says_what_would_halve_an_interval_or_settle_a_comparison(run, workspace):
+    results = run("noisy", factors={"mean": [10, 10.1]})
+    outlooks = workspace.json(results.folder)["details"]["outlooks"]
+    halved = next(
+        n for n in range(21, 999) if peer.t.ppf(0.975, n - 1) / n**0.5 <= peer.t.ppf(0.975, 19) / 20**0.5 / 2
+    )
+    assert [o["replications"] for o in outlooks if o["against"] is None] == [halved, halved]
+    assert [o["replications"] > 20 for o in outlooks if o["against"]] == [True]
+
+
+FIELD = {"factors": {"mean": [0, 1, 2, 8]}, "measures": {"value": {"goal": "min"}}}
+
+
+@pytest.mark.parametrize(
+    ("procedure", "crn"), [("kn", True), ("kn", False), ("rinott", False), ("dudewicz_dalal", False)]
+)
+def test_selection_finds_the_best_and_simulates_no_more_than_it_reports(run, workspace, procedure, crn):
+    results = run(
+        "noisy", crn=crn, selection={"measure": "value", "indifference": 0.5, "procedure": procedure}, **FIELD
+    )
+    assert results.selection.best == "mean=0"
+    assert results.selection.replications == counts(results)
+    assert workspace.json(results.folder, "manifest.json")["simulated"] == len(results.replications)
+    assert results.comparisons.after_selection.all()
+
+
+def test_comparisons_after_kn_pair_the_replications_that_both_have(run):
+    results = run("noisy", replications=10, selection={"measure": "value", "indifference": 0.2}, **FIELD)
+    table = results.replications.pivot(index="replication", columns="scenario", values="value")
+    assert len(set(counts(results).values())) > 1
+    for row in results.comparisons.itertuples():
+        differences = (table[row.scenario] - table[row.against]).dropna()
+        assert (row.n, row.difference) == (len(differences), pytest.approx(differences.mean()))
+
+
+def test_a_cap_voids_the_guarantee(run):
+    results = run(
+        "noisy",
+        crn=False,
+        selection={"measure": "value", "indifference": 0.01, "max_replications": 25},
+        **FIELD,
+    )
+    assert results.selection.best is None and "mean=0" in results.selection.survivors
+    assert "selection_not_reached" in set(results.warnings.code)
+
+
+def test_ties_end(run):
+    results = run(
+        "normal",
+        scenarios={"a": {}, "b": {}},
+        measures=FIELD["measures"],
+        selection={"measure": "value", "indifference": 1},
+    )
+    assert (results.selection.best, results.selection.survivors) == ("a", ("a", "b"))
+    assert "zero_variance" in set(results.warnings.code)
+
+
+def test_a_subset_names_no_best_unless_one_is_left(run):
+    selection = {"measure": "value", "procedure": "subset"}
+    results = run("noisy", factors={"mean": [0, 0.01, 9]}, measures=FIELD["measures"], selection=selection)
+    assert (results.selection.best, results.selection.survivors) == (None, ("mean=0", "mean=0.01"))
