@@ -100,7 +100,8 @@ def _number(value: Any, path: KeyPath, least: float, most: float, *, whole: bool
 
 
 def _is_finite(value: Any) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool) and bool(abs(value) < 10**300)
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return is_number and -1e300 < value < 1e300
 
 
 def _shown(value: object) -> str:

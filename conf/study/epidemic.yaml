@@ -10,9 +10,9 @@ factors:
 replications: 2000
 
 # Most outbreaks die out at once and a few sweep through, so hardly any is near the mean.
-# The chance of a large one, and a high quantile, say more.
+# The chance that more than 20 people fall ill says more.
 measures:
-  final_size: {goal: min, unit: people, risk: {above: [20], quantiles: [0.95]}}
+  final_size: {goal: min, unit: people, risk: {above: [20]}}
   peak: {goal: min, unit: people}
   duration: {goal: none, unit: infectious periods}
 

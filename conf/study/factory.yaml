@@ -24,7 +24,7 @@ time_unit: min
 horizon: 10000
 warmup: 1000
 
-# Runs go to the scenarios that may still be the best, until one is left. If it leads by 0.05 min or more,
+# Further runs go only to the scenarios that may still be the best. If the best leads by 0.05 min or more,
 # it is found at least 95 times in 100.
 replications: 10   # the first stage
 selection: {measure: time_in_system, indifference: 0.05}

@@ -26,8 +26,8 @@ def overloads(network: Network, horizon: float | None) -> Unsettled:
         if not station.sheds and flow >= most * (1 - 1e-9):
             outputs = (station.output("wait"), station.output("queue"), "time_in_system", "in_system")
             sentence = (
-                f"The load of {station.title} is {flow / most:.3g}: {flow:.4g} customers arrive in a unit of "
-                f"time and it can serve {most:.4g}. At a load of 1 or more the queue grows without bound "
+                f"The load of {station.title} is {flow / most:.3g}: customers come at a rate of {flow:.4g} "
+                f"and it can serve {most:.4g}. At a load of 1 or more the queue grows without bound "
                 "and has no steady state. Add servers, shorten the service or limit the waiting room."
             )
             found.append((outputs, sentence))

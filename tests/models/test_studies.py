@@ -96,7 +96,7 @@ def test_factory(study):
 def test_epidemic(study):
     results = study("epidemic")
     assert_near(rows(results, "estimates", "final_size")[:1], [19.8137])
-    none, some, many = (row for row in results["risks"] if row["kind"] == "above")
+    none, some, many = results["risks"]
     assert none["low"] > some["high"] > some["low"] > many["high"]
 
 
