@@ -27,6 +27,7 @@ def read_data(spec: DataSpec, needs: Needs) -> Dataset:
         formats, groups = read_files(files, Request(_with_decimal_mark(spec), needs, notes))
     outputs = list(dict.fromkeys(record.outputs for group in groups for record in group.records[:1]))
     _spell_alike(outputs)
+    _agree_on_flags(outputs)
     scenarios = join_groups(groups, notes)
     numbered, paired = number_runs(scenarios, spec.paired, notes)
     notes.fact("Measures", listed(dict.fromkeys(name for own in outputs for name in own.columns)))
@@ -70,7 +71,7 @@ def _display_names(paths: tuple[Path, ...]) -> dict[Path, str]:
 
 
 def _spell_alike(outputs: list[Outputs]) -> None:
-    """`Wait` in one file is `wait` in another, and is true/false only if it is so in both."""
+    """`Wait` in one file is `wait` in another."""
     spellings: dict[str, str] = {}
     for own in outputs:
         uses = Counter(name.casefold() for name in own.columns)
@@ -80,6 +81,10 @@ def _spell_alike(outputs: list[Outputs]) -> None:
         own.columns = {new[name]: values for name, values in own.columns.items()}
         own.units = {new[name]: unit for name, unit in own.units.items()}
         own.flags, own.levels = {new[name] for name in own.flags}, {new[name] for name in own.levels}
+
+
+def _agree_on_flags(outputs: list[Outputs]) -> None:
+    """A measure is true/false in every file or in none."""
     flags = {name for own in outputs for name in own.flags}
     for own in outputs:
         for name in flags & own.columns.keys():

@@ -18,13 +18,13 @@ from .vocabulary import Names, words
 
 @dataclass(frozen=True)
 class Table:
-    """`decimal` is the mark where it is known. `usual_point` lets 1.234 pass for want of other evidence."""
+    """`decimal` is the mark where it is known. `usual_mark` is the one that goes with the separator."""
 
     file: str
     columns: list[Column]
     lines: Rows
     decimal: str | None = "."
-    usual_point: bool = True
+    usual_mark: str = "."
     short_lines: dict[int, int] = field(default_factory=dict)  # line → its number of cells
 
     def __len__(self) -> int:
@@ -99,10 +99,11 @@ class Table:
             return self.decimal or column.mark or "."
         if len(self._proven_marks) == 1:
             return next(iter(self._proven_marks))
-        row = next(iter(column.readings.ambiguous_rows()))
-        if self.usual_point and "," not in column.text(row):
-            return "."
-        raise self._ambiguity(column, row)
+        rows = column.readings.ambiguous_rows()
+        marked = all(self.usual_mark in column.text(row) for row in rows[:1000])
+        if marked and (self.usual_mark == "." or all("," in text for text in column.sample)):
+            return self.usual_mark
+        raise self._ambiguity(column, rows[0])
 
     @cached_property
     def _proven_marks(self) -> set[str]:

@@ -162,4 +162,4 @@ def test_numbers_come_back_exactly(read, values, marks, encoding, line_end):
     csv.writer(text := io.StringIO(), delimiter=separator, lineterminator=line_end).writerows(
         [("rep", "é", "y"), *rows]
     )
-    assert read(text.getvalue().encode(encoding)).only["é"] == values
+    assert read(text.getvalue().encode(encoding), scenario=()).only["é"] == values

@@ -131,7 +131,12 @@ def test_lines_are_counted_past_a_cell_with_a_line_break(refusal):
 
 @pytest.mark.parametrize(
     "text",
-    ["rep;cost\n1;1.234\n2;987\n", 'rep,cost\n1,"1,234"\n2,987\n', 'rep,cost\n1,"1,234"\n2,1.5\n3,2.25\n'],
+    [
+        "rep;cost\n1;1.234\n2;987\n",
+        "rep;cost\n1;1,234\n2;987\n",
+        'rep,cost\n1,"1,234"\n2,987\n',
+        'rep,cost\n1,"1,234"\n2,1.5\n3,2.25\n',
+    ],
 )
 def test_a_mark_that_could_be_either_is_not_guessed(refusal, text):
     assert re.match(r"runs.csv:2: .*data.decimal", refusal(text))
@@ -141,6 +146,7 @@ def test_the_decimal_option_or_another_column_settles_the_mark(read):
     assert read("rep;cost\n1;1.234\n2;987\n", decimal=",").only == {"cost": [1234, 987]}
     assert read("rep;cost\n1;1.234\n2;987\n", decimal="point").only == {"cost": [1.234, 987]}
     assert read("rep;cost;wait\n1;1.234;0,5\n2;987;1\n").only["cost"] == [1234, 987]
+    assert read("rep;cost\n1;1,234\n2;5,670\n").only == {"cost": [1.234, 5.67]}
     assert read("rep,cost\n1,1.234\n2,987\n").only == {"cost": [1.234, 987]}
 
 

@@ -22,10 +22,10 @@ def test_our_own_table_reads_back_exactly(read):
     names = ['"s=20,S=40"', "1", "007", "7", "NA", "total", "'=1+1", "a", "A"]
     draw = noise()
     rows = [(name, n, draw() / 3e5, n % 2, 5.0, float(n % 2), n * 3, "") for name in names for n in (1, 2)]
-    result = read(table("scenario,replication,time,late,fixed,lost,order,never", rows))
+    result = read(table("scenario,replication,time,late,run,lost,order,never", rows))
     assert list(result.values) == ["s=20,S=40", "1", "007", "7", "NA", "total", "=1+1", "a", "A"]
     assert [x for own in result.values.values() for x in own["time"]] == [row[2] for row in rows]
-    assert result.kinds == dict.fromkeys(["time", "fixed", "lost", "order", "never"], "number") | {
+    assert result.kinds == dict.fromkeys(["time", "run", "lost", "order", "never"], "number") | {
         "late": "flag"
     }
 
@@ -131,6 +131,7 @@ def test_runs_numbered_across_a_hidden_factor_are_not_pooled(read, refusal):
             "runs.csv:11: replication '1' starts again",
         ),
         ("scenario,wait\n0,1.5\n1,2.5\n2,7\n", "data.replication=scenario or data.scenario=scenario"),
+        ("wait\n3.5\n4.5\n6\nTotal\n14\n", "runs.csv:5: 'Total' in the column 'wait'"),
         ("rep,wait\n1,1.5\n2,2.5\n,7\n", "runs.csv:4: '' in the column 'rep'"),
         ("rep,wait\n1,1.5\n2,2.5\nbest,7\n", "runs.csv:4: 'best' in the column 'rep'"),
         ("scenario,rep,wait\na,1,1.5\n,2,2.5\n", "runs.csv:3: the column 'scenario' names no scenario"),

@@ -43,7 +43,7 @@ def read_in_bulk(
         return None
     lines = np.flatnonzero(np.concatenate(filled)).astype(np.int32) + after + 1
     columns = [builder.column() for builder in builders]
-    return Table(text.name, columns, lines, sheet.decimal, sheet.usual_point)
+    return Table(text.name, columns, lines, sheet.decimal, sheet.usual_mark)
 
 
 def _blocks(text: Text, separator: str, width: int, after: int) -> Iterator[list[Any]]:

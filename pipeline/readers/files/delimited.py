@@ -37,7 +37,7 @@ def delimited_sheet(text: Text, spec: DataSpec) -> Sheet:
         text.name,
         partial(_rows, text, separator),
         spec.decimal,
-        usual_point=separator != ";",
+        usual_mark="," if separator == ";" else ".",
         in_bulk=partial(read_in_bulk, text, separator, spec.scenario or ()) if large and regular else None,
     )
 

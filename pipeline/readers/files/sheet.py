@@ -33,7 +33,7 @@ class Sheet:
     file: str
     rows: Callable[[], Iterator[Row]]
     decimal: str | None = None
-    usual_point: bool = True
+    usual_mark: str = "."
     ragged: bool = False  # rows end at their last filled cell, so a short one is no sign of damage
     in_bulk: Callable[["Sheet", list[str], int], Table | None] | None = None
 
@@ -79,7 +79,7 @@ class Sheet:
             Column(name, pa.chunked_array(chunk, pa.string()))
             for name, chunk in zip(names, chunks, strict=True)
         ]
-        return Table(self.file, columns, np.array(lines, np.int64), self.decimal, self.usual_point, short)
+        return Table(self.file, columns, np.array(lines, np.int64), self.decimal, self.usual_mark, short)
 
     def _fit(self, row: Row, width: int) -> list[str]:
         if extra := next(filter(None, map(clean, row.cells[width:])), None):

@@ -32,7 +32,11 @@ def roles_by_name(table: Table, request: Request) -> Roles:
         roles.replication = roles.seed
     taken = roles.taken | wanted
     for place, column in enumerate(table.columns):
-        if column not in taken and column.sample and column.is_numeric and _is_label(table, place):
+        if column in taken or not column.sample or not column.is_numeric:
+            continue
+        # halfwidth writes a measure with a decimal point, even one called `run`.
+        ours = roles.complete and column.name and column.is_text and "." in column.sample[0]
+        if not ours and _is_label(table, place):
             roles.skipped[column] = "a seed" if column.name in SEED else AN_ID
     return roles
 

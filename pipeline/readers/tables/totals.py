@@ -116,7 +116,8 @@ def _summaries_among(table: Table, column: Column, rows: Rows, replication: Colu
         if len(unnumbered) or replication.text(rows[0]) in (replication.text(0), "0", "1"):
             return unnumbered
     if column.is_numeric:
-        return rows if leads and (len(rows) == 1 or np.diff(rows).min() > 1) else none
+        heading = rows[0] < len(table) - 1 and sum(bool(c.text(rows[0])) for c in table.columns) == 1
+        return rows if leads and not heading else none  # a heading's total is in a later row
     parts = words(label).split()
     others = {words(name) for name in column.labels.names if name != label} - {""}
     if len(rows) == 1 and {" ".join(parts[1:]), " ".join(parts[:-1])} & others:

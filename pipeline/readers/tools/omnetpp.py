@@ -60,8 +60,8 @@ def _with_results(runs: list[OmnetRun], files: list[str], request: Request) -> l
     for run in runs:
         if run.id not in ids:
             request.notes.skip(f"the run {run.id}", "it recorded no results")
-    for file in set(files) - {run.file for run in runs}:
-        raise StudyError(f"{file}: there is no run in this file. Is it cut off?")
+    if empty := sorted(set(files) - {run.file for run in runs}):
+        raise StudyError(f"{empty[0]}: there is no run in this file. Is it cut off?")
     return finished
 
 

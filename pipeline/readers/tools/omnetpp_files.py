@@ -129,7 +129,7 @@ def parse_records_export(sheet: Sheet, notes: Notes) -> list[OmnetRun]:
         )
     names = [name.casefold() for name in header.cells]
     width = max(place for place, name in enumerate(names) if name) + 1
-    mark = sheet.decimal or ("," if not sheet.usual_point and _has_decimal_commas(sheet, names) else ".")
+    mark = sheet.decimal or ("," if sheet.usual_mark == "," and _has_decimal_commas(sheet, names) else ".")
     runs: dict[str, OmnetRun] = {}
     widths: dict[str, int] = {}
     for row in (row for row in sheet.rows() if row.line > header.line):
