@@ -12,7 +12,7 @@ from ..results.tables import Caution, MeasureRow, Risk, ScenarioRow
 from ..study.study import Study
 from .arms import Arm
 from .cautions import identical_replications, not_reproducible, risk_cautions, sample_cautions
-from .comparisons import Samples, compare
+from .comparisons import Samples, Stopped, compare
 from .curves import warmup_curves
 from .design import design_of
 from .effects import sweep_of
@@ -38,11 +38,11 @@ class Analysis:
 def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analysis:
     spec, arms, measures = study.spec, evidence.arms, evidence.measures
     confidence = estimate_confidence(spec, len(measures))
-    cases = _cases(study, evidence, confidence)
+    stopped = _stopped(evidence)
+    cases = _cases(study, evidence, confidence, stopped)
     samples = {(sample.scenario, sample.measure): sample for _, _, sample in cases}
     risks = {sample: list(risk_rows(measure, sample, confidence)) for _, measure, sample in cases}
-    guarded = frozenset((aim.comparison, aim.measure.name) for aim in evidence.guarded_aims if aim.comparison)
-    compared = compare(spec, [arm.name for arm in arms], {m.name: m.spec for m in measures}, samples, guarded)
+    compared = compare(spec, [arm.name for arm in arms], {m.name: m.spec for m in measures}, samples, stopped)
     units = dataset.units if dataset else {}
     details = Details(
         design=design_of(study, evidence, list(samples.values())),
@@ -76,18 +76,28 @@ def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analys
     return Analysis(findings, _replications(arms, measures), samples)
 
 
-def _cases(study: Study, evidence: Evidence, confidence: float) -> list[_Case]:
-    methods = {}
-    if pursued := evidence.pursued:
-        method = "guarded" if pursued.outcome.rule == "guarded" else "t"
-        methods = {(aim.arm, aim.measure.name): method for aim in pursued.stopped_on if not aim.comparison}
+def _stopped(evidence: Evidence) -> Stopped:
+    if (pursued := evidence.pursued) is None:
+        return {}
+    return {
+        (aim.comparison, None if aim.comparison else aim.arm.name, aim.measure.name): pursued.stopping
+        for aim in pursued.stopped_on
+    }
+
+
+def _cases(study: Study, evidence: Evidence, confidence: float, stopped: Stopped) -> list[_Case]:
     cases = []
     for arm in evidence.arms:
         settling = Settling(arm)
         for measure in evidence.measures:
             if has_output(arm, measure):
                 sample = sample_of(
-                    study.spec, arm, measure, confidence, settling, methods.get((arm, measure.name))
+                    study.spec,
+                    arm,
+                    measure,
+                    confidence,
+                    settling,
+                    stopped.get((None, arm.name, measure.name)),
                 )
                 cases.append((arm, measure, sample))
     return cases

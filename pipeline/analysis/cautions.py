@@ -65,7 +65,7 @@ def not_reproducible(study: Study, arms: Sequence[Arm]) -> list[Caution]:
             if told_nothing
             else "Give the function an rng or a seed argument, and draw from that."
         )
-        message = f"The outputs vary, but the model uses none of the study's seeds, so they cannot be had again. {remedy}"
+        message = f"The outputs vary, but the model uses none of the study's seeds, so no run can be repeated. {remedy}"
     elif not model.pinned:
         message = (
             "The model's source cannot be pinned down, so its results are not stored and `halfwidth verify` "

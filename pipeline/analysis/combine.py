@@ -36,7 +36,7 @@ def combine(multirun: Multirun, finished: dict[Job, Analysis]) -> Analysis:
     if multirun.compares_jobs:
         declared = {name: spec.measures.get(name, MeasureSpec()) for name in measures}
         check_measure_references(spec, declared)
-        across = compare(spec, [job.study.scenarios[0].name for job in multirun.jobs], declared, samples)
+        across = compare(spec, [job.study.scenarios[0].name for job in multirun.jobs], declared, samples, {})
     points = [SweepPoint(s.name, s.base, s.levels) for job in finished for s in job.study.scenarios]
     sweep = sweep_of(points, list(measures), samples, estimate_confidence(spec, len(measures)))
     details = Details(

@@ -16,9 +16,12 @@ from .cautions import batch_cautions
 from .differences import difference, is_paired, method_name, plain_difference
 from .estimates import finite, runs_for
 from .families import Plan, plans_of
-from .samples import Sample, common_values
+from .samples import Sample, Stopping, common_values
 
 Samples = Mapping[tuple[str, str], Sample]  # by scenario and measure
+Stopped = Mapping[
+    tuple[str | None, str | None, str], Stopping
+]  # by comparison, or else scenario, and measure
 LEAST_SAVING = 0.05  # a smaller share of variance is within what independent runs save by chance
 _VARIANCE_TEST_LEVEL = 0.05
 
@@ -48,13 +51,12 @@ def compare(
     scenarios: Sequence[str],
     measures: dict[str, MeasureSpec],
     samples: Samples,
-    guarded: frozenset[tuple[str, str]] = frozenset(),
+    stopped: Stopped,
 ) -> Compared:
-    """`guarded` holds the (comparison, measure) whose intervals stopped a guarded precision rule."""
     compared = Compared()
     for plan in plans_of(spec, scenarios, measures):
         before = len(compared.rows)
-        comparer = _Comparer(spec, plan, samples, compared, guarded=(plan.name, plan.measure) in guarded)
+        comparer = _Comparer(spec, plan, samples, compared, stopped.get((plan.name, None, plan.measure)))
         for method in plan.spec.method:
             comparer.compare(method, measures[plan.measure])
         family = Family(plan.name, "target" if plan.spec.target else plan.spec.plan)
@@ -67,9 +69,9 @@ class _Comparer:
     """Adds one plan's rows, and what goes with them, to `compared`."""
 
     def __init__(
-        self, spec: StudySpec, plan: Plan, samples: Samples, compared: Compared, *, guarded: bool
+        self, spec: StudySpec, plan: Plan, samples: Samples, compared: Compared, stopping: Stopping | None
     ) -> None:
-        self._spec, self._plan, self._compared, self._guarded = spec, plan, compared, guarded
+        self._spec, self._plan, self._compared, self._stopping = spec, plan, compared, stopping
         self._samples = {name: s for (name, measure), s in samples.items() if measure == plan.measure}
         self._pairs = [
             (self._samples[name], self._samples[against] if isinstance(against, str) else against)
@@ -101,7 +103,7 @@ class _Comparer:
         other = against if isinstance(against, Sample) else None
         paired = other is not None and is_paired(self._plan, method, sample, other)
         found, series = difference(
-            sample, against, self._plan.confidence, paired=paired, guarded=self._guarded
+            sample, against, self._plan.confidence, paired=paired, stopping=self._stopping
         )
         label = against.scenario if isinstance(against, Sample) else against
         for code, message in batch_cautions(series, None) if series else ():

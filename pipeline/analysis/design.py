@@ -43,7 +43,10 @@ def _notes(study: Study, evidence: Evidence) -> Iterator[str]:
         yield f"The warm-up was judged on the first {TRACED} replications of each scenario."
     if spec.is_steady and study.model and study.data:
         yield "The warm-up and the horizon apply to the simulated runs; the data files are taken whole."
-    if any(aim.comparison for aim in evidence.guarded_aims):
+    pursued = evidence.pursued
+    if pursued and pursued.stopped_on and pursued.stopping == "horizon":
+        yield "The intervals that ended the run's growth are widened by 1 + 3/df, to allow for stopping on the data."
+    if pursued and pursued.stopping == "guarded" and any(aim.comparison for aim in pursued.stopped_on):
         yield "The differences that stopped the runs have the guarded rule's intervals, wider than plain t intervals."
     if spec.selection and spec.selection.procedure == "subset" and spec.selection.indifference:
         yield "Subset selection keeps the best however small its lead, so the indifference was not used."

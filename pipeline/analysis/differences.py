@@ -11,8 +11,9 @@ from ..stats.interval import Interval, t_quantile
 from ..stats.proportions import proportion_against_target, proportion_difference
 from ..stats.skewed import guarded_difference, skew_adjusted_interval
 from ..stats.steady.estimate import SteadyEstimate
+from ..stats.steady.growth import guard_stopping
 from .families import Plan
-from .samples import Sample, common_values
+from .samples import Sample, Stopping, common_values
 
 
 def is_paired(plan: Plan, method: str, sample: Sample, other: Sample) -> bool:
@@ -40,9 +41,23 @@ def method_name(sample: Sample, against: Sample | float, *, paired: bool) -> str
 
 
 def difference(
-    sample: Sample, against: Sample | float, confidence: float, *, paired: bool, guarded: bool = False
+    sample: Sample,
+    against: Sample | float,
+    confidence: float,
+    *,
+    paired: bool,
+    stopping: Stopping | None = None,
 ) -> tuple[Difference | None, SteadyEstimate | None]:
     """None where either side supports no interval. Paired single runs also give their estimator's verdicts."""
+    found, series = _difference(sample, against, confidence, paired=paired, guarded=stopping == "guarded")
+    if found and stopping == "horizon" and not sample.binary:
+        found = _tested(guard_stopping(found), 0)
+    return found, series
+
+
+def _difference(
+    sample: Sample, against: Sample | float, confidence: float, *, paired: bool, guarded: bool
+) -> tuple[Difference | None, SteadyEstimate | None]:
     if not sample.usable or (isinstance(against, Sample) and not against.usable):
         return None, None
     if not isinstance(against, Sample):

@@ -15,6 +15,7 @@ from ..stats.quantiles import quantile_interval
 from ..stats.skewed import is_skewed
 from ..stats.steady.correlation import dependence
 from ..stats.steady.estimate import SteadyEstimate
+from ..stats.steady.growth import guard_stopping
 from ..study.schema import StudySpec
 from .arms import Arm
 from .measures import Measure
@@ -27,6 +28,8 @@ def finite(number: float | None) -> float | None:
 
 def estimate_row(spec: StudySpec, measure: Measure, sample: Sample, confidence: float) -> Estimate:
     present, interval = sample.present, sample.interval if sample.usable else None
+    if interval and sample.ended_growth:
+        interval = guard_stopping(interval)
     predictable = interval and not (spec.is_steady or sample.binary or measure.spec.of_means)
     skewed = is_skewed(present) or is_skewed(present, prediction=True)
     prediction = prediction_interval(present, confidence=confidence) if predictable and not skewed else None

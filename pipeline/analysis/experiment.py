@@ -12,7 +12,7 @@ from .measures import Measure
 from .outputs import check_outputs, check_regenerates, first_runs, reported_measures
 from .precision import add_replications
 from .selection import Selected, select
-from .targets import Aim, Pursued
+from .targets import Pursued
 from .warmup import settle_warmup
 
 
@@ -22,10 +22,6 @@ class Evidence:
     measures: list[Measure]
     pursued: Pursued | None
     selected: Selected | None
-
-    @property
-    def guarded_aims(self) -> tuple[Aim, ...]:
-        return self.pursued.stopped_on if self.pursued and self.pursued.outcome.rule == "guarded" else ()
 
 
 def arms_of(study: Study, dataset: Dataset | None) -> list[Arm]:

@@ -82,16 +82,22 @@ def _check(spec: StudySpec, precision: PrecisionSpec, aim: Aim, settling: dict[A
     length = aim.arm.horizon or _length(aim)
     if any(output in arm.overloaded for arm in aim.arms for output in aim.measure.outputs):
         return _Check(length, None, met=False, drifts=True, wanted=None)
-    interval, judged, reference = _interval(aim, samples)
-    if interval is None or judged is None:
+    interval, reference = _interval(aim, samples)
+    if interval is None:
         drifts = any(sample.unstable for sample in samples)
         can_grow = samples[0].long_run is not None or len(samples[0].values) > 1
         return _Check(
             length, None, met=False, drifts=drifts, wanted=length * BLIND_STEP if can_grow else None
         )
     growth = grow_run(
-        judged, length, relative=precision.relative, absolute=precision.absolute, reference=reference
+        interval,
+        length,
+        relative=precision.relative,
+        absolute=precision.absolute,
+        reference=reference,
+        guarded=not (aim.arm.data or samples[0].binary),
     )
+    interval = growth.interval
     too_short = any(sample.unsettled and sample.unsettled.code == "run_too_short" for sample in samples)
     if growth.met and not too_short:
         return _Check(length, interval, met=True, drifts=False, wanted=None)
@@ -107,14 +113,13 @@ def _check(spec: StudySpec, precision: PrecisionSpec, aim: Aim, settling: dict[A
     )
 
 
-def _interval(aim: Aim, samples: list[Sample]) -> tuple[Interval | None, Interval | None, float]:
-    """The interval, the same with its estimator's verdicts, and what a relative target refers to."""
+def _interval(aim: Aim, samples: list[Sample]) -> tuple[Interval | None, float]:
+    """The interval, with its estimator's verdicts where it has some, and what a relative target refers to."""
     if aim.against is None:
-        interval = samples[0].interval if samples[0].usable else None
-        return interval, interval, samples[0].mean or 0
+        return samples[0].interval if samples[0].usable else None, samples[0].mean or 0
     against = samples[1] if isinstance(aim.against, Arm) else aim.against
     found, series = difference(samples[0], against, aim.confidence, paired=aim.paired)
-    return found, series or found, (against.mean or 0) if isinstance(against, Sample) else against
+    return found and (series or found), (against.mean or 0) if isinstance(against, Sample) else against
 
 
 def _length(aim: Aim) -> float:
@@ -138,4 +143,5 @@ def _report(precision: PrecisionSpec, history: dict[Aim, list[_Check]]) -> Pursu
             paths.append(
                 PrecisionPath(aim.measure.name, aim.arm.name, aim.label, last.met, last.needed, *curves)
             )
-    return Pursued(outcome_of(precision, "horizon", paths, reached=not cautions), tuple(cautions))
+    outcome = outcome_of(precision, "horizon", paths, reached=not cautions)
+    return Pursued(outcome, tuple(cautions), tuple(aim for aim in history if not aim.arm.data))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,8 @@ from .long_run import LongRun
 from .measures import Measure
 from .settling import Settling, Unsettled
 
+# How a precision ended the runs, which decides the interval to report.
+Stopping = Literal["guarded", "textbook", "horizon"]
 _INTERVALS: dict[str, Callable[..., Interval]] = {
     "guarded": guarded_interval,
     "skew_adjusted": skew_adjusted_interval,
@@ -42,6 +45,7 @@ class Sample:
     values: Floats
     observed: bool  # read from files
     binary: bool = False
+    ended_growth: bool = False  # its interval is then reported wider, to pay for stopping on the data
     long_run: LongRun | None = None
     interval: Interval | None = None
     unsettled: Unsettled | None = None
@@ -93,9 +97,10 @@ def sample_of(
     measure: Measure,
     confidence: float,
     settling: Settling,
-    method: str | None = None,
+    stopping: Stopping | None = None,
 ) -> Sample:
-    """`method` names the interval of a precision rule that stopped on this mean."""
+    """`stopping` is given when a precision stopped on this mean."""
+    method = {"guarded": "guarded", "textbook": "t"}.get(stopping or "")
     binary = measure.is_binary(arm.runs)
     sample = Sample(
         scenario=arm.name,
@@ -106,6 +111,7 @@ def sample_of(
         values=measure.values(arm.runs),
         observed=arm.data is not None,
         binary=binary,
+        ended_growth=stopping == "horizon" and not binary,
         unsettled=settling.verdict(measure) if spec.is_steady else None,
     )
     if measure.spec.of_means:

@@ -11,7 +11,7 @@ from ..study.schema import PrecisionSpec, StudySpec
 from .arms import Arm, linked
 from .families import plans_of
 from .measures import Measure
-from .samples import estimate_confidence
+from .samples import Stopping, estimate_confidence
 
 MOST_PATHS = 60
 
@@ -38,11 +38,15 @@ class Aim:
 
 @dataclass(frozen=True)
 class Pursued:
-    """What pursuing a precision came to. `stopped_on` are the aims that a rule for replications watched."""
+    """What pursuing a precision came to. `stopped_on` are the aims whose intervals ended the runs."""
 
     outcome: PrecisionOutcome
     cautions: tuple[Caution, ...]
-    stopped_on: tuple[Aim, ...] = ()
+    stopped_on: tuple[Aim, ...]
+
+    @property
+    def stopping(self) -> Stopping:
+        return "horizon" if self.outcome.grow == "horizon" else self.outcome.rule
 
 
 def aims_of(spec: StudySpec, precision: PrecisionSpec, arms: list[Arm], measures: list[Measure]) -> list[Aim]:

@@ -39,7 +39,7 @@ from .steady.diagnosis import Diagnosis, diagnose
 from .steady.differences import difference_series
 from .steady.estimate import SteadyEstimate
 from .steady.functions import FunctionEstimate, function_of_means
-from .steady.growth import Growth, grow_run
+from .steady.growth import Growth, grow_run, guard_stopping
 from .steady.regenerative import regenerative
 from .steady.warmup import Warmup, find_warmup
 
@@ -80,6 +80,7 @@ __all__ = [
     "find_warmup",
     "function_of_means",
     "grow_run",
+    "guard_stopping",
     "guarded_difference",
     "guarded_interval",
     "holm",
