@@ -21,7 +21,7 @@ TONES: dict[Verdict, Tone] = {
     "may be best": "unclear",
 }
 
-OPEN_ROWS = 25  # of a long table; the rest are folded away
+OPEN_ROWS = 20  # of a long table; the rest are folded away
 FULL_WIDTH, NARROW_WIDTH = 760, 360  # of a chart, in pixels
 
 

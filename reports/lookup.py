@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from halfwidth.results.bundle import Bundle
 from halfwidth.results.details import Pairing
@@ -33,6 +33,7 @@ class Group:
     plan: str
     measure: MeasureRow
     rows: Sequence[Comparison]
+    leader: str | None  # the scenario with the best estimate, where the measure has a goal
 
     @cached_property
     def pairs(self) -> list[list[Comparison]]:
@@ -45,17 +46,23 @@ class Group:
         return len(self.pairs) == 1 and isinstance(self.against, str) and self.plan != "best"
 
     @property
-    def directed(self) -> bool:
-        """Whether one sign of a difference is the favourable one."""
-        return self.measure.goal != "none" and self.plan != "all_pairs"
+    def order(self) -> Literal["largest", "most favourable", "nearest to the leader"]:
+        """Which pairs matter most, when there are too many to show."""
+        if self.leader is None:
+            return "largest"
+        return "nearest to the leader" if self.plan == "all_pairs" else "most favourable"
 
     @cached_property
     def foremost(self) -> list[list[Comparison]]:
-        """The pairs from the most favourable difference on, or else from the largest."""
+        """The pairs in that order."""
 
-        def rank(pair: Sequence[Comparison]) -> tuple[bool, float]:
-            difference = (pair[0].difference or 0.0) * (-1 if self.measure.goal == "max" else 1)
-            return pair[0].low is None, difference if self.directed else -abs(difference)
+        def rank(pair: Sequence[Comparison]) -> tuple[bool, bool, float]:
+            row, difference = pair[0], pair[0].difference or 0.0
+            if self.order == "nearest to the leader":
+                return row.low is None, self.leader not in (row.scenario, row.against), abs(difference)
+            loss = -difference if self.measure.goal == "max" else difference
+            out = self.plan == "best" and row.significant and loss > 0
+            return row.low is None, out, -abs(difference) if self.order == "largest" else loss
 
         return sorted(self.pairs, key=rank)
 
@@ -86,6 +93,9 @@ class Lookup:
             (row.measure, row.scenario, row.against): row for row in details.pairings
         }
         self._estimates = grouped(found.estimates, lambda row: row.measure)
+        self._unbounded = {
+            (row.scenario, row.measure) for row in found.risks if None in (row.low, row.high)
+        } & {key for key, row in self.estimate.items() if row.low is not None}
         self._warnings = grouped(found.warnings, lambda warning: (warning.scenario, warning.measure))
 
     @cached_property
@@ -103,10 +113,15 @@ class Lookup:
         plans = {family.name: family.plan for family in self.details.families}
         rows = grouped(self.findings.comparisons, lambda row: row.measure)
         return [
-            Group(family, plans.get(family, "standard"), measure, members)
+            Group(family, plans.get(family, "standard"), measure, members, self._leader(measure, members))
             for measure in self.measures
             for family, members in grouped(rows.get(measure.name, []), lambda row: row.name).items()
         ]
+
+    def _leader(self, measure: MeasureRow, rows: Sequence[Comparison]) -> str | None:
+        compared = {name for row in rows for name in (row.scenario, row.against)}
+        ranked = [] if measure.goal == "none" else self.ranked(measure)
+        return next((row.scenario for row in ranked if row.scenario in compared), None)
 
     @cached_property
     def topics(self) -> list[list[Group]]:
@@ -132,10 +147,16 @@ class Lookup:
         return sorted(known, key=lambda row: sign * (row.mean or 0.0))
 
     def warnings_about(self, measure: str, scenarios: Iterable[str | float]) -> list[Caution]:
-        """Those about this measure in any of these scenarios, including the ones that name only either."""
+        """Those about this measure's mean in any of these scenarios, including ones that name only either."""
         names = [None, *dict.fromkeys(name for name in scenarios if isinstance(name, str))]
         keys = [(name, about) for name in names for about in (measure, None)]
-        return [warning for key in keys for warning in self._warnings.get(key, [])]
+        return [each for key in keys for each in self._warnings.get(key, []) if not self.is_about_risk(each)]
+
+    def is_about_risk(self, warning: Caution) -> bool:
+        """Too few replications to bound a quantile can still be enough for the mean."""
+        return (
+            warning.code == "too_few_replications" and (warning.scenario, warning.measure) in self._unbounded
+        )
 
     def subject(self, measure: MeasureRow) -> str:
         """What is estimated, as a sentence calls it: "mean wait", "the probability of late"."""

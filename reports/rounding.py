@@ -74,7 +74,7 @@ def _show(number: float | None, decimals: int | None) -> str:
 def fixed(number: float, decimals: int) -> str:
     """Rounded at a decimal place, which may be left of the point."""
     number = round(number, decimals) + 0.0
-    if abs(number) < 1e12 and decimals <= 7:
+    if abs(number) < 1e12 and -5 <= decimals <= 7:
         return _signed(f"{number:,.{max(decimals, 0)}f}")
     if number == 0 or not math.isfinite(number):
         return brief(number)
@@ -88,7 +88,7 @@ def brief(number: float | None, digits: int = 4) -> str:
         return ABSENT
     if 10 ** (digits - 1) <= abs(number) < 1e12:
         return fixed(number, 0)
-    return _signed(f"{number + 0.0:.{digits}g}")
+    return _signed(f"{number + 0.0:,.{digits}g}")
 
 
 def exact(number: float) -> str:

@@ -36,15 +36,16 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def listed(items: Sequence[str], most: int | None = None) -> str:
+def listed(items: Sequence[str], most: int | None = None, comma: str = ", ") -> str:
     """For example "a, b and c", or "a, b and 7 others"."""
     if most is not None and len(items) > most + 1:
         items = [*items[:most], f"{len(items) - most:,} others"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    return " and ".join(filter(None, [comma.join(items[:-1]), *items[-1:]]))
 
 
 def named(names: Sequence[str], most: int = 4) -> str:
-    return listed([strong(name) for name in names], most)
+    comma = "; " if any("," in name for name in names[:most]) else ", "
+    return listed([strong(name) for name in names], most, comma)
 
 
 def capital(text: str) -> str:

@@ -1,5 +1,6 @@
 """Writes a finished study's report."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from .formats.html import html_fragment, html_page
 from .formats.latex import latex_tables
 from .formats.markdown import markdown_page
 
+_FIGURE_FILE = re.compile(r"\d{2,3}-[a-z-]+\.svg")
 _FORMATS = {
     "html": ("report.html", html_page),
     "markdown": ("report.md", markdown_page),
@@ -36,8 +38,9 @@ def notebook_html(bundle: Bundle) -> str:
 
 def _write_figures(document: Document, folder: Path) -> None:
     (folder / "figures").mkdir(parents=True, exist_ok=True)
-    for earlier in (folder / "figures").glob("[0-9][0-9]*-*.svg"):
-        earlier.unlink()
+    for earlier in (folder / "figures").iterdir():
+        if _FIGURE_FILE.fullmatch(earlier.name):
+            earlier.unlink()
     for figure in document.figures:
         drawing = figure.chart.svg(FULL_WIDTH, figure.caption)
         (folder / document.path_of(figure)).write_text(drawing, encoding="utf-8", newline="\n")

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ..rounding import brief
 from ..text import plain
 from .axes import TICK_SIZE, Scale, draw_bottom_axis, draw_title, extent
 from .canvas import GREY, INK, MUTED, VERMILION, WHITE, Canvas, Pen
@@ -41,7 +40,7 @@ class HeatMap:
         for row in range(0, len(labels), 1 + int(13 * len(labels) / height)):
             canvas.text(left - 7, y(row), labels[row], "end", MUTED, TICK_SIZE)
         end = draw_bottom_axis(canvas, x, list(enumerate(self.columns)), y.start + 1, self.x_title)
-        return canvas.svg(self._draw_key(canvas, shade, left if width > 500 else 0, end + 4), description)
+        return canvas.svg(self._draw_key(canvas, left if width > 500 else 0, end + 4), description)
 
     def _draw_cells(self, canvas: Canvas, x: Scale, y: Scale, shade: Scale) -> None:
         wide, tall = x(0.5) - x(-0.5), y(-0.5) - y(0.5)
@@ -59,13 +58,13 @@ class HeatMap:
             canvas.line(outline, Pen(WHITE, width=4.5))
             canvas.line(outline, Pen(VERMILION, width=2.5))
 
-    def _draw_key(self, canvas: Canvas, shade: Scale, left: float, top: float) -> float:
+    def _draw_key(self, canvas: Canvas, left: float, top: float) -> float:
         top = draw_title(canvas, shortened(plain(self.title), canvas.width - left), left, top)
         for step in range(_STEPS):
             canvas.box(left + 9 * step, top, 9.3, 9, _colour(step / (_STEPS - 1)))
         canvas.line([(left, top + 9), (left + 9 * _STEPS, top + 9)], Pen(GREY))
-        canvas.text(left, top + 19, brief(shade.low), "start", MUTED, TICK_SIZE)
-        canvas.text(left + 9 * _STEPS, top + 19, brief(shade.high), "end", MUTED, TICK_SIZE)
+        canvas.text(left, top + 19, min(self.cells.values())[1], "start", MUTED, TICK_SIZE)
+        canvas.text(left + 9 * _STEPS, top + 19, max(self.cells.values())[1], "end", MUTED, TICK_SIZE)
         return top + 27
 
 

@@ -95,7 +95,8 @@ class IntervalChart:
     def _outcome_height(self, strip: Strip) -> float:
         if not strip.outcomes.size:
             return 0
-        return 32 if self.histograms or strip.outcomes.size > MOST_DOTS else 17
+        height = 32 if self.histograms or strip.outcomes.size > MOST_DOTS else 17
+        return height if len(self.strips) > 1 else 2 * height
 
     def _draw_sides(self, canvas: Canvas, scale: Scale, top: float) -> float:
         assert self.sides is not None

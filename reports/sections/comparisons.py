@@ -10,7 +10,7 @@ from ..document import TONES, Block, Figure, Heading, Paragraph, Row, Table
 from ..lookup import FEATURED_MEASURES, Group, Lookup
 from ..rounding import about, fixed, p_text, rounded, rounded_together
 from ..text import capital, sentences, strong, titled
-from ..words.cautions import ABOUT_COMPARISONS, beside, marks
+from ..words.cautions import beside, marks
 from ..words.methods import correction_clause, methods_of
 from ..words.statements import level_of, method_name, reference, verdict_of, versus
 from .tabulate import AFTER_SELECTION, MOST_SHARED_ROWS, MOST_STRIPS, measure_heading, side_by_side, tabulate
@@ -38,7 +38,7 @@ def comparisons(look: Lookup) -> Iterator[Block]:
         "A difference is clear when chance alone would rarely produce it. An unclear one may still be real: "
         "the truth may lie anywhere in its interval."
     )
-    yield from beside(look.findings.warnings, [None], comparisons=True)
+    yield from beside(look, [None], comparisons=True)
     several = len({group.family for group in look.groups}) > 1
     rest: list[Group] = []
     for position, groups in enumerate(look.topics):
@@ -55,7 +55,7 @@ def comparisons(look: Lookup) -> Iterator[Block]:
             yield measure_heading(first.measure, family)
             yield _figure(look, first)
             yield _table(look, first)
-        yield from beside(look.findings.warnings, [group.measure.name for group in groups], comparisons=True)
+        yield from beside(look, [group.measure.name for group in groups], comparisons=True)
     if rest:
         yield Heading("Other comparisons")
         yield _shared_table(look, rest)
@@ -91,12 +91,15 @@ def _figure(look: Lookup, group: Group) -> Figure:
     ]
     key = {_KEY.get(verdict, verdict): PENS[tone] for verdict, tone in TONES.items() if verdict in verdicts}
     title = titled(_difference(look, group), group.measure.unit)
-    chart = IntervalChart(strips, title, list(key.items()), [(0.0, ZERO)], _SIDES[group.measure.goal])
+    chart = IntervalChart(
+        strips, title, list(key.items()) if rows[1:] else [], [(0.0, ZERO)], _SIDES[group.measure.goal]
+    )
     intervals = f"{level_of(rows[0])} intervals" if rows[1:] else f"its {level_of(rows[0])} interval"
-    order = "most favourable" if group.directed else "largest"
     caption = sentences(
         f"{_difference(look, group)}, with {intervals}{' that hold together' if group.corrected else ''}.",
-        f"Only the {MOST_STRIPS} {order} of {len(pairs):,} are drawn." if len(pairs) > MOST_STRIPS else "",
+        f"Only the {MOST_STRIPS} {group.order} are drawn, of {len(pairs):,}."
+        if len(pairs) > MOST_STRIPS
+        else "",
         "Made after selection." if rows[0].after_selection else "",
     )
     return Figure("differences", caption, chart)
@@ -104,14 +107,17 @@ def _figure(look: Lookup, group: Group) -> Figure:
 
 def _marks(look: Lookup, row: Comparison) -> list[str]:
     warnings = look.warnings_about(row.measure, [row.scenario, row.against])
-    flags = marks(each for each in warnings if _concerns(each, row))
+    flags = marks(each for each in warnings if _concerns(look, each, row))
     return [*flags, AFTER_SELECTION] if row.after_selection else flags
 
 
-def _concerns(warning: Caution, row: Comparison) -> bool:
+def _concerns(look: Lookup, warning: Caution, row: Comparison) -> bool:
     if warning.code == "welch_with_crn":
         return row.method in ("welch", "proportions")
-    return warning.code not in ABOUT_COMPARISONS or warning.scenario != row.against
+    if warning.code == "zero_variance":  # which may be of another of the scenario's differences
+        own = look.estimate.get((warning.scenario or "", row.measure))
+        return row.half_width == 0 or (own is not None and own.half_width == 0)
+    return True
 
 
 def _intervals(look: Lookup, groups: Sequence[Group]) -> str:

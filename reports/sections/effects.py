@@ -64,9 +64,8 @@ def effects_table(look: Lookup, effects: Sequence[Effect]) -> Table:
         return Row([measure, _name(effect), verdict, shown.value, shown.interval])
 
     level, each = percent(look.design.confidence), percent(effects[0].confidence)
-    together = (
-        "" if level == each else f"Each interval is at {each}, so that those of a measure hold together."
-    )
+    sets = "a measure" if effects[0].base is None else "a measure in a scenario"
+    together = "" if level == each else f"Each interval is at {each}, so that those of {sets} hold together."
     interacting = any(len(effect.factors) > 1 for effect in effects)
     return tabulate(
         sentences("The effects of the factors.", together),

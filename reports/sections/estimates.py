@@ -34,7 +34,7 @@ def estimates(look: Lookup) -> Iterator[Block]:
             "Each interval here concerns one scenario alone. Two of them can overlap although the scenarios "
             "clearly differ, so judge differences by the comparisons."
         )
-    yield from beside(look.findings.warnings, [None], comparisons=False)
+    yield from beside(look, [None], comparisons=False)
     if len(look.findings.scenarios) == 1:
         yield from _of_one_scenario(look)
         return
@@ -44,7 +44,7 @@ def estimates(look: Lookup) -> Iterator[Block]:
             if any(row.mean is not None for row in rows):
                 yield _figure(look, measure)
             yield _measure_table(look, measure)
-            yield from beside(look.findings.warnings, [measure.name], comparisons=False)
+            yield from beside(look, [measure.name], comparisons=False)
     if rest := [row for measure in look.measures[len(look.featured) :] for row in look.estimates_of(measure)]:
         yield Heading("Other measures")
         yield _shared_table(look, rest)
@@ -62,7 +62,7 @@ def _of_one_scenario(look: Lookup) -> Iterator[Block]:
             for row in rows
         ]
         yield _table(look, "The estimates.", "Measure", named)
-    yield from beside(look.findings.warnings, [row.measure for row in rows], comparisons=False)
+    yield from beside(look, [row.measure for row in rows], comparisons=False)
 
 
 def in_order(look: Lookup, measure: MeasureRow) -> list[Estimate]:
@@ -117,7 +117,9 @@ def _figure(look: Lookup, measure: MeasureRow) -> Figure:
 
 def flags_of(look: Lookup, row: Estimate | Risk) -> list[str]:
     warnings = look.warnings_about(row.measure, [row.scenario])
-    flags = marks(each for each in warnings if each.code not in ABOUT_COMPARISONS)
+    # A lack of variance may be that of a difference, which this row does not show.
+    elsewhere = ABOUT_COMPARISONS | ({"zero_variance"} if row.low != row.high else set())
+    flags = marks(each for each in warnings if each.code not in elsewhere)
     selection = look.findings.selection
     selected = row.scenario in selection.replications if selection else look.details.job_selections
     return [*flags, AFTER_SELECTION] if selected else flags

@@ -61,8 +61,10 @@ class Grid:
 
     def held(self, anchor: Place, *free: Dimension | None) -> str:
         """A clause naming the levels at which a slice holds the other dimensions."""
-        settings = [each.setting(anchor[each.position]) for each in self.varied if each not in free]
-        return f", at {listed(settings)}" if settings else ""
+        fixed = [each for each in self.varied if each not in free]
+        settings = [each.setting(anchor[each.position]) for each in fixed if each.factor]
+        base = f" in {anchor[-1]}" if len(settings) < len(fixed) else ""
+        return f"{base}, at {listed(settings)}" if settings else base
 
 
 def _dimension(position: int, factor: str | None, levels: Sequence[Any]) -> Dimension:

@@ -11,6 +11,7 @@ from ..document import Block, Figure, Paragraph, Row, Table
 from ..lookup import Lookup, grouped
 from ..rounding import percent, rounded
 from ..text import sentences, titled
+from ..words.cautions import notices
 from ..words.statements import amount
 from .estimates import cut_remark, flags_of, in_order, outcomes_of
 from .tabulate import MOST_STRIPS, measure_heading, tabulate
@@ -29,6 +30,8 @@ def risk(look: Lookup) -> Iterator[Block]:
         if position < len(look.featured) and look.estimates_of(measure):
             yield _figure(look, measure, rows)
         yield _table(look, measure, rows)
+        warnings = (each for each in look.findings.warnings if each.measure == name)
+        yield from notices(filter(look.is_about_risk, warnings), most=2)
 
 
 def _figure(look: Lookup, measure: MeasureRow, risks: Sequence[Risk]) -> Figure:

@@ -46,12 +46,24 @@ def selection(look: Lookup) -> Iterator[Block]:
     yield from notices(
         (each for each in look.findings.warnings if each.code == "selection_not_reached"), most=2
     )
-    names = sorted(
-        chosen.replications,
-        key=lambda name: (name != chosen.best, name not in chosen.survivors, -_lasted(look, chosen, name)),
-    )
+    names = _in_finishing_order(look, chosen)
     yield _dropouts(look, chosen, names)
     yield _standings(look, chosen, names)
+
+
+def _in_finishing_order(look: Lookup, chosen: Selection) -> list[str]:
+    rank = {row.scenario: place for place, row in enumerate(look.ranked(look.measure[chosen.measure]))}
+    survivors = set(chosen.survivors)
+
+    def place(name: str) -> tuple[int, ...]:
+        return (
+            name != chosen.best,
+            name not in survivors,
+            -_lasted(look, chosen, name),
+            rank.get(name, len(rank)),
+        )
+
+    return sorted(chosen.replications, key=place)
 
 
 def _lasted(look: Lookup, chosen: Selection, name: str) -> int:
@@ -82,7 +94,9 @@ def _dropouts(look: Lookup, chosen: Selection, names: list[str]) -> Figure:
         guides, key["end of the first stage"] = [(float(look.details.selection.first_stage), CUT)], CUT
     caption = sentences(
         "How many replications each scenario stayed in for.",
-        f"Only the last {MOST_STRIPS} of {len(names):,} are drawn." if len(names) > MOST_STRIPS else "",
+        f"Only the {MOST_STRIPS} that lasted longest are drawn, of {len(names):,}."
+        if len(names) > MOST_STRIPS
+        else "",
     )
     chart = IntervalChart(strips, "Replications", list(key.items()), guides, whole_numbers=True)
     return Figure("selection", caption, chart)
@@ -169,7 +183,7 @@ def _paths_table(look: Lookup, outcome: PrecisionOutcome, paths: list[PrecisionP
         "Likely needed",
     ]
     return tabulate(
-        "Intervals that the precision target applies to, with any that miss it first.",
+        "Where the intervals stood when the study stopped.",
         headings,
         paths,
         to_row,

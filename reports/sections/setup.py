@@ -6,16 +6,16 @@ from typing import Any
 from halfwidth.naming import level_text
 from halfwidth.results.tables import MeasureRow, ScenarioRow
 
-from ..document import Block, Command, Facts, Heading, Paragraph, Row, Table
+from ..document import Block, Command, Facts, Fold, Heading, Paragraph, Row, Table
 from ..lookup import Lookup
 from ..rounding import ABSENT, brief
-from ..text import listed, titled
+from ..text import sentences, titled
+from ..words.cautions import notices
 from ..words.reading import reading_facts
 from .tabulate import MOST_SHARED_ROWS, tabulate
 
 _MOST_COLUMNS = 4  # of parameters; more share one column
 _LONGEST_VALUE = 300
-_MOST_DEPENDENCIES = 30
 
 
 def reading(look: Lookup) -> Iterator[Block]:
@@ -61,18 +61,24 @@ def _value_text(value: object) -> str:
 def _scenarios(look: Lookup, params: dict[str, dict[str, str]], varied: list[str]) -> Table:
     apart = len(varied) <= _MOST_COLUMNS and sum(map(len, varied)) <= 60
 
+    first = next(iter(params.values()), {})
+
     def to_row(row: ScenarioRow) -> Row:
         own = params[row.name]
         settings = [own.get(key, ABSENT) for key in varied]
         if not apart:
-            settings = ["; ".join(f"{key} = {own[key]}" for key in varied if key in own) or ABSENT]
+            changed = [key for key in varied if own is first or own.get(key) != first.get(key)]
+            settings = ["; ".join(f"{key} = {own.get(key, 'not set')}" for key in changed) or ABSENT]
         horizon = "" if row.horizon is None else brief(row.horizon, 6)
         warmup = brief(row.warmup, 6) if look.design.steady_state else ""
         return Row([row.name, *settings, f"{row.replications:,}", horizon, warmup])
 
     columns, unit = varied if apart else ["Parameters"], look.design.time_unit
     return tabulate(
-        "The scenarios, and the parameters in which they differ." if varied else "What was run.",
+        sentences(
+            "The scenarios, and the parameters in which they differ." if varied else "What was run.",
+            "" if apart else "After the first, each gives only what it changes from the first.",
+        ),
         ["Scenario", *columns, "Replications", titled("Run length", unit), titled("Warm-up", unit)],
         look.findings.scenarios,
         to_row,
@@ -96,19 +102,24 @@ def reproduce(look: Lookup) -> Iterator[Block]:
     manifest, design = look.bundle.manifest, look.design
     yield Paragraph("These results came from:")
     yield Command(manifest.command)
-    yield Paragraph("To work them out afresh and compare every number, run this in the report's folder:")
-    yield Command("halfwidth verify .")
+    if doubts := [each for each in look.findings.warnings if each.code == "not_reproducible"]:
+        yield from notices(doubts, most=1)
+    else:
+        yield Paragraph("To work them out afresh and compare every number, run this in the report's folder:")
+        yield Command("halfwidth verify .")
     effort = f"{manifest.simulated:,} simulated, {manifest.reused:,} reused from the store"
-    dependencies = [f"{name} {digest}" for name, digest in manifest.dependencies.items()]
     facts = {
         "Model": design.model,
         "Seed": None if design.seed is None else str(design.seed),
         "Fingerprint": manifest.fingerprint,
         "Git commit": manifest.git_commit,
         "Versions": ", ".join(f"{name} {version}" for name, version in manifest.versions.items()),
-        "Depends on": listed(dependencies, _MOST_DEPENDENCIES),
         "Started": f"{manifest.started}, taking {brief(manifest.seconds, 2)} s",
         "Replications": effort if manifest.simulated or manifest.reused else None,
     }
     yield Facts([(label, text) for label, text in facts.items() if text])
     yield from map(Paragraph, manifest.notes)
+    if manifest.dependencies:
+        yield Fold(
+            "The files and packages that the results depend on", [Facts(list(manifest.dependencies.items()))]
+        )

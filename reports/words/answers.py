@@ -51,7 +51,7 @@ def answers(look: Lookup, room: int) -> list[Answer]:
     if steps:
         made.append(Answer(steps))
     if len(about_measures) > MOST_ANSWERS:
-        made.append(Answer("The report's tables hold the other measures and comparisons."))
+        made.append(Answer("Further measures and comparisons are in the report's tables."))
     return made
 
 
@@ -72,12 +72,19 @@ def _compared(look: Lookup) -> Iterator[Answer]:
 
 
 def _duel(look: Lookup, groups: Sequence[Group]) -> Answer:
-    shown = groups[:MOST_FINDINGS]
+    many = len(groups) > MOST_FINDINGS
+    shown = sorted(groups, key=lambda group: many and not group.rows[0].significant)[:MOST_FINDINGS]
     findings = [_finding(look, group, group.pairs[0], group.rows[:1], alone=True) for group in shown]
     return Answer(
         duel_headline(groups),
         findings,
-        sentences(_left_out(len(groups) - len(shown), "measure"), _after_selection(groups[0])),
+        sentences(
+            _left_out(len(groups) - len(shown), "measure"),
+            "Each measure is judged on its own, so among this many a few may look clear by chance."
+            if many and not look.design.joint
+            else "",
+            _after_selection(groups[0]),
+        ),
         caution_line(warning for group in groups for warning in _warnings(look, group)),
     )
 
@@ -101,6 +108,7 @@ def _field(look: Lookup, group: Group) -> Answer:
     remark = sentences(
         aside,
         _left_out(len(group.pairs) - len(pairs), "comparison"),
+        "" if group.corrected else "Each comparison is judged on its own, so some may look clear by chance.",
         _after_selection(group),
     )
     return Answer(said, findings, remark, caution)
@@ -129,7 +137,7 @@ def _warnings(look: Lookup, group: Group) -> list[Caution]:
 
 
 def _left_out(number: int, noun: str) -> str:
-    return f"The report's tables hold {counted(number, f'more {noun}')}." if number else ""
+    return f"Not listed here: {counted(number, f'more {noun}')}." if number else ""
 
 
 def _after_selection(group: Group) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from halfwidth.results.tables import Caution, WarningCode
 
 from ..document import Notice
-from ..lookup import grouped
+from ..lookup import Lookup, grouped
 from ..text import capital, counted, listed, named, titled
 
 # From the gravest to the mildest.
@@ -27,7 +27,8 @@ TITLES: dict[WarningCode, str] = {
     "welch_with_crn": "Welch on paired runs",
     "crn_ineffective": "pairing did not help",
 }
-_ABOUT_THE_STUDY = frozenset({"job_failed", "not_reproducible"})  # these cast no doubt on any one number
+_ABOUT_THE_STUDY = frozenset({"job_failed", "not_reproducible"})
+_HARMLESS = _ABOUT_THE_STUDY | {"crn_ineffective"}  # these cast no doubt on any one number
 ABOUT_COMPARISONS = frozenset({"welch_with_crn", "crn_ineffective", "unequal_variances"})
 
 
@@ -38,13 +39,12 @@ def _by_gravity(warnings: Iterable[Caution]) -> list[tuple[WarningCode, list[Cau
 
 def marks(warnings: Iterable[Caution]) -> list[str]:
     """What to flag a number with."""
-    return [TITLES[code] for code, _ in _by_gravity(warnings) if code not in _ABOUT_THE_STUDY]
+    return [TITLES[code] for code, _ in _by_gravity(warnings) if code not in _HARMLESS]
 
 
 def caution_line(warnings: Iterable[Caution]) -> str:
-    """What to bear in mind beside a conclusion; costly pairing makes none less true."""
-    harmless = {*_ABOUT_THE_STUDY, "crn_ineffective"}
-    kinds = _by_gravity(warning for warning in warnings if warning.code not in harmless)
+    """What to bear in mind beside a conclusion."""
+    kinds = _by_gravity(warning for warning in warnings if warning.code not in _HARMLESS)
     phrases = [titled(TITLES[code], _places(same) if len(kinds) <= 2 else "") for code, same in kinds]
     return f"Caution: {'; '.join(phrases)}." if phrases else ""
 
@@ -61,8 +61,9 @@ def notices(warnings: Iterable[Caution], most: int) -> list[Notice]:
     return made
 
 
-def beside(warnings: Iterable[Caution], measures: Sequence[str | None], comparisons: bool) -> list[Notice]:
+def beside(look: Lookup, measures: Sequence[str | None], comparisons: bool) -> list[Notice]:
     """The notices that belong under these measures' comparisons, or else under their estimates."""
+    warnings = (each for each in look.findings.warnings if not look.is_about_risk(each))
     own = (each for each in warnings if each.measure in measures and each.code not in _ABOUT_THE_STUDY)
     return notices((each for each in own if (each.code in ABOUT_COMPARISONS) == comparisons), most=2)
 

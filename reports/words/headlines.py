@@ -24,12 +24,32 @@ def headline(look: Lookup, group: Group) -> str:
         return _crowned(look, group, winner)
     if group.against is not None:
         return _against_one(look, group, rows)
+    if look.within_jobs and (said := _job_by_job(look, group, rows)):
+        return said
     clear = sum(row.significant for row in rows)
     scope = " within the jobs of the sweep" if look.within_jobs else ""
     return (
-        f"{capital(look.subject(group.measure))} differs clearly in {clear or 'none'} of the "
+        f"{capital(look.subject(group.measure))} differs clearly in {f'{clear:,}' if clear else 'none'} of the "
         f"{counted(len(rows), 'pair')} compared{scope}."
     )
+
+
+def _job_by_job(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
+    """Follows each pair of named scenarios across the jobs, if there are few enough to name."""
+    base = {point.scenario: point.base for point in look.details.sweep.points} if look.details.sweep else {}
+    pairs = grouped(rows, lambda row: (base.get(row.scenario), base.get(str(row.against))))
+    clauses: list[str] = []
+    for (name, other), each_job in pairs.items():
+        if name is None or other is None or name == other or len(pairs) > 3:
+            return ""
+        clear = grouped((row for row in each_job if row.significant), lambda row: (row.difference or 0) > 0)
+        moves = [f"{'higher' if rises else 'lower'} in {len(same):,}" for rises, same in clear.items()]
+        how = f"is clearly {listed(moves)}" if moves else "differs clearly in none"
+        clauses.append(f"{strong(name)} {how} of {counted(len(each_job), 'setting')}")
+    standards = {other for _, other in pairs}
+    if len(standards) > 1:
+        return ""
+    return f"Against {strong(str(standards.pop()))} on {look.subject(group.measure)}, {'; '.join(clauses)}."
 
 
 def _members(group: Group) -> set[str]:
@@ -76,10 +96,10 @@ def _contenders(look: Lookup, group: Group) -> str:
     left = [pair[0].scenario for pair in group.pairs if verdict_of(pair[0], group) != "ruled out"]
     if not left:
         return f"No one scenario has the {label}: the leaders tie in these runs."
-    return (
-        f"The {label} belongs to one of {named(left)}, with {level_of(group.rows[0])} confidence; "
-        f"{counted(len(out), 'scenario')} can be ruled out."
-    )
+    rest = f"with {level_of(group.rows[0])} confidence; {counted(len(out), 'scenario')} can be ruled out."
+    if len(left) > 3:
+        return f"The {label} belongs to one of {counted(len(left), 'scenario')}, {rest}"
+    return f"The {label} belongs to one of {named(left)}, {rest}"
 
 
 def _against_one(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ..lookup import Group, Lookup, grouped
 from ..rounding import brief, percent, span_of
-from ..text import counted, listed, sentences, with_unit
+from ..text import capital, counted, listed, sentences, with_unit
 from .promises import PROCEDURES, precision_target
 from .statements import amount, level_of, method_name
 
@@ -48,7 +48,7 @@ def _runs(look: Lookup) -> str:
     count = span_of(row.replications for row in scenarios) if scenarios else "no"
     runs = "one run" if count == "1" else f"{count} replications"
     runs += " of each" if len(scenarios) > 1 else ""
-    size = counted(len(scenarios), "scenario")
+    size = "one scenario" if len(scenarios) == 1 else counted(len(scenarios), "scenario")
     if design.model is None:
         return f"We analysed the recorded output of {size}, with {runs}, using {tool}."
     seed = "" if design.seed is None else f" (seed {design.seed})"
@@ -79,11 +79,11 @@ def _length(look: Lookup) -> str:
 
 def warmup_sentence(look: Lookup) -> str:
     design, warmups = look.design, [row.warmup for row in look.findings.scenarios]
-    deleted = "No warm-up was deleted"
+    deleted = "nothing was deleted"
     if any(warmups):
-        deleted = f"The first {span_of(warmups)} {design.time_unit or 'time units'} of a run were deleted as warm-up"
+        deleted = f"the first {span_of(warmups)} {design.time_unit or 'time units'} of a run were deleted"
     rule = WARMUP_RULES.get(design.warmup_rule or "", design.warmup_rule)
-    return f"{deleted}, as chosen by {rule}." if rule else f"{deleted}."
+    return f"The warm-up was chosen by {rule}: {deleted}." if rule else f"{capital(deleted)} as warm-up."
 
 
 def _precision(look: Lookup) -> str:
@@ -191,5 +191,5 @@ def _extras(look: Lookup) -> Iterator[str]:
     if look.details.sweep and look.details.sweep.effects:
         yield (
             "Main effects and two-factor interactions were estimated as contrasts of the scenarios' means, "
-            "with Bonferroni's correction across those of each measure."
+            "with Bonferroni's correction."
         )

@@ -133,7 +133,7 @@ def _against_the_best(look: Lookup, group: Group, row: Comparison) -> str:
 
 def _why_no_interval(look: Lookup, measure: str, scenarios: Sequence[str | float]) -> str:
     if any(warning.code == "unstable" for warning in look.warnings_about(measure, scenarios)):
-        return "it keeps drifting, so there is no steady state to estimate"
+        return "it keeps drifting, so it has no steady state"
     return "there are too few values to give an interval"
 
 
@@ -146,9 +146,8 @@ def estimate_sentence(look: Lookup, row: Estimate) -> str:
         value = with_unit(shown.value, measure.unit)
         return f"{opening} is {value} ({percent(row.confidence)} interval {shown.interval})."
     why = _why_no_interval(look, row.measure, [row.scenario])
-    if row.mean is None:
-        return f"{opening} has no estimate: {why}."
-    return f"{opening} came to {with_unit(brief(row.mean), measure.unit)} in what was run, but {why}."
+    seen = "" if row.mean is None else f"What was run gave {with_unit(brief(row.mean), measure.unit)}."
+    return sentences(f"{opening} cannot be estimated: {why}.", seen)
 
 
 def risk_sentence(look: Lookup, row: Risk) -> str:

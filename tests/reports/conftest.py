@@ -2,6 +2,8 @@
 
 import io
 import random
+import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -70,6 +72,7 @@ def _scenarios(**means):
     return {name: {"mean": mean} for name, mean in means.items()}
 
 
+_FORMATS = "report.formats=[html,markdown,latex]"
 _COST = {"cost": {"goal": "min", "unit": "EUR"}}
 _FOUR = {"model": shifted, "scenarios": _scenarios(today=0, cheap=-6, alike=0.01, dear=9), "measures": _COST}
 _QUEUES = {"model": waits, "measures": {"wait": {"goal": "min", "unit": "min"}}, "time_unit": "customers"}
@@ -97,6 +100,16 @@ STUDIES = {
         "replications": 8,
     },
     "batches": {**_QUEUES, "warmup": 100, "steady_state": {"method": "batch_means", "batches": 20}},
+    "derived": {
+        **_QUEUES,
+        "warmup": 100,
+        "replications": 3,
+        "measures": {"worst": {"of": "wait", "statistic": "max"}},
+    },
+    "extreme_sizes": {
+        **_FOUR,
+        "measures": {"huge": {"formula": "cost * 1234567"}, "tiny": {"formula": "cost / 1e12"}},
+    },
     "one_run": {**_FOUR, "replications": 1},
     "sweep": {
         "model": bowl,
@@ -115,12 +128,7 @@ def run_report(tmp_path_factory):
 
     def run(study, **changes):
         folder = tmp_path_factory.mktemp("report") / "out"
-        overrides = [
-            f"output='{folder}'",
-            f"store='{store}'",
-            "workers=1",
-            "report.formats=[html,markdown,latex]",
-        ]
+        overrides = [f"output='{folder}'", f"store='{store}'", "workers=1", _FORMATS]
         own = isinstance(study, str) and study in STUDIES
         halfwidth.run({**STUDIES[study], **changes} if own else study, overrides)
         return Report(folder, read_bundle(folder))
@@ -131,14 +139,32 @@ def run_report(tmp_path_factory):
 @pytest.fixture(scope="session")
 def report(run_report, tmp_path_factory):
     """The report of a named study, made once. "imported" is that of a data file."""
+    makers = {
+        "imported": lambda: _imported(run_report, tmp_path_factory),
+        "multirun": lambda: _multirun(tmp_path_factory.mktemp("multirun")),
+    }
     made = {}
 
     def get(name):
         if name not in made:
-            made[name] = _imported(run_report, tmp_path_factory) if name == "imported" else run_report(name)
+            made[name] = makers[name]() if name in makers else run_report(name)
         return made[name]
 
     return get
+
+
+def _multirun(folder):
+    """Two scenarios in each of four jobs, of which the last fails."""
+    (folder / "model.py").write_text(
+        "def line(rng, slope, x=0):\n    return {'cost': slope * x + rng.normal(size=3)[slope] + 0 / (x - 9)}\n"
+    )
+    (folder / "study.yaml").write_text(
+        "model: model.py:line\nscenarios: {today: {slope: 1}, steep: {slope: 2}}\nmeasures: {cost: {goal: min}}\n"
+    )
+    command = ["run", "study.yaml", "-m", "params.x=-3,3,6,9", "output=out", "workers=1", _FORMATS]
+    finished = subprocess.run([sys.executable, "-m", "halfwidth", *command], cwd=folder, capture_output=True)
+    assert finished.returncode == 1, finished.stderr
+    return Report(folder / "out", read_bundle(folder / "out"))
 
 
 def _imported(run_report, tmp_path_factory):
@@ -157,6 +183,6 @@ def hostile_names():
     return HOSTILE_NAMES
 
 
-@pytest.fixture(params=[*STUDIES, "imported"])
+@pytest.fixture(params=[*STUDIES, "imported", "multirun"])
 def any_report(request, report):
     return report(request.param)

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from importlib.resources import files
 
 import pytest
 
@@ -9,7 +10,7 @@ from halfwidth.reports.write import notebook_html
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-DESKTOP, TABLET, PHONE = 1200, 660, 340
+DESKTOP, TABLET, PHONE = 1200, 680, 340
 
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
 
@@ -17,7 +18,7 @@ pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
 FAULTS = """() => {
   const faults = [], page = document.querySelector("article").getBoundingClientRect();
   if (document.documentElement.scrollWidth > innerWidth) faults.push("the page scrolls sideways");
-  for (const each of document.querySelectorAll("table, figure, p, li, dl, pre, h1, h3"))
+  for (const each of document.querySelectorAll(".hw-table, figure, p, li, dl, pre, h1, h3"))
     if (each.getBoundingClientRect().right > page.right || each.scrollWidth > each.clientWidth + 1)
       faults.push("overflows: " + each.textContent.slice(0, 60));
   for (const chart of document.querySelectorAll("figure svg")) {
@@ -71,6 +72,18 @@ def assert_sound(page, made):
 
 def test_a_report_fetches_nothing_and_fits_every_screen(page, any_report):
     assert_sound(page, any_report)
+
+
+@pytest.mark.parametrize(
+    "study",
+    sorted(
+        file.name.removesuffix(".yaml")
+        for file in (files("halfwidth.conf") / "study").iterdir()
+        if file.name.endswith(".yaml")
+    ),
+)
+def test_so_does_that_of_every_bundled_study(page, report, study):
+    assert_sound(page, report(study))
 
 
 def test_the_answer_comes_first_and_the_way_to_reproduce_it_last(page, report):

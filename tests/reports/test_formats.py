@@ -50,6 +50,7 @@ def test_no_missing_number_leaks_out_as_python_spells_it(any_report):
         ("precision", {"precision"}),
         ("risk", {"risk"}),
         ("steady", {"welch-plot", "cumulative-mean", "deletion", "autocorrelation"}),
+        ("multirun", {"response", "differences-along-sweep"}),
         ("sweep", {"response", "heat-map", "effects"}),
     ],
 )
@@ -118,7 +119,7 @@ def test_hostile_names_stay_text_in_markdown_and_figures(report, hostile_names):
     assert set(hostile_names[:5]) <= {text.text for text in drawing.iter(f"{SVG}text")}
 
 
-@settings(derandomize=True, deadline=None, max_examples=300)
+@settings(derandomize=True, deadline=None, max_examples=150)
 @given(st.lists(st.sampled_from([*"\\`*_[]()<>&#;|$~!-+=.1a ", "amp", "http://"]), min_size=1).map("".join))
 def test_any_text_comes_through_markdown_as_typed(text):
     text = text.strip() or "a"

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from halfwidth.reports.rounding import about, percent, rounded
+from halfwidth.reports.rounding import about, percent, rounded, rounded_together
 
 
 @pytest.mark.parametrize(
@@ -33,6 +33,11 @@ def test_rounding_moves_no_end_by_more_than_a_sliver_of_the_interval(centre, hal
     low, high = ((centre + side * half_width) * 10.0**power for side in (-1, 1))
     ends = rounded(None, low, high).interval.replace("−", "-").replace(",", "").split(" to ")
     assert [float(end) for end in ends] == pytest.approx([low, high], abs=0.03 * (high - low), rel=0)
+
+
+def test_a_column_lines_up_unless_a_row_needs_its_digits():
+    rows = [(125.13, 123.5, 126.7), (131.01, 130.15, 131.87), (9.114, 9.0, 9.228), (None, None, None)]
+    assert [each.value for each in rounded_together(rows)] == ["125.1", "131.0", "9.11", "–"]
 
 
 def test_a_level_is_never_rounded_up_to_certainty():

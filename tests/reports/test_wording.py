@@ -5,9 +5,6 @@ from dataclasses import replace
 
 import pytest
 
-from halfwidth.reports.write import write_report
-from halfwidth.results.tables import Caution
-
 
 def means(**levels):
     return {name: {"mean": mean} for name, mean in levels.items()}
@@ -54,7 +51,13 @@ def test_a_chain_of_clear_differences_shows_the_best(run_report):
 
 def test_uncorrected_comparisons_crown_nobody(run_report):
     plan = {"all": {"plan": "all_pairs", "correction": "none"}}
-    assert "has the lowest mean cost" not in run_report("standard", comparisons=plan).summary
+    summary = run_report("standard", comparisons=plan).summary
+    assert "has the lowest mean cost" not in summary
+    assert "some may look clear by chance" in summary
+
+
+def test_many_measures_come_with_a_word_about_chance(report):
+    assert "among this many a few may look clear by chance" in report("many_measures").summary
 
 
 @pytest.mark.parametrize(
@@ -121,14 +124,28 @@ def test_one_replication_concludes_nothing(report):
     assert "No comparison of mean cost could be made." in report("one_run").summary
 
 
-def test_a_failed_job_is_said_before_any_finding(report, tmp_path):
-    made = report("standard")
-    failed = (Caution("job_failed", "mean=3", None, "The model raised ValueError."),)
-    bundle = replace(made.bundle, findings=replace(made.bundle.findings, warnings=failed))
-    write_report(bundle, tmp_path, ["html", "markdown", "latex"])
-    made = replace(made, folder=tmp_path, bundle=bundle)
+def test_a_failed_job_is_said_before_any_finding(report):
+    made = report("multirun")
     for text in (made.summary, *map(made.read, ("report.html", "report.md", "tables.tex"))):
-        assert text.index("These results are incomplete") < text.index("mean cost")
+        assert text.index("incomplete: 1 job of the sweep failed (x=9)") < text.index("mean cost")
+
+
+def test_a_difference_is_followed_across_the_jobs_of_a_multirun(report):
+    said = "Against today on mean cost, steep is clearly lower in 1 and higher in 2 of 3 settings."
+    assert said in report("multirun").summary
+
+
+def test_two_scenarios_are_summed_up_across_their_measures(run_report):
+    measures = {"cost": {"goal": "min"}, "income": {"of": "cost", "goal": "max"}}
+    made = run_report("standard", scenarios=means(today=0, cheap=-6), measures=measures)
+    assert "cheap is clearly better than today on cost, and worse on income." in made.summary
+
+
+def test_a_quantile_that_needs_more_runs_casts_no_doubt_on_the_mean(report):
+    made = report("risk")
+    sections = {part.split("\n")[0]: part for part in made.read("report.md").split("\n## ")}
+    assert "too_few_replications" in sections["Risk"]
+    assert "too few replications" not in sections["Estimates"].lower()
 
 
 def test_the_methods_paragraph_stands_on_its_own(report):
