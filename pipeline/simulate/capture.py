@@ -51,7 +51,8 @@ def last_lines(file: IO[bytes] | None) -> str:
 def captured() -> Iterator[Output]:
     """Diverts both of Python's streams, and standard output at the level of C.
 
-    Threads that already run, such as a progress bar's, keep standard error.
+    Standard error stays at the level of C, for the last words of a library that ends the process.
+    The caller's other threads keep their streams.
     """
     with TURN:
         output = _output_of(os.getpid())
@@ -83,8 +84,12 @@ class _Diverted:
 @cache
 def _output_of(process: int) -> Output:
     """One for the life of the process: a model's logging handlers hold on to it."""
-    with tempfile.TemporaryFile() as file:
-        return Output(io.FileIO(os.dup(file.fileno()), "r+", closefd=False))
+    try:
+        with tempfile.TemporaryFile() as file:
+            descriptor = os.dup(file.fileno())
+    except OSError:  # the disk is full, which the store will report
+        descriptor = os.open(os.devnull, os.O_RDWR)
+    return Output(io.FileIO(descriptor, "r+", closefd=False))
 
 
 @contextmanager

@@ -70,7 +70,7 @@ def test_placeholders_are_filled_and_no_shell_sees_them(lab):
     )
     spec = script(lab, f'printf "%s\\n" "$@" > {lab.folder}/got; echo value 1', *words)
     model = load_model(spec)
-    assert model.placeholders == ("seed", "replication", "horizon", "name", "service.mean", "on")
+    assert model.placeholders == ("seed", "replication", "horizon", "name", "service", "on")
     assert model.function is None
     name = "a b; $(echo c) {seed}"
     model.run(lab.setting(params={"name": name, "service": {"mean": 0.1}, "on": True}, horizon=50.0), 4)

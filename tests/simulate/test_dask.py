@@ -59,6 +59,16 @@ def test_workers_get_copies_of_all_that_the_model_looks_for(cluster, lab):
     assert not list(cluster.folder.glob("halfwidth-*"))
 
 
+def test_workers_get_a_package_from_the_callers_path(cluster, lab, monkeypatch):
+    lab.write("../lib/toolbox/__init__.py", "")
+    lab.write("../lib/toolbox/late.py", "VALUE = 4")
+    monkeypatch.syspath_prepend(lab.folder.parent / "lib")
+    spec = lab.model("def model():\n from toolbox import late\n return late.VALUE")
+    outcome = lab.run(spec, 1, **on(cluster))
+    assert outcome.values() == [4]
+    assert "late.py" in outcome.simulator.dependencies
+
+
 def test_a_file_that_differs_on_a_worker_is_refused(lab):
     file = lab.write("rates.csv", "ours")
     model = load_model(lab.model("def model(): return 1"))

@@ -8,7 +8,7 @@ import pytest
 
 from halfwidth.errors import ModelError
 from halfwidth.simulate.model import load_model
-from halfwidth.simulate.spec import Command, LiveFunction
+from halfwidth.simulate.spec import Command, LiveFunction, ModuleFunction
 
 RANDOM = """
 import random
@@ -144,6 +144,14 @@ def test_a_closure_runs_elsewhere(engine, lab):
     )
     assert outcome.values() == [3, 6, 9]
     assert os.getpid() not in outcome.values("pid")
+
+
+@engines("pool", "dask")
+def test_a_bundled_model_runs_elsewhere(engine, lab):
+    spec = ModuleFunction("halfwidth.models.inventory", "inventory")
+    here, there = lab.run(spec, store=None), lab.run(spec, **engine)
+    assert there.values("cost") == here.values("cost")
+    assert there.simulator.dependencies == here.simulator.dependencies
 
 
 @engines("auto", "dask")

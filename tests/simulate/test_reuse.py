@@ -1,6 +1,7 @@
 """What is taken from the store, and above all what is not."""
 
 import os
+import py_compile
 import shutil
 import sqlite3
 import sys
@@ -15,7 +16,7 @@ from halfwidth.simulate.spec import FileFunction
 
 DRAW = "def model(rng, a=1, b=1, **more): return rng.random()"
 READER = """
-import glob, os, sqlite3, subprocess
+import glob, os, runpy, sqlite3, subprocess
 from pathlib import Path
 import numpy as np
 HERE = Path(__file__).parent
@@ -89,6 +90,7 @@ def test_asking_twice_simulates_once(lab):
         ("float(subprocess.check_output(['cat', HERE / 'rates.csv']))", "rates.csv"),
         ("float(open(HERE / '../shared.csv').read()) if rep.index == 3 else 0", "../shared.csv"),
         ("__import__('hel' + 'pers'.lower()).VALUE", "helpers.py"),
+        ("runpy.run_path(HERE / 'sub/config.py')['VALUE']", "sub/config.py"),
     ],
 )
 def test_an_edited_file_is_simulated_again_and_named(lab, expression, file):
@@ -102,7 +104,7 @@ def test_an_edited_file_is_simulated_again_and_named(lab, expression, file):
     os.utime(lab.write(file, form.format(2)), (1e9, 1e9))
     after = lab.run(spec)
     assert (after.counts, after.values()[2]) == ((3, 0), 2)
-    assert after.notes == f"Simulating again, because {Path(file).name} changed."
+    assert after.notes == f"Simulating again, because {file.removeprefix('../')} changed."
     assert after.simulator.fingerprint != before.simulator.fingerprint
     lab.write(file, form.format(1))
     assert lab.run(spec).counts == (0, 3)
@@ -140,6 +142,19 @@ def test_a_file_kept_in_memory_counts_for_later_batches(lab):
     lab.run(spec, setting=lab.setting(params={"a": 1}))
     lab.write("rates.csv", "2")
     assert lab.run(spec, setting=lab.setting(params={"a": 1})).values() == [2, 2, 2]
+
+
+def test_a_module_loaded_by_its_path_counts(lab):
+    spec = lab.model("""
+        from importlib.util import module_from_spec, spec_from_file_location
+        found = spec_from_file_location("config", "study/sub/config.py")
+        config = module_from_spec(found)
+        found.loader.exec_module(config)
+        def model(): return config.VALUE
+    """)
+    for value in (1, 22):
+        py_compile.compile(lab.write("sub/config.py", f"VALUE = {value}"))
+        assert lab.run(spec, 1).values() == [value]
 
 
 def test_a_database_counts(lab):

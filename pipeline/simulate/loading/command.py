@@ -40,7 +40,7 @@ class CommandModel(Model):
         self.spec, self.folder, self.cwd = spec, spec.folder, Path.cwd()
         self.program = self._find_program(spec.arguments[0])
         names = (match[2] for word in spec.arguments[1:] for match in _PLACEHOLDER.finditer(word))
-        self.placeholders = tuple(dict.fromkeys(filter(None, names)))
+        self.placeholders = tuple(dict.fromkeys(name.partition(".")[0] for name in names if name))
         self._fixed = {
             word: self._locate(word) for word in spec.arguments[1:] if not _PLACEHOLDER.search(word)
         }
@@ -177,7 +177,7 @@ def _fill(match: re.Match[str], values: dict[str, object]) -> str:
     if match[1]:
         return f"{{{match[1]}}}"
     value: object = values
-    for part in [match[2]] if match[2] in values else match[2].split("."):
+    for part in match[2].split("."):
         if not isinstance(value, dict) or part not in value:
             raise KeyMistake(("command",), f"nothing fills {match[0]}. {suggest(match[2], values)}")
         value = value[part]

@@ -194,18 +194,16 @@ def _is_users(spec: ModuleSpec) -> bool:
     return location is not None and not is_installed(location)
 
 
-_scanned: dict[str, ModuleType] = {}
+_scanned: list[ModuleType] = []
 _callers: list[str] = []
 
 
 def _callers_modules() -> list[str]:
     """The user's modules that the calling program has imported. They may be stale, or another study's."""
-    if _scanned != sys.modules:
-        _scanned.clear()
-        _scanned.update(sys.modules)
-        tops = {
-            name for name, module in _scanned.items() if "." not in name and is_users_module(name, module)
-        }
+    if _scanned != list(sys.modules.values()):
+        modules = sys.modules.copy()
+        _scanned[:] = modules.values()
+        tops = {name for name, module in modules.items() if "." not in name and is_users_module(name, module)}
         tops -= {"__mp_main__"}
-        _callers[:] = [name for name in _scanned if name.partition(".")[0] in tops]
+        _callers[:] = [name for name in modules if name.partition(".")[0] in tops]
     return _callers

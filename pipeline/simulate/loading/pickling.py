@@ -5,6 +5,7 @@ import io
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib.machinery import EXTENSION_SUFFIXES
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -53,6 +54,10 @@ def _is_users(name: str | None) -> bool:
     return name not in sys.modules or name == "__main__" or is_users_module(name, sys.modules[name])
 
 
+def _is_compiled(module: ModuleType | None) -> bool:
+    return str(getattr(module, "__file__", "")).endswith(tuple(EXTENSION_SUFFIXES))
+
+
 def _cache_again(function: Callable[..., object], parameters: dict[str, Any]) -> object:
     return functools.lru_cache(**parameters)(function)
 
@@ -76,8 +81,10 @@ class _Painter(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, item: Any) -> Any:
         if isinstance(item, CodeType):
             return self._paint_code(item)
+        module = item.__name__ if isinstance(item, ModuleType) else getattr(item, "__module__", "")
+        if _is_users(module) and _is_compiled(sys.modules.get(module)):
+            self.complete = False
         if isinstance(item, ModuleType | type | FunctionType | _CACHED):
-            module = item.__name__ if isinstance(item, ModuleType) else item.__module__
             if not _is_users(module):
                 self.imports.add(module.partition(".")[0])
             elif isinstance(item, type):
@@ -111,7 +118,7 @@ def _users_modules_by_value() -> Iterator[None]:
         if is_users_module(name, module)
         and module.__name__ == name
         and name not in already
-        and str(vars(module).get("__file__") or ".py").endswith(".py")
+        and not _is_compiled(module)
     ]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)

@@ -7,12 +7,11 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from importlib import metadata
 from importlib.machinery import PathFinder
-from importlib.util import find_spec
 from pathlib import Path
 
 from ...version import VERSION
 from .digests import digest_bytes, digest_json, digest_path
-from .places import HALFWIDTH, files_under, is_installed
+from .places import HALFWIDTH, bundled_models, files_under, is_installed
 
 # Our own code between a model's events and a stored run.
 _RECORDING = ("call", "outputs", "replication", "returned", "streams", "loading/printed")
@@ -46,9 +45,7 @@ def _own_version() -> str:
 
 @cache
 def _bundled_models_digest() -> str:
-    spec = find_spec("halfwidth.models")
-    assert spec and spec.origin
-    return _digest_sources(file for file in files_under(Path(spec.origin).parent) if file.suffix == ".py")
+    return _digest_sources(file for file in files_under(bundled_models()) if file.suffix == ".py")
 
 
 def _digest_sources(files: Iterable[Path]) -> str:

@@ -6,6 +6,7 @@ import sysconfig
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from importlib.machinery import PathFinder
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
@@ -19,6 +20,13 @@ _NEVER_INPUTS = ("__pycache__", "outputs", "node_modules")
 def _libraries() -> tuple[str, ...]:
     folders = (sysconfig.get_path("stdlib"), sysconfig.get_path("platstdlib"), Path(np.__file__).parents[1])
     return tuple(f"{folder}{os.sep}" for folder in (*folders, HALFWIDTH))
+
+
+@cache
+def bundled_models() -> Path:
+    spec = find_spec("halfwidth.models")
+    assert spec and spec.origin
+    return Path(spec.origin).parent
 
 
 @lru_cache(maxsize=16_384)

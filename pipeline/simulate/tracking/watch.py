@@ -7,12 +7,13 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib.util import source_from_cache
 from pathlib import Path
 from types import FrameType
 from typing import Any
 
 from .digests import digest_path
-from .places import is_installed
+from .places import bundled_models, is_installed
 from .seen import Seen
 
 OUR_THREADS = "halfwidth"  # the start of their names: what they open is not the model's doing
@@ -21,7 +22,7 @@ _LISTINGS = ("os.listdir", "os.scandir")
 _HANDOVERS = ("sqlite3.connect", "ctypes.dlopen", "subprocess.Popen")  # to code that we cannot watch
 _EVENTS = frozenset(("open", "os.rename", "tempfile.mkdtemp", *_LISTINGS, *_HANDOVERS))
 _WRITES = os.O_WRONLY | os.O_APPEND | os.O_TRUNC | os.O_CREAT
-_SYSTEM = re.compile(r"/dev/(?!shm/)|/proc/|/sys/|.*__pycache__")
+_SYSTEM = re.compile(r"/dev/(?!shm/)|/proc/|/sys/|.*(__pycache__|\.nb[ic]$)")  # and compilers' caches
 
 _watching: list["Watch"] = []
 _inside = threading.local()
@@ -68,6 +69,8 @@ class Watch:
             self._wrote(path.absolute())
         elif event in _LISTINGS:
             self._read(path / "*", caller)
+        elif path.suffix == ".pyc":  # a module that the model loads by its path
+            self._read(Path(source_from_cache(path)), caller)
         elif not path.is_dir():
             self._read(path, caller)
 
@@ -117,15 +120,16 @@ def _handed_over(event: str, arguments: tuple[Any, ...]) -> list[Path]:
 
 
 def _is_system(path: Path) -> bool:
-    return is_installed(str(path)) or bool(_SYSTEM.match(str(path)))
+    text = str(path)
+    return is_installed(text) or bool(_SYSTEM.match(text)) or text.startswith(f"{bundled_models()}{os.sep}")
 
 
 def _is_housekeeping(path: Path, caller: FrameType, cwd: Path) -> bool:
-    """Whether Python reads this to import or to show code, or a library reads it to set itself up."""
+    """Whether Python reads this to find or to show code, or a library reads it to set itself up."""
     module = str(caller.f_globals.get("__name__"))
     if module in ("tokenize", "linecache", "zipimport"):
         return True
-    if "importlib" in module and (path.name == "*" or path.suffix in (".py", ".pyc")):
+    if "importlib" in module and path.name == "*":
         return True
     frame: FrameType | None = caller
     while frame and (
@@ -158,4 +162,5 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
 
 @cache
 def _install_hook() -> None:
+    bundled_models()  # looked up now, since the hook must not import
     sys.addaudithook(_audit)
