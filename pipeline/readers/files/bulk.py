@@ -17,7 +17,7 @@ from ..vocabulary import DESIGN, SCENARIO, SEED, words
 from .decoding import Text
 from .sheet import Sheet
 
-_BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 1 << 22
 
 
 def read_in_bulk(
@@ -56,7 +56,7 @@ def _blocks(text: Text, separator: str, width: int, after: int) -> Iterator[list
             pyarrow.csv.ReadOptions(
                 column_names=names,
                 skip_rows=after,
-                block_size=_BLOCK_BYTES,
+                block_size=BLOCK_BYTES,
                 encoding=encoding,
                 use_threads=False,
             ),

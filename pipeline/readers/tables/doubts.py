@@ -5,6 +5,7 @@ import unicodedata
 import numpy as np
 
 from ...errors import StudyError
+from ...recording.run import Floats
 from ..cells import Rows
 from ..grouping import replication_labels
 from ..notes import listed, option, quoted
@@ -79,16 +80,9 @@ def require_single_rows(table: Table, roles: Roles, runs: Rows, request: Request
     sizes = np.bincount(runs)
     if roles.time and (sizes == 1).mean() < 0.5:
         times = table.read(roles.time).values
-        own = times[runs == 0]
-        back = np.flatnonzero(own[1:] < own[:-1])
-        if not (
-            len(back)
-            and len(back) < len(own) / 4
-            and (own[back + 1] <= own[1]).all()
-            and own[back].min() > own[1]
-        ):
+        if not (restart := _restart(times[runs == 0])):
             return
-        row, problem = np.flatnonzero(runs == 0)[back[0] + 1], "starts again here"
+        row, problem = np.flatnonzero(runs == 0)[restart], "starts again here"
     else:
         has_ids = any(
             column.name in COUNTER or (column.name and column.name in INDEX) for column in table.columns
@@ -103,6 +97,15 @@ def require_single_rows(table: Table, roles: Roles, runs: Rows, request: Request
         f"replication {quoted(roles.replication.text(int(row)))} {problem}. Delete what is repeated, name the "
         f"columns that tell scenarios apart in data.scenario, or set {settle} if these rows are one run's.",
     )
+
+
+def _restart(times: Floats) -> int | None:
+    """Where a clock that otherwise rises falls back to near its start."""
+    back = np.flatnonzero(times[1:] < times[:-1])
+    if not 0 < len(back) < len(times) / 4:
+        return None
+    early = max(times[1], times[0] + (times.max() - times[0]) / 4)
+    return int(back[0]) + 1 if times[back + 1].max() <= early < times[back].min() else None
 
 
 def require_distinct_names(table: Table, roles: Roles) -> None:
