@@ -11,7 +11,7 @@ from .kernel import state as kernel
 from .kernel.state import NETWORK_LOGS, NONE, STATION_LOGS, State
 from .layout import Network, Schedule, Source, Station
 
-_LOG_ENTRIES = 32_768
+_LOG_ENTRIES = 65_536
 _ALL_LOG_ENTRIES = 2**21
 _SLACK = 24  # room for the event that fills a buffer; it also keeps the rows from sharing cache lines
 

@@ -11,7 +11,7 @@ from .grids import Grids
 from .run import Floats, Kind, Recording, RecordingError, Run
 from .views import views_of
 
-BLOCK = 32_768  # events folded at once: small enough to stay in the processor's cache
+BLOCK = 65_536  # events folded at once: enough to hide NumPy's overhead, few enough to stay in cache
 HELD_AT_FIRST = 250_000  # a run this short may still be ended before its last event
 
 
