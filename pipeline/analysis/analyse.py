@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..readers.dataset import Dataset
+from ..results.bundle import replication_table
 from ..results.details import Details, SweepPoint
 from ..results.findings import Findings
 from ..results.tables import Caution, MeasureRow, Risk, ScenarioRow
@@ -130,10 +131,8 @@ def _points(study: Study, dataset: Dataset | None) -> list[SweepPoint]:
 
 
 def _replications(arms: list[Arm], measures: list[Measure]) -> pd.DataFrame:
-    columns = [
-        np.repeat(np.array([arm.name for arm in arms], dtype=object), [len(arm.runs) for arm in arms]),
-        np.concatenate([arm.replications for arm in arms]),
-        *(np.concatenate([measure.values(arm.runs) for arm in arms]) for measure in measures),
-    ]
-    table = pd.DataFrame(dict(enumerate(columns)))
-    return table.set_axis(["scenario", "replication", *(measure.name for measure in measures)], axis=1)
+    return replication_table(
+        [arm.name for arm in arms for _ in arm.runs],
+        [number for arm in arms for number in arm.replications],
+        {measure.name: np.concatenate([measure.values(arm.runs) for arm in arms]) for measure in measures},
+    )

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..recording.run import UNSEEDED
 from ..results.tables import Caution, Risk, WarningCode
 from ..stats.checks import is_constant
 from ..stats.skewed import is_skewed
@@ -56,10 +55,7 @@ def not_reproducible(study: Study, arms: Sequence[Arm]) -> list[Caution]:
     if model is None:
         return []
     told_nothing = model.function is None and {"seed", "replication"}.isdisjoint(model.placeholders)
-    if any(
-        (told_nothing or all(UNSEEDED in run.values for run in arm.runs)) and _varies(arm)
-        for arm in simulated
-    ):
+    if any((told_nothing or not any(run.seeded for run in arm.runs)) and _varies(arm) for arm in simulated):
         remedy = (
             "Pass it {seed}."
             if told_nothing

@@ -22,7 +22,8 @@ Samples = Mapping[tuple[str, str], Sample]  # by scenario and measure
 Stopped = Mapping[
     tuple[str | None, str | None, str], Stopping
 ]  # by comparison, or else scenario, and measure
-LEAST_SAVING = 0.05  # a smaller share of variance is within what independent runs save by chance
+# The correlation is the saving as a share of the most possible, which is small when one side hardly varies.
+_LEAST_CORRELATION = 0.05
 _VARIANCE_TEST_LEVEL = 0.05
 
 
@@ -147,27 +148,24 @@ class _Comparer:
 
     def _note_pairing(self, sample: Sample, other: Sample, found: Difference) -> None:
         if sample.long_run and sample.interval and other.interval:
-            apart = sample.interval.standard_error**2 + other.interval.standard_error**2
-            saved, correlation = 1 - found.standard_error**2 / apart if apart else None, None
-            varies = sample.interval.standard_error > 0 and other.interval.standard_error > 0
+            one, two = sample.interval.standard_error, other.interval.standard_error
+            gain = one**2 + two**2 - found.standard_error**2
+            saved, correlation = gain / (one**2 + two**2) if one or two else None, None
+            in_step = gain / (2 * one * two) if one and two else None
         elif found.n >= 2:
             effect = pairing(*common_values(sample, other))
-            saved, correlation, varies = (
-                effect.variance_saved,
-                effect.correlation,
-                effect.correlation is not None,
-            )
+            saved, correlation, in_step = effect.variance_saved, effect.correlation, effect.correlation
         else:
             return
         if saved is None:
             return
         key = (sample.measure, sample.scenario, other.scenario)
         self._compared.pairings[key] = Pairing(*key, correlation, saved)
-        if varies and saved < LEAST_SAVING:
+        if in_step is not None and in_step < _LEAST_CORRELATION:
             advice = (
                 ""
                 if sample.observed
-                else " Give each source of randomness its own rep.stream to keep scenarios in step."
+                else " In a model of your own, one rep.stream for each source of randomness keeps scenarios in step."
             )
             self._warn(
                 "crn_ineffective",

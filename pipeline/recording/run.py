@@ -13,8 +13,6 @@ Floats = NDArray[np.float64]
 # "flag" is true/false. "trimmed" is a sequence from a model that deleted its own warm-up.
 Kind = Literal["number", "flag", "tally", "level", "counter", "sequence", "trimmed"]
 SCALAR_KINDS = ("number", "flag")
-# Among a run's values when the model was given no seed and drew on neither global generator.
-UNSEEDED = "[unseeded]"
 
 
 @dataclass(frozen=True)
@@ -77,6 +75,7 @@ class Run:
     traces: dict[str, Slices] = field(default_factory=dict)
     fine: dict[str, Slices] = field(default_factory=dict)
     cycles: dict[str, Slices] = field(default_factory=dict)
+    seeded: bool = True  # false if the model was given no seed and drew on neither global generator
 
     def answers(self, probes: tuple[Probe, ...]) -> bool:
         """Whether this run already holds what a new simulation would give for these probes."""

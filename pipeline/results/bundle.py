@@ -1,8 +1,10 @@
 """The three things that make up a finished study."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .findings import Findings, Manifest
 
@@ -17,3 +19,10 @@ class Bundle:
     findings: Findings
     replications: pd.DataFrame
     manifest: Manifest
+
+
+def replication_table(
+    scenarios: Sequence[str], numbers: Sequence[int], values: Mapping[str, ArrayLike]
+) -> pd.DataFrame:
+    table = pd.DataFrame(dict(enumerate([scenarios, numbers, *values.values()])))
+    return table.set_axis(["scenario", "replication", *values], axis=1)

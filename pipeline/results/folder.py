@@ -1,5 +1,6 @@
 """Writes and reads the output folder."""
 
+import csv
 import json
 import shutil
 from collections.abc import Callable
@@ -11,7 +12,7 @@ from pydantic import TypeAdapter
 
 from ..errors import HalfwidthError, StudyError
 from ..text import unguard_cell
-from .bundle import Bundle
+from .bundle import Bundle, replication_table
 from .encoding import FORMAT, data_files, json_text, plain
 from .findings import Findings, Manifest
 from .ownership import MARKER, STAGING, remove_results
@@ -80,25 +81,22 @@ def _move_into(folder: Path, staging: Path) -> None:
 
 
 def _read_replications(path: Path, findings: Findings) -> pd.DataFrame:
-    names = ["scenario", "replication", *(measure.name for measure in findings.measures)]
-    columns = [str(position) for position in range(len(names))]
-    types = {"0": "str", "1": "int64"} | dict.fromkeys(columns[2:], "float64")
+    """Python's own float() gives back every bit, which pandas' reader does not promise."""
+    measures = [measure.name for measure in findings.measures]
     try:
-        table = pd.read_csv(
-            path,
-            header=0,
-            names=columns,
-            dtype=types,
-            keep_default_na=False,
-            na_values={column: [""] for column in columns[2:]},
-            float_precision="round_trip",
-        )
-    except (OSError, ValueError):
+        with path.open(encoding="utf-8-sig", newline="") as stream:
+            _, *rows = csv.reader(stream)
+        scenarios, numbers, *columns = zip(*rows, strict=True)
+        values = {
+            name: [float(cell or "nan") for cell in cells]
+            for name, cells in zip(measures, columns, strict=True)
+        }
+        table = replication_table(list(map(unguard_cell, scenarios)), list(map(int, numbers)), values)
+    except (OSError, ValueError, csv.Error):
         raise _damaged(path) from None
     if len(table) != sum(scenario.replications for scenario in findings.scenarios):
         raise _damaged(path)
-    table["0"] = table["0"].map(unguard_cell)
-    return table.set_axis(names, axis=1)
+    return table
 
 
 def _damaged(path: Path) -> StudyError:

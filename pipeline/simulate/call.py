@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from functools import lru_cache
 
-from ..recording.run import UNSEEDED, Run
+from ..recording.run import Run
 from .replication import Replication
 from .setting import Setting
 from .streams import globals_untouched, seed_globals
@@ -35,8 +35,6 @@ def call_model(function: ModelFunction, setting: Setting, index: int) -> Run:
             arguments[name] = value
     seed_globals(setting.seed, setting.stream_scope, index)
     run = rep._finish(function(**arguments), trimmed="warmup" in named)
-    if {"seed", "rng", "rep"}.isdisjoint(named) and globals_untouched(
-        setting.seed, setting.stream_scope, index
-    ):
-        run.values[UNSEEDED] = 1
+    if {"seed", "rng", "rep"}.isdisjoint(named):
+        run.seeded = not globals_untouched(setting.seed, setting.stream_scope, index)
     return run

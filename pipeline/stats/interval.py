@@ -37,7 +37,9 @@ def t_quantile(probability: float, df: float) -> float:
     return float(special.ndtri(probability) if math.isinf(df) else special.stdtrit(df, probability))
 
 
-def student_interval(estimate: float, standard_error: float, df: float, n: int, confidence: float) -> Interval:
+def student_interval(
+    estimate: float, standard_error: float, df: float, n: int, confidence: float
+) -> Interval:
     """The symmetric interval estimate ± t × standard error."""
     arm = t_quantile((1 + confidence) / 2, df) * standard_error
     return Interval(estimate, estimate - arm, estimate + arm, confidence, n, standard_error, df)

@@ -68,8 +68,8 @@ def decode(content: bytes) -> Iterator[Row]:
         )
         start = 0
         for key, index, described, row in zip(keys, indices, outputs, values, strict=True):
-            kinds, names, sliced = _parse(described)
-            run = Run(dict(kinds), dict(zip(names, row, strict=True)))
+            kinds, names, sliced, seeded = _parse(described)
+            run = Run(dict(kinds), dict(zip(names, row, strict=True)), seeded=seeded)
             for where, name, origin, width, observations, count in sliced:
                 sums, weights = numbers[start + 1 : start + 1 + 2 * count].reshape(2, count).copy()
                 getattr(run, where)[name] = Slices(
@@ -86,20 +86,23 @@ def _describe(run: Run) -> str:
         for name, slices in getattr(run, part).items()
     )
     # The cache would take 0 for 0.0, so only plain numbers, the common and cheap case, go through it.
-    return (_as_json if sliced else _as_json_cached)(tuple(run.kinds.items()), tuple(run.values), sliced)
+    as_json = _as_json if sliced else _as_json_cached
+    return as_json(tuple(run.kinds.items()), tuple(run.values), sliced, run.seeded)
 
 
-def _as_json(kinds: tuple[tuple[str, str], ...], values: tuple[str, ...], slices: object) -> str:
-    return json.dumps({"kinds": dict(kinds), "values": values, "slices": slices})
+def _as_json(
+    kinds: tuple[tuple[str, str], ...], values: tuple[str, ...], slices: object, seeded: bool
+) -> str:
+    return json.dumps({"kinds": dict(kinds), "values": values, "slices": slices, "seeded": seeded})
 
 
 _as_json_cached = lru_cache(maxsize=64)(_as_json)
 
 
 @lru_cache(maxsize=64)
-def _parse(described: str) -> tuple[Any, Any, Any]:
+def _parse(described: str) -> tuple[Any, Any, Any, bool]:
     outputs = json.loads(described)
-    return outputs["kinds"], outputs["values"], outputs["slices"]
+    return outputs["kinds"], outputs["values"], outputs["slices"], outputs["seeded"]
 
 
 def _slice_numbers(run: Run) -> Iterator[Floats]:

@@ -142,6 +142,10 @@ def test_pairing_reports_its_saving_and_warns_of_none(study_of, workspace):
     assert results.warnings[["code", "scenario"]].values.tolist() == [["crn_ineffective", "against"]]
 
 
+def test_runs_in_step_get_no_warning_when_one_side_hardly_varies(study_of):
+    assert study_of({"busy": [100, 300, 200, 400], "calm": [1, 3, 2, 4]}).warnings.empty
+
+
 def test_missing_values_are_counted_and_their_pairs_dropped(study_of):
     results = study_of({"a": [1, None, 3, 4], "b": [2, 100, 5, 7], "none": [None] * 4})
     assert results.estimates[["n", "missing"]].values.tolist() == [[3, 1], [4, 0], [0, 4]]

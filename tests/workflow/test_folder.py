@@ -120,7 +120,10 @@ def test_verify_notices_an_edited_number(workspace, shop, name):
 
 def test_verify_says_when_the_model_ignores_its_seed(workspace):
     workspace.write("m.py", "import numpy as np\ndef f(): return np.random.default_rng().random()")
-    assert list(workspace.run({"model": "m.py:f"}, "output=out").warnings.code) == ["not_reproducible"]
+    for folder in ("out", "from_the_store"):
+        assert list(workspace.run({"model": "m.py:f"}, f"output={folder}").warnings.code) == [
+            "not_reproducible"
+        ]
     ended = workspace.cli("verify", "out")
     assert ended.status == 1 and "ignores its seed" in ended.out
 
