@@ -1,0 +1,36 @@
+"""Runs one study on many seeds through the product's recording and analysis, without its store and files."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from halfwidth.analysis.analyse import analyse
+from halfwidth.analysis.experiment import arms_of, conduct
+from halfwidth.analysis.measures import declared_measures, probes_to_record
+from halfwidth.analysis.supply import Supply
+from halfwidth.results.findings import Findings
+from halfwidth.simulate.call import ModelFunction, call_model
+from halfwidth.study.compose import Composer, hydra_settings
+from halfwidth.study.source import open_source
+from halfwidth.study.study import build_study
+
+
+@dataclass(frozen=True)
+class _InMemory:
+    model: ModelFunction
+    seed: int
+
+    def runs(self, wanted):
+        return [
+            [call_model(self.model, replace(setting, seed=self.seed), index) for index in indices]
+            for setting, indices in wanted
+        ]
+
+
+def repeat_study(document: dict, seeds) -> Iterator[Findings]:
+    source = open_source(document)
+    with hydra_settings():
+        study = build_study(source, Composer(source).compose(()))
+    probes = probes_to_record(declared_measures(study.spec))
+    for seed in seeds:
+        supply = Supply(study.spec, probes, _InMemory(document["model"], int(seed)))
+        yield analyse(study, supply.serve(conduct(study, arms_of(study, None))), None).findings
