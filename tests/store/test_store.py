@@ -66,7 +66,7 @@ def test_the_format_is_as_documented(tmp_path):
     assert record["slices"].tolist() == [0.5, 3, 4, 1, 2]
     assert record["outputs"] == (
         '{"kinds": {"wait": "tally", "late": "flag"}, "values": ["wait", "late"], '
-        '"slices": [["traces", "wait", 0, 2.0, 3, 2]]}'
+        '"slices": [["traces", "wait", 0, 2.0, 3, 2]], "seeded": true}'
     )
 
 
