@@ -9,12 +9,9 @@ from importlib import metadata
 from importlib.machinery import PathFinder
 from pathlib import Path
 
-from ...version import VERSION
+from ...version import RECORDING_REVISION
 from .digests import digest_bytes, digest_json, digest_path
-from .places import HALFWIDTH, bundled_models, files_under, is_installed
-
-# Our own code between a model's events and a stored run.
-_RECORDING = ("call", "outputs", "replication", "returned", "streams", "loading/printed")
+from .places import bundled_models, files_under, is_installed
 
 _Stamp = tuple[tuple[str, int], ...]
 _first_seen: dict[str, str] = {}
@@ -23,7 +20,7 @@ _first_seen: dict[str, str] = {}
 def package_versions(imports: Iterable[str], *, indirect: bool = True) -> dict[str, str]:
     """By the names that are imported. Those of Python itself, and those not installed, are left out."""
     stamp = _installation_stamp()
-    versions = {"halfwidth": _own_version()}
+    versions = {"halfwidth.recording": str(RECORDING_REVISION)}
     names = {"numpy", *imports} - sys.stdlib_module_names
     if "halfwidth" in names:
         versions["halfwidth.models"] = _bundled_models_digest()
@@ -38,17 +35,8 @@ def package_versions(imports: Iterable[str], *, indirect: bool = True) -> dict[s
 
 
 @cache
-def _own_version() -> str:
-    files = [*(HALFWIDTH / "recording").glob("*.py"), *(HALFWIDTH / f"simulate/{n}.py" for n in _RECORDING)]
-    return f"{VERSION}+{_digest_sources(files)[:8]}"
-
-
-@cache
 def _bundled_models_digest() -> str:
-    return _digest_sources(file for file in files_under(bundled_models()) if file.suffix == ".py")
-
-
-def _digest_sources(files: Iterable[Path]) -> str:
+    files = (file for file in files_under(bundled_models()) if file.suffix == ".py")
     return digest_json(sorted(digest_bytes(file.read_bytes().replace(b"\r\n", b"\n")) for file in files))
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ....errors import HalfwidthError
+from ....version import VERSION
 from ...loading.base import Model
 from ...loading.command import CommandModel
 from ...loading.function import FunctionModel, Recipe
@@ -39,7 +40,7 @@ class Parcel:
 def releases(imports: Iterable[str]) -> dict[str, str]:
     """The versions that must be the same on every machine. Builds for different platforms may differ."""
     versions = package_versions(imports, indirect=False)
-    return {name: v if name == "halfwidth" else v.partition("+")[0] for name, v in versions.items()}
+    return {"halfwidth": VERSION} | {name: version.partition("+")[0] for name, version in versions.items()}
 
 
 class Packer:
