@@ -20,6 +20,8 @@ MEMORY_REPLICATIONS = 100
 FORGOTTEN = 0.1
 # A queue that is still filling up appears to remember about a seventh of whatever length it is watched for.
 LONGEST_MEMORY = 1 / 10
+# A transient that is over within a few slices hides in their noise, and this much costs next to nothing.
+LEAST_DELETED = 1 / 100
 
 
 def settling_point(trace: Series) -> int | None:
@@ -39,7 +41,7 @@ def settling_point(trace: Series) -> int | None:
     if memory > max(LONGEST_MEMORY * (n - cut), 1) and unusual_opening(trace, 0):
         return None
     # MSER stops where the bias sinks into the noise, not where it ends.
-    cut = max(cut + min(cut, math.ceil(n / 10)), math.ceil(2 * memory))
+    cut = max(cut + min(cut, math.ceil(n / 10)), math.ceil(2 * memory), math.ceil(n * LEAST_DELETED))
     while cut < n // 2 and (opening := unusual_opening(trace, cut)):
         cut += max(opening, cut // 2)
     return min(cut, n // 2)
