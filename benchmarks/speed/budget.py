@@ -1,6 +1,5 @@
 """A measured figure beside its budget, and the timers that the benchmarks share."""
 
-import os
 import subprocess
 import sys
 import time
@@ -9,6 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 HALFWIDTH = (sys.executable, "-m", "halfwidth")
+# A child's peak memory starts from its parent's, so a small process starts what is measured.
+_WATCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 @dataclass(frozen=True)
@@ -43,14 +49,9 @@ def best_seconds(action: Callable[[], object], repeats: int = 3) -> float:
 
 def run_process(command: Sequence[str | Path], folder: Path) -> Usage:
     """Wall time and peak resident memory of a whole process."""
-    start = time.perf_counter()
-    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - start
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return Usage(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+    watcher = [sys.executable, "-S", "-c", _WATCHER, *command]
+    seconds, peak = subprocess.check_output(watcher, cwd=folder, text=True).split()
+    return Usage(float(seconds), int(peak) / (1e6 if sys.platform == "darwin" else 1e3))
 
 
 def best_process(command: Sequence[str | Path], folder: Path, repeats: int = 3) -> Usage:

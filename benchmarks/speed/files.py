@@ -48,7 +48,6 @@ def _time_ratio(name: str, ours: Usage, other: Usage, at_most: float) -> Figure:
 
 
 def _customer_log(path: Path, rows: int) -> Path:
-    """Written a run at a time: a child's peak memory starts from its parent's."""
     rng = np.random.default_rng(1)
     customers = rows // (2 * REPLICATIONS)
     with path.open("wb") as stream:

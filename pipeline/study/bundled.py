@@ -1,12 +1,11 @@
 """Finds a study by name or path."""
 
+from importlib.resources import files
 from pathlib import Path
-
-from halfwidth import conf
 
 from ..errors import StudyError, suggest
 
-CONF = Path(conf.__file__).parent
+CONF = Path(str(files("halfwidth.conf")))
 
 
 def bundled_studies() -> dict[str, Path]:
