@@ -148,6 +148,9 @@ def count(codes: Rows) -> int:
 
 def first_rows(codes: Rows) -> Rows:
     """Where each code first appears, for codes in order of first appearance."""
+    if (starts := stretches([codes])) is not None:
+        firsts: Rows = starts[first_rows(codes[starts])]
+        return firsts
     highest = np.maximum.accumulate(codes)
     return np.flatnonzero(np.concatenate(([True], highest[1:] > highest[:-1]))[: len(codes)])
 

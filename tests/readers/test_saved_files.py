@@ -5,7 +5,7 @@ import re
 import pytest
 
 from halfwidth.readers import limits
-from halfwidth.readers.files import bulk, delimited
+from halfwidth.readers.files import blocks, delimited
 
 CLEAN = """scenario,replication,wait,cost
 café,1,1.25,1234.5
@@ -204,7 +204,7 @@ def test_a_named_encoding_and_separator(read, refusal):
 
 
 def test_what_comes_late_in_a_long_file_still_counts(read, refusal, monkeypatch):
-    monkeypatch.setattr(bulk, "BLOCK_BYTES", 100_000)
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", 100_000)
     text = "scenario,rep,wait\n" + "".join(f"a,{n // 100},{n % 7}\n" for n in range(120_000))
     assert read((text + "é,1,2.5\né,1,3\n").encode("cp1252")).values["é"] == {"wait": [2.75]}
     assert refusal(text + "a,1199,oops\n").startswith("runs.csv:120002: 'oops'")

@@ -1,23 +1,19 @@
 """Reads a large, regular text file through Arrow, a block at a time, keeping numbers rather than their text."""
 
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
 from .. import limits
 from ..cells import PADDING, cast_plain
 from ..column import Column
 from ..table import Table
 from ..vocabulary import DESIGN, SCENARIO, SEED, words
+from .blocks import BlockParser
 from .decoding import Text
 from .sheet import Sheet
-
-BLOCK_BYTES = 1 << 22
 
 
 def read_in_bulk(
@@ -30,9 +26,10 @@ def read_in_bulk(
     row_bytes = np.mean([len(separator.join(row.cells)) + 1 for row in sheet.head])
     rows = min(int(text.path.stat().st_size / row_bytes), limits.MOST_CELLS // len(names))
     builders = [_Builder(column, mark, scenario, rows) for column in start.columns]
+    numeric = [b.numeric and c.is_numeric for b, c in zip(builders, start.columns, strict=True)]
     filled: list[Any] = []
     try:
-        for block in _blocks(text, separator, len(names), after):
+        for block in BlockParser(separator, numeric, mark).blocks(text, after):
             filled.append(_filled_rows(block))
             limits.require_shape(text.name, sum(map(len, filled)), len(names))
             for builder, cells in zip(builders, block, strict=True):
@@ -41,34 +38,11 @@ def read_in_bulk(
         return None
     if not filled or any(builder.spans_lines for builder in builders):
         return None
-    lines = np.flatnonzero(np.concatenate(filled)).astype(np.int32) + after + 1
+    kept = np.concatenate(filled)
+    lines = np.arange(after + 1, after + 1 + len(kept), dtype=np.int32)
+    lines = lines if kept.all() else lines[kept]
     columns = [builder.column() for builder in builders]
     return Table(text.name, columns, lines, sheet.decimal, sheet.usual_mark)
-
-
-def _blocks(text: Text, separator: str, width: int, after: int) -> Iterator[list[Any]]:
-    names = [str(place) for place in range(width)]
-    encoding = "utf8" if text.encoding.startswith("utf-8") else text.encoding
-    with (
-        pa.OSFile(str(text.path)) as stream,  # a path would be unpacked according to its extension
-        pyarrow.csv.open_csv(
-            stream,
-            pyarrow.csv.ReadOptions(
-                column_names=names,
-                skip_rows=after,
-                block_size=BLOCK_BYTES,
-                encoding=encoding,
-                use_threads=False,
-            ),
-            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-        ) as reader,
-        ThreadPoolExecutor(1) as parser,
-    ):
-        coming = parser.submit(next, reader, None)
-        while (batch := coming.result()) is not None:
-            coming = parser.submit(next, reader, None)  # parsed while this block is converted
-            yield batch.columns
 
 
 def _trimmed(cells: Any) -> Any:
@@ -77,6 +51,8 @@ def _trimmed(cells: Any) -> Any:
 
 
 def _filled_rows(block: list[Any]) -> Any:
+    if any(cells.type == pa.float64() for cells in block):
+        return np.ones(len(block[0]), dtype=bool)
     filled = np.zeros(len(block[0]), dtype=bool)
     for cells in block:
         filled |= np.asarray(pc.binary_length(_trimmed(cells))) > 0
@@ -93,24 +69,31 @@ class _Builder:
         self._name, self._mark = start.name, mark
         self._texts: list[Any] = []
         is_label = any(start.name in names for names in (SCENARIO, DESIGN, SEED))
-        self._numeric = not is_label and words(start.name) not in map(words, scenario)
-        self._numbers = np.empty(rows if self._numeric else 0)  # what is never filled takes no memory
+        self.numeric = not is_label and words(start.name) not in map(words, scenario)
+        self._numbers = np.empty(rows if self.numeric else 0)  # what is never filled takes no memory
         self._count = 0
 
     def add(self, cells: Any) -> None:
+        if cells.type == pa.float64():
+            values = cells.to_numpy(zero_copy_only=False)
+            if self.numeric:
+                self._keep(values)
+            else:
+                self._texts.append(self._as_text(values))
+            return
         trimmed = _trimmed(cells)
         if trimmed is not cells:
             self.spans_lines |= bool(pc.any(pc.match_substring_regex(cells, r"[\r\n]")).as_py())
-        if self._numeric and (values := self._values(trimmed)) is not None:
+        if self.numeric and (values := self._values(trimmed)) is not None:
             self._keep(values)
             return
-        if self._numeric:
+        if self.numeric:
             self._texts.append(self._as_text(self._numbers[: self._count]))
-            self._numeric, self._numbers = False, np.empty(0)
+            self.numeric, self._numbers = False, np.empty(0)
         self._texts.append(trimmed)
 
     def column(self) -> Column:
-        if not self._numeric:
+        if not self.numeric:
             return Column(self._name, pa.chunked_array(self._texts, pa.string()))
         column = Column(self._name, self._numbers[: self._count])
         column.mark = self._mark or ""  # as evidence for the columns that are still text

@@ -77,18 +77,18 @@ def require_single_rows(table: Table, roles: Roles, runs: Rows, request: Request
     """Several rows to a replication must be a log, not rows pasted twice or experiments stacked up."""
     if not roles.replication or request.spec.time is not None:
         return
-    sizes = np.bincount(runs)
-    if roles.time and (sizes == 1).mean() < 0.5:
-        times = table.read(roles.time).values
-        if not (restart := _restart(times[runs == 0])):
+    mostly_single = len(runs) < 100 * count(runs) and (np.bincount(runs) == 1).mean() >= 0.5
+    if roles.time and not mostly_single:
+        first = np.flatnonzero(runs == 0)
+        if not (restart := _restart(table.read(roles.time).values[first])):
             return
-        row, problem = np.flatnonzero(runs == 0)[restart], "starts again here"
+        row, problem = first[restart], "starts again here"
     else:
         has_ids = any(
             column.name in COUNTER or (column.name and column.name in INDEX) for column in table.columns
         )
         comes_round = np.count_nonzero(np.diff(runs)) >= count(runs) and not has_ids
-        if not comes_round and (sizes == 1).mean() < 0.5:
+        if not comes_round and not mostly_single:
             return
         row, problem = np.argmax(occurrences(runs) > 0), "comes a second time here"
     settle = option("time", roles.time.name) if roles.time else "data.time=false"
