@@ -24,6 +24,11 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
+def loosely(label: str) -> str:
+    """Labels that agree in this are more likely a slip of typing than two things."""
+    return unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+
+
 class Names:
     """Patterns for whole names, the likeliest first. A unit in brackets after a name is ignored."""
 
@@ -48,7 +53,8 @@ ONE_DESIGN = Names(
     r"(scenario|policy|config|alternative) \w+", rf"({_DESIGNS}|system|option|alt|case)( ?\d+| \w)"
 )
 REPLICATION = Names(
-    f"(replications?|replicate|r[eé]plica|repetition|reps?|repl|replikation|r[eé]plication|lauf){_NUMBERED}",
+    f"(replications?|replicate|r[eé]plica|repetition|reps?|repl|replikation|r[eé]plication){_NUMBERED}",
+    f"(r[eé]plica[cç](i[oó]n|[aã]o)|replicazione|r[eé]p[eé]tition|corrida|(durch)?lauf|wiederholung){_NUMBERED}",
     f"(trial|iteration|iter){_NUMBERED}",
     f"((sim|simulation|model) )?run{_NUMBERED}|(sim|simulation){_NUMBERED}",
 )
@@ -57,7 +63,7 @@ SEED = Names(
     rf"(?!(count|n|num|total|mean|sum|max|min) )(\w+ )?seed( ?set| value| used)?{_NUMBERED}",
     "rng|random ?seed|random (number seed|state)",
 )
-INDEX = Names(r"|unnamed \d+|(\w+ )*(id|uuid)|index|idx|row( number)?|level 0|index level \d+")
+INDEX = Names(r"|unnamed \d+|(\w+ )*(id|uuid)|id (number|no)|index|idx|row( number)?|level 0|index level \d+")
 COUNTER = Names(f"({_ENTITIES}|obs|observation|sample|event|record){_NUMBERED}", "number|no|nr|num|i|j")
 ENTITY = Names(f"({_ENTITIES}){_NUMBERED}")
 ONE_ENTITY = Names(rf"({_ENTITIES}) ?\d+")
@@ -66,9 +72,12 @@ CLOCK = Names(
     "(time ?)?step|ticks?",
     "time|t|time (s|sec|seconds|min|mins|minutes|h|hours|days)",
     "arrival( time| date)?|arrived( at)?|arrive( time)?|(t|time) (of )?arrival|(start|entry) time",
-    "(end|exit|departure|finish|completion) time|departure|departed( at)?|(service|serve) (start|end)( time)?",
+    "(end|exit|departure|finish|completion) (time|date)|departure|departed( at)?"
+    "|(service|serve) (start|end)( time| date)?",
 )
-CALENDAR = Names(f"(minute|hour|day|week|month|quarter|year|period|generation|shift){_NUMBERED}")
+CALENDAR = Names(
+    f"(minute|hour|day|week|month|quarter|year|period|generation|shift|episode|epoch|round){_NUMBERED}"
+)
 MEASURE = Names(
     "(measure|metric|kpi|variable|statistic|stat|output|indicator|response|key)( name)?", "name|result name"
 )

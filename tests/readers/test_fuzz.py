@@ -36,6 +36,9 @@ NAMES = [
     "Step",
     "[A].x",
     "Replication",
+    "rep1",
+    "rep2",
+    "mean",
 ]
 CELLS = [
     *[

@@ -46,6 +46,8 @@ SAVED = {
     "no last line end": CLEAN.rstrip(),
     "pipes": CLEAN.replace(",", "|"),
     "aligned by spaces": CLEAN.replace(",,", ",NA,").replace(",", "   "),
+    "NumPy's header": "# " + CLEAN.replace(",,", ",nan,").replace(",", " "),
+    "Markdown": re.sub(r"(?m)^.+", r"| \g<0> |", f"{HEADER}\n---,---,---,--:\n{BODY}".replace(",", " | ")),
     "decimal commas": EUROPEAN,
     "declared separator": "sep=;\n" + EUROPEAN,
     "thousands commas": grouped(CLEAN, ",", '"'),

@@ -56,8 +56,40 @@ def test_the_average_of_wide_columns_is_no_scenario(read):
     assert list(read("low,high,mean\n1,2,4\n3,7,5\n", layout="wide").values) == ["low", "high", "mean"]
 
 
-def test_replications_across_the_columns_are_not_taken_for_measures(refusal):
-    assert "Transpose" in refusal("policy,rep1,rep2\na,1.5,2\nb,3,4.5\n")
+@pytest.mark.parametrize("header", ["policy,rep1,rep2,Mean", "Scenario,1,2,SD", ",Run 1,Run 2,t value"])
+def test_a_column_for_each_replication(read, header):
+    result = read(f"{header}\na,1.5,2,1.75\nb,3,4.5,3.75\n")
+    assert result.values == {"a": {"value": [1.5, 2]}, "b": {"value": [3, 4.5]}}
+
+
+def test_measures_or_times_down_the_rows_and_replications_across(read, refusal):
+    text = "metric,rep1,rep2\nbusy,50%,60%\nwait,3,4.5\nTotal cost,7,9\n"
+    assert read(text).only == {"busy": [50, 60], "wait": [3, 4.5], "Total cost": [7, 9]}
+    assert refusal(text.replace("4.5", "oops")).startswith("runs.csv:3: 'oops'")
+    assert read("day,run1,run2\n1,1,5\n2,2,7\n3,6,9\nTotal,9,21\n").only == {"value": [3, 7]}
+
+
+def test_merged_cells_name_the_rows_below_them(read):
+    text = "scenario,rep,wait\nold,1,1.5\n,2,2.5\nnew,1,3.5\n,2,5\n,,12.5\n"
+    assert read(text).values == {"old": {"wait": [1.5, 2.5]}, "new": {"wait": [3.5, 5]}}
+
+
+@pytest.mark.parametrize("beside", [",", "Statistic,Value"])
+def test_statistics_beside_the_table_are_no_measures(read, beside):
+    text = f"rep,wait,,{beside}\n1,1.5,,,\n2,2.5,,Mean,3\n3,5,,SD,1.8\n4,3,,,\n,,,n,4\n"
+    assert read(text).only == {"wait": [1.5, 2.5, 5, 3]}
+
+
+def test_the_numbers_with_which_pandas_heads_columns(read, refusal):
+    values = [1.5, 0.25, 7.5, 2.25, 4.5]
+    assert read(table(",0", enumerate(values))).only == {"0": values}
+    assert "may be pandas' heading" in refusal(table("0", zip(values)))
+    assert read(table("0", zip([*values, 0]))).only == {"value": [0, *values, 0]}
+
+
+def test_the_dates_of_a_log_are_no_factor(read):
+    rows = [(n, f"2025-03-01 08:0{minute}:00", n + minute + n / 4) for n in (1, 2) for minute in range(3)]
+    assert read(table("rep,when,wait", rows)).only == {"wait": [2.25, 3.5]}
 
 
 def test_name_value_rows(read):
@@ -131,6 +163,19 @@ def test_runs_numbered_across_a_hidden_factor_are_not_pooled(read, refusal):
             "runs.csv:11: replication '1' starts again",
         ),
         ("scenario,wait\n0,1.5\n1,2.5\n2,7\n", "data.replication=scenario or data.scenario=scenario"),
+        (
+            table("experiment,policy,x", [(n, p, n + 0.5) for p in "ab" for n in (1, 2, 3)]),
+            "replication=experiment",
+        ),
+        (table("load,x", [(n / 10, n * n) for n in range(1, 7)]), "'load' goes in even steps"),
+        (table("policy,k,x", [(p, n, n * n) for p in "ab" for n in range(5)]), "data.replication=k"),
+        ("run,x\nold_1,1.5\nold_2,2\nnew_1,7\nnew_2,9\n", "seems to name scenarios"),
+        (table(",x", [(n, n * n) for n in range(60)]), "each value of 'x' resembles the one before"),
+        (",x\ncount,9\nmean,4.5\nstd,2\nmin,1\n25%,3\n50%,4\n75%,6\nmax,9\n", "every row is a summary"),
+        (
+            "rep,kpi,value\n1,Wait,1\n2,wait,2\n3,wait,4\n4,wait,3\n",
+            "runs.csv:2: the measure 'Wait' is nearly",
+        ),
         ("wait\n3.5\n4.5\n6\nTotal\n14\n", "runs.csv:5: 'Total' in the column 'wait'"),
         ("rep,wait\n1,1.5\n2,2.5\n,7\n", "runs.csv:4: '' in the column 'rep'"),
         ("rep,wait\n1,1.5\n2,2.5\nbest,7\n", "runs.csv:4: 'best' in the column 'rep'"),

@@ -90,7 +90,8 @@ def test_netlogo_files_that_hold_no_runs_or_two_experiments(refusal):
     assert "export the table" in refusal(
         '"BehaviorSpace results (NetLogo 6.4.0)","Stats version 2.0"\np,[step]\n1,2\n'
     )
-    assert "runs.csv:5: run 1 comes twice" in refusal(behaviorspace("p,[step],x", "1,5,9,1", "1,6,9,2"))
+    assert "runs.csv:5: run 1 has other" in refusal(behaviorspace("p,[step],x", "1,5,9,1", "1,6,9,2"))
+    assert "runs.csv:5: run 1 comes twice" in refusal(behaviorspace("p,[step],x", *["1,5,9,1"] * 3))
 
 
 @pytest.mark.parametrize("name", ["omnetpp.sca", "omnetpp_records.csv"])
@@ -205,6 +206,24 @@ def test_mesa_with_agents_and_a_seed(read):
         "N=9": {"Gini": [0.5, 1.5], "Wealth": [4.5, 13.5]},
     }
     assert result.paired
+
+
+def test_mesa_runs_repeated_within_one_iteration(read, refusal):
+    header = "RunId,iteration,Step,seed,lanes,share,size\n"
+    shares = [0.2, 0.7, 0.1, 0.9, 0.4, 0.6]
+    rows = [f"{run},0,9,,{1 + run % 2},{share},{run * run}\n" for run, share in enumerate(shares)]
+    values = read(header + "".join(rows)).values
+    assert {name: own["share"] for name, own in values.items()} == {
+        "lanes=1": shares[::2],
+        "lanes=2": shares[1::2],
+    }
+    assert "data.scenario" in refusal(header + "".join(rows[::2]))
+
+
+def test_an_arena_statistic_may_be_called_total(read):
+    rows = "".join(f"{name},OUTPUT VALUE,1,2\n" for name in ("Wait", "Busy", "Total Cost", "Waste"))
+    result = read("Statistic Name,Statistic Type,Rep 1,Rep 2\n" + rows)
+    assert list(result.only) == ["Wait", "Busy", "Total Cost", "Waste"]
 
 
 def test_mesa_whose_parameters_are_missing_or_batches_stacked(refusal):

@@ -88,7 +88,9 @@ def _agreeing(counts: list[int]) -> int:
 
 def _rows(text: Text, separator: str) -> Iterator[Row]:
     csv.field_size_limit(max(csv.field_size_limit(), limits.MOST_LINE_CHARACTERS))
-    lines = (line.strip() + "\n" for line in text.lines()) if separator == " " else text.lines()
+    lines = text.lines()
+    if separator == " ":  # NumPy's savetxt puts "# " before the header
+        lines = (line.strip().removeprefix("# ").lstrip() + "\n" for line in lines)
     reader = csv.reader(itertools.chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
@@ -108,7 +110,13 @@ def _rows(text: Text, separator: str) -> Iterator[Row]:
 
 
 def _is_markup(line: int, cells: list[str]) -> bool:
-    """Excel's declaration of the separator, or the fence around text copied from a chat."""
+    """Excel's declaration of the separator, or the fence and the rule of a Markdown table."""
+    if (
+        cells[0] == ""
+        and "---" in "".join(cells)
+        and all(re.fullmatch(r"(:?-+:? *)?", cell) for cell in cells)
+    ):
+        return True
     return cells[0].startswith("```") or (line == 1 and cells[0].casefold().startswith("sep="))
 
 

@@ -61,6 +61,11 @@ def _headless(sheet: Sheet, body: "_Body") -> Table:
         raise StudyError(
             f"{sheet.file}: {problem}. If it is a table, check data.separator and data.encoding."
         )
+    if len(first.cells) == 1 and body.counts_columns():
+        raise StudyError(
+            f"{sheet.file}:{first.line}: this 0 may be pandas' heading or the first value. Put the column's name "
+            "in its place, or above it."
+        )
     if len(first.cells) == 1:
         return sheet.table(["value"], 0)
     raise StudyError(
@@ -116,10 +121,23 @@ class _Body:
 
     def _may_be_header(self, row: Row) -> bool:
         filled = self._filled(row) & self.numeric
+        if row is self._head[0] and len(row.cells) > 1 and self.counts_columns():
+            return True
         texts = {at for at in filled - self._numbers[row.line] if not is_missing(row.cells[at])}
         if not texts:
             return False
         return len(texts) * 2 > len(filled) or any(names_a_role(row.cells[at]) for at in texts)
+
+    def counts_columns(self) -> bool:
+        """Whether the first row numbers its columns 0, 1, 2 ..., as pandas does, rather than holding data."""
+        first, *below = self._head
+        places = sorted(self._numbers[first.line] & self.numeric)
+        start = int(len(places) > 1 and first.cells[places[0]] == "1")
+        if not places or any(first.cells[at] != str(number) for number, at in enumerate(places, start)):
+            return False
+        cells = [row.cells[at] for row in below for at in places if at < len(row.cells)]
+        never_whole = len(cells) > 4 and not any(cell.lstrip("-").isdecimal() for cell in cells)
+        return never_whole or (len(places) > 1 and names_a_role(first.cells[0]))
 
     def _filled(self, row: Row) -> set[int]:
         return {at for at, cell in enumerate(row.cells) if cell} & self._used

@@ -11,7 +11,7 @@ from ..roles import Request, Roles
 from ..table import Table
 from ..vocabulary import CALENDAR, CLOCK, ENTITY, words
 
-_LONG_SERIES = 200
+_LONG_SERIES = 50
 
 
 def clock_columns(table: Table, roles: Roles, request: Request) -> list[Column]:

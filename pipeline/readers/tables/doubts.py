@@ -1,22 +1,27 @@
 """Stops where a plain table can be read in two ways, and names the option that settles it."""
 
-import unicodedata
+import re
+from collections import Counter
 
 import numpy as np
 
 from ...errors import StudyError
 from ...recording.run import Floats
 from ..cells import Rows
-from ..grouping import replication_labels
+from ..column import Column
+from ..grouping import replication_labels, scenario_codes
 from ..notes import listed, option, quoted
 from ..numerals import level_of
 from ..roles import Request, Roles
 from ..table import Table, constant_within, count, first_rows, occurrences
-from ..vocabulary import COUNTER, INDEX, ONE_DESIGN, ONE_REPLICATION, REPLICATION, SCENARIO, SEED
+from ..vocabulary import COUNTER, INDEX, ONE_DESIGN, REPLICATION, SCENARIO, SEED, loosely
+
+_LEAST_STEPS = 5
 
 
 def require_clear_layout(table: Table, roles: Roles, request: Request) -> None:
     _require_scenarios_with_runs(table, roles, request)
+    _require_one_series_of_runs(table, roles, request)
     if request.spec.layout or request.wanted(table):
         return
     names = [c.name for c in table.columns if c not in roles.taken and c.is_numeric and c.sample]
@@ -30,24 +35,52 @@ def require_clear_layout(table: Table, roles: Roles, request: Request) -> None:
 
 
 def _require_scenarios_with_runs(table: Table, roles: Roles, request: Request) -> None:
-    """Some scripts call each run a scenario."""
-    label = roles.label
-    if not label or roles.replication or request.spec.scenario or not label.is_numeric:
+    """Some scripts call each run a scenario or an experiment."""
+    if roles.replication or request.spec.scenario is not None:
         return
-    if len(label.labels.names) == len(table) > 2:
+    numbered = [c for c in roles.scenario if c.is_numeric and len(c.labels.names) > 2]
+    if numbered and count(scenario_codes(table, roles)) == len(table):
         raise StudyError(
-            f"{table.file}: each {quoted(label.name)} has one row, so it may number the replications. "
-            f"Set {option('replication', label.name)} or {option('scenario', label.name)}."
+            f"{table.file}: each scenario has one row, so {quoted(numbered[0].name)} may number the "
+            f"replications. Set {option('replication', numbered[0].name)} or "
+            f"{option('scenario', *(column.name for column in roles.scenario))}."
         )
 
 
-def require_replications_in_rows(table: Table, request: Request) -> None:
-    names = [column.name for column in table.named(ONE_REPLICATION)]
-    if len(names) > 1 and not request.spec.layout:
+def _require_one_series_of_runs(table: Table, roles: Roles, request: Request) -> None:
+    """Runs called base_1, base_2, new_1 ... are not replications of one scenario."""
+    if not roles.replication or roles.scenario or request.spec.scenario is not None:
+        return
+    parts = (re.fullmatch(r"(.*\D)([0-9]{1,6})", name) for name in roles.replication.labels.names)
+    series = Counter(part[1] for part in parts if part)
+    if len(series) > 1 and min(series.values()) > 1:
         raise StudyError(
-            f"{table.file}: the columns {listed(names, 3)} seem to be replications, which must go down the "
-            "rows. Transpose the table, or set data.layout=long if they are measures."
+            f"{table.file}: the column {quoted(roles.replication.name)} seems to name scenarios as well "
+            f"({listed(map(quoted, series), 3)}). Give them a column of their own, or set data.scenario=[] if "
+            "all are runs of one."
         )
+
+
+def require_no_steps(table: Table, roles: Roles, free: list[Column]) -> None:
+    """With no replication column, even steps through each scenario are a counter or a factor, not a result."""
+    scenarios = scenario_codes(table, roles)
+    if len(table) < _LEAST_STEPS * count(scenarios):
+        return
+    numeric = [column for column in free if column.is_numeric and column.sample]
+    stepping = [column for column in numeric if _in_even_steps(table.read(column).values, scenarios)]
+    if len(stepping) == 1 < len(numeric) and (roles.scenario or stepping[0] is numeric[0]):
+        name, known = stepping[0].name, [column.name for column in roles.scenario]
+        raise StudyError(
+            f"{table.file}: {quoted(name)} goes in even steps, so it may be no measure. Set "
+            f"{option('replication', name)}, {option('scenario', *known, name)} or {option('time', name)}; "
+            f"if it is a measure, {option('scenario', *known)}."
+        )
+
+
+def _in_even_steps(values: Floats, scenarios: Rows) -> bool:
+    places = occurrences(scenarios[:1000])
+    step = values[np.argmax(places == 1)] - values[0]
+    return bool(step > 0 and np.allclose(values[:1000], values[0] + step * places, rtol=0, atol=step * 1e-6))
 
 
 def require_no_other_run_column(table: Table, roles: Roles, runs: Rows, request: Request) -> None:
@@ -102,7 +135,7 @@ def require_single_rows(table: Table, roles: Roles, runs: Rows, request: Request
 def _restart(times: Floats) -> int | None:
     """Where a clock that otherwise rises falls back to near its start."""
     back = np.flatnonzero(times[1:] < times[:-1])
-    if not 0 < len(back) < len(times) / 4:
+    if not 0 < len(back) < len(times) / 4 or not np.isfinite(times).all():
         return None
     early = max(times[1], times[0] + (times.max() - times[0]) / 4)
     return int(back[0]) + 1 if times[back + 1].max() <= early < times[back].min() else None
@@ -115,7 +148,7 @@ def require_distinct_names(table: Table, roles: Roles) -> None:
     codes, names = roles.label.labels
     seen: dict[object, int] = {}
     for code, name in enumerate(names):
-        other = seen.setdefault(level_of(unicodedata.normalize("NFKC", name).casefold().rstrip(".")), code)
+        other = seen.setdefault(level_of(loosely(name)), code)
         if other == code:
             continue
         if roles.replication:

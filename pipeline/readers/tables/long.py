@@ -1,5 +1,7 @@
 """Works out the roles in a table with a row to a replication, a customer or a time step."""
 
+import re
+
 import numpy as np
 
 from ..cells import Rows
@@ -10,10 +12,11 @@ from ..table import Table, count
 from ..vocabulary import CLOCK, COUNTER, ENTITY, INDEX, ONE_ENTITY, REMARK
 from .clock import choose_time, clock_columns, is_one_run, share_rising
 from .crossing import add_crossed_factors
-from .doubts import require_distinct_names, require_no_other_run_column, require_single_rows
+from .doubts import require_distinct_names, require_no_other_run_column, require_no_steps, require_single_rows
 from .labels import counts_rows, roles_by_name
 from .params import find_params, find_planned_columns
 
+_MOMENT = re.compile(r"\d:\d\d:\d\d|^\d{4}-\d\d-\d\d")  # a date or a time of day
 _EVENT_TIMES = 3  # the rank from which a clock's name is that of an event, and never of a duration
 
 
@@ -25,6 +28,8 @@ def long_roles(table: Table, request: Request) -> Roles:
     if guess_scenario and roles.replication:
         add_crossed_factors(table, roles, free, clocks)
     elif guess_scenario and not request.needs.single_run:
+        if request.spec.replication is None and not request.spec.time:
+            require_no_steps(table, roles, free)
         find_planned_columns(table, roles, np.arange(len(table)), free)
     scenarios = scenario_codes(table, roles)
     if not roles.replication:
@@ -53,6 +58,7 @@ def _free(table: Table, roles: Roles, request: Request) -> list[Column]:
         if column not in taken
         and not any(column.name in names for names in (REMARK, INDEX, ENTITY))
         and column.text(0) not in ONE_ENTITY
+        and not _MOMENT.search(column.text(0))
     ]
 
 

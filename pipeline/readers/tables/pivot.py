@@ -12,7 +12,7 @@ from ..notes import quoted
 from ..numerals import TRUTH
 from ..roles import Request
 from ..table import Table, combine, constant_within, count, first_rows, occurrences
-from ..vocabulary import MEASURE, VALUE, names_a_role
+from ..vocabulary import MEASURE, VALUE, loosely, names_a_role
 
 
 def name_value_columns(table: Table, request: Request) -> tuple[Column, Column] | None:
@@ -43,6 +43,7 @@ def pivoted(table: Table, names: Column, values: Column, request: Request) -> Ta
         raise table.error(
             int(np.argmax(blank)), f"the column {quoted(names.name)} names no measure in this row."
         )
+    _require_one_spelling(table, names)
     request.notes.fact("Layout", f"name/value rows, in the columns {names.name} and {values.name}")
     others = [column for column in table.columns if column not in (names, values)]
     keys = [column for column in others if _is_key(table, column, names.labels, request)]
@@ -59,6 +60,21 @@ def pivoted(table: Table, names: Column, values: Column, request: Request) -> Ta
         measures.append(_measure(table, name, values, units, own, rows))
     kept = replace(table, columns=keys).take(first_rows(rows))
     return replace(kept, columns=[*kept.columns, *measures])
+
+
+def _require_one_spelling(table: Table, names: Column) -> None:
+    """`Wait` among rows of `wait` would take a replication from it. Two measures come about equally often."""
+    codes, labels = names.labels
+    sizes = np.bincount(codes)
+    seen: dict[str, int] = {}
+    for code in np.argsort(-sizes, kind="stable").tolist():
+        usual = seen.setdefault(loosely(labels[code]), code)
+        if sizes[code] < sizes[usual]:
+            raise table.error(
+                int(np.argmax(codes == code)),
+                f"the measure {quoted(labels[code])} is nearly {quoted(labels[usual])}. Spell them alike, or "
+                "rename one.",
+            )
 
 
 def _is_key(table: Table, column: Column, names: Labels, request: Request) -> bool:

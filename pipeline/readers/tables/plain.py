@@ -6,25 +6,27 @@ import numpy as np
 
 from ...errors import StudyError
 from ...recording.run import Floats
+from ..column import Column
 from ..files.header import without_empty_columns
 from ..grouping import groups_of
 from ..records import Group, Record
 from ..roles import Request
 from ..table import Table
-from ..vocabulary import SUMMARY
-from .doubts import require_clear_layout, require_replications_in_rows
+from ..vocabulary import DESIGN, SCENARIO, SUMMARY
+from .across import replication_columns, unstacked
+from .doubts import require_clear_layout
 from .labels import replication_column
 from .long import long_roles
 from .pivot import name_value_columns, pivoted
 from .simmer import as_levels, is_resource_monitor
+from .spreadsheet import with_labels_filled_down, without_side_statistics
 from .totals import data_rows
 
 
 def read_plain(table: Table, request: Request) -> list[Group]:
-    table = without_empty_columns(table)
-    require_replications_in_rows(table, request)
-    pair = name_value_columns(table, request)
-    table = data_rows(table, replication_column(table, request), pair[0] if pair else None, request.notes)
+    table = without_empty_columns(without_side_statistics(table, request.notes))
+    across = bool(replication_columns(table, request))
+    table = _with_named_labels((_rows_of_cells if across else _rows_of_data)(table, request))
     if request.spec.layout == "wide":
         return _read_wide(table, request)
     if is_resource_monitor(table):
@@ -33,9 +35,32 @@ def read_plain(table: Table, request: Request) -> list[Group]:
         table = pivoted(table, *pair, request)
         measures = [column.name for column in table.columns[-len(pair[0].labels.names) :]]
         request = _wanting(request, measures)
+    elif across:
+        request = _wanting(request, ["value"])
     roles = long_roles(table, request)
     require_clear_layout(table, roles, request)
     return groups_of(table, roles, request)
+
+
+def _rows_of_cells(table: Table, request: Request) -> Table:
+    first = table.columns[0]  # may name measures, such as `Total cost`
+    names_measures = not first.is_numeric and first.name not in SCENARIO and first.name not in DESIGN
+    table = data_rows(table, None, first if names_measures else None, request.notes)
+    return unstacked(table, request)
+
+
+def _rows_of_data(table: Table, request: Request) -> Table:
+    pair = name_value_columns(table, request)
+    table = data_rows(table, replication_column(table, request), pair[0] if pair else None, request.notes)
+    return with_labels_filled_down(table, replication_column(table, request), request.notes)
+
+
+def _with_named_labels(table: Table) -> Table:
+    """Text that repeats in an unnamed first column is no index: it groups the rows."""
+    first, *others = table.columns
+    if first.name or first.is_numeric or table.named(SCENARIO) or len(first.labels.names) > len(table) / 2:
+        return table
+    return replace(table, columns=[Column("scenario", first.cells), *others])
 
 
 def _wanting(request: Request, names: list[str]) -> Request:

@@ -32,8 +32,16 @@ def data_rows(
         return None if place is None else table.columns[place]
 
     table = table.without(_repeated_headers(table, notes) | _closing_notes(table, notes))
-    table = table.without(_labelled(table, at(numbered), at(named), notes))
-    if by_arithmetic and names is None and (rows := unlabelled_summaries(table, at(numbered))).any():
+    summaries = _labelled(table, at(numbered), at(named), notes)
+    # Between `min` and `max`, as in pandas' describe(), the rows are quantiles.
+    only_summaries = len(table) and summaries[0] and summaries[-1] and summaries.mean() > 0.5
+    table = table.without(summaries | bool(only_summaries))
+    if (
+        by_arithmetic
+        and len(table)
+        and names is None
+        and (rows := unlabelled_summaries(table, at(numbered))).any()
+    ):
         notes.skip("rows without a label", "they equal the sum or mean of the rows above")
         table = table.without(rows)
     if not len(table):

@@ -23,7 +23,7 @@ def is_arena(table: Table) -> bool:
 
 
 def read_arena(table: Table, request: Request) -> list[Group]:
-    table = data_rows(table, None, None, request.notes, by_arithmetic=False)
+    table = data_rows(table, None, table.require("Statistic Name", "format"), request.notes)
     numbers = {c: int(match[1]) for c in table.columns if (match := _REPLICATION.fullmatch(c.name))}
     if not numbers or len(set(numbers.values())) < len(numbers):
         raise StudyError(

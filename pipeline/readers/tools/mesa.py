@@ -33,6 +33,9 @@ def read_mesa(table: Table, request: Request) -> list[Group]:
     assign_parameters(
         table, roles, [] if request.spec.scenario is not None else _parameters(table, roles, request)
     )
+    if len(iteration.labels.names) == 1:
+        roles.replication, roles.skipped[iteration] = None, "the same in every run"
+        request.notes.fact("Replications", "the runs with equal parameters, in order of RunId")
     settle_steps(table, roles, step, request)
     return groups_of(table, roles, request)
 
@@ -88,13 +91,25 @@ def _parameters(table: Table, roles: Roles, request: Request) -> list[Column]:
             break
         if not constant_within(column, roles.runs, firsts):
             break
+        finer = combine([scenarios, column.labels.codes[firsts]], len(firsts))
+        if count(across) == 1 and not _is_crossed(finer, scenarios, column):
+            break
         found.append(column)
-        scenarios = combine([scenarios, column.labels.codes[firsts]], len(firsts))
-    unique = count(combine([scenarios, across], len(firsts))) == len(firsts)
+        scenarios = finer
+    sizes = np.bincount(combine([scenarios, across], len(firsts)))
+    repeated = count(across) == 1 < count(scenarios) and sizes.min() == sizes.max()
     iterations = len(roles.replication.labels.names)
-    if not unique or len(firsts) < 0.6 * count(scenarios) * iterations:
+    if not (sizes.max() == 1 or repeated) or len(firsts) < 0.6 * count(scenarios) * iterations:
         raise StudyError(
             f"{table.file}: it is not clear where Mesa's parameters end and its reporters begin. "
             "List the parameters in data.scenario."
         )
     return found
+
+
+def _is_crossed(finer: Rows, scenarios: Rows, column: Column) -> bool:
+    """In a single iteration, as under `seed=[None] * 20`, a parameter shows only by making a full grid."""
+    sizes = np.bincount(finer)
+    if count(scenarios) == 1 == sizes.max() and column.is_numeric:  # a sweep of one parameter, or a result
+        return bool((np.diff(column.numbers(".").values) >= 0).all())
+    return bool(sizes.min() == sizes.max() and count(finer) == count(scenarios) * len(column.labels.names))

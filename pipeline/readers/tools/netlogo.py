@@ -15,7 +15,7 @@ from ..grouping import groups_of, replication_labels
 from ..notes import quoted
 from ..records import Group
 from ..roles import AN_ID, Request, Roles
-from ..table import Table, combine, constant_within, first_rows, occurrences
+from ..table import Table, combine, first_rows, occurrences
 from ..tables.totals import data_rows
 from .parameters import assign_parameters, settle_steps
 
@@ -69,12 +69,17 @@ def _require_one_experiment(table: Table, run: Column, parameters: list[Column],
     runs = run.labels.codes
     firsts = first_rows(runs)
     moments = combine([runs, step.labels.codes], len(table))
-    changing = [column for column in parameters if not constant_within(column, runs, firsts)]
-    if changing or len(first_rows(moments)) < len(table) - len(firsts):  # a last step may be written twice
-        row = int(np.argmax(occurrences(moments) > 0))
+    rows = np.zeros(len(table), dtype=bool)
+    for column in parameters:
+        rows |= column.labels.codes != column.labels.codes[firsts][runs]
+    problem = "has other parameters here than above"
+    if len(first_rows(moments)) < len(table) - len(firsts):  # a last step may be written twice
+        rows, problem = occurrences(moments) > 0, "comes twice"
+    if rows.any():
+        row = int(np.argmax(rows))
         raise table.error(
             row,
-            f"run {run.text(row)} comes twice. Keep each experiment in a file of its own, and name them all.",
+            f"run {run.text(row)} {problem}. Keep each experiment in a file of its own, and name them all.",
         )
 
 

@@ -113,6 +113,7 @@ def _number(file: str, line: int, text: str, mark: str = ".") -> float:
     value = read.value(mark)
     if value is None or read.unit or (mark == "." and "," in text):
         hint = " If the comma is a decimal mark, set data.decimal=comma." if "," in text else ""
+        hint = " The decimal mark of this file is a comma." if mark == "," else hint
         raise StudyError(f"{file}:{line}: {quoted(text)} is not a number.{hint}")
     return value
 
