@@ -46,6 +46,11 @@ class Ledger:
         """The files that were not the same throughout."""
         return [name for name, digest in self._named(self._found()[0]).items() if digest == UNSTEADY]
 
+    def restored(self) -> list[str]:
+        """The model's variables that had to be put back between replications."""
+        with self._lock:
+            return sorted(self._seen.restored)
+
     def evidence(self) -> Evidence:
         """What to store with the replications finished so far.
 

@@ -62,6 +62,12 @@ class Simulator:
                 f"{', '.join(unsteady)} changed while the study ran, so its replications may not all have "
                 "seen the same. Run it again."
             )
+        if restored := self._ledger.restored():
+            self._note(
+                f"The model changes {', '.join(restored[:4])}{' and more' * (len(restored) > 4)} outside its "
+                "function. Each replication began with the values as imported, so that it saw nothing of "
+                "another's. For a cache that is to last, use functools.cache."
+            )
 
     @property
     def dependencies(self) -> dict[str, str]:

@@ -78,7 +78,7 @@ def test_numbers_and_dependencies_are_those_of_one_call_at_a_time(engine, lab):
     assert len({run.values[name] for run in rest[0] for name in ("own", "python", "numpy")}) == 27
     assert {run.values["stock"] for run in rest[0]} == {1}
     assert rest[0][5].values["late"] == 30.5
-    files = {name for name in simulator.dependencies if "." in name}
+    files = {name for name in simulator.dependencies if "." in name} - {"halfwidth.recording"}
     assert files == {"model.py", "helpers.py", "lazy/late.py", "data/rates.csv", "here.txt"}
     assert lab.run(spec, 10, settings[0]).counts == (0, 10)
     lab.write("data/rates.csv", "0.7")

@@ -185,6 +185,44 @@ def test_files_that_appear_count(lab):
     assert lab.run(spec, 1).values() == [12]
 
 
+def test_a_listing_counts_also_where_the_model_writes(lab):
+    spec = lab.model("""
+        import glob
+        def model():
+            open("log.txt", "w").close()
+            return len(glob.glob("*.csv"))
+    """)
+    assert lab.run(spec, 1).values() == [0]
+    assert lab.run(spec, 1).counts == (0, 1)
+    Path("monday.csv").touch()
+    assert lab.run(spec, 1).values() == [1]
+
+
+@pytest.mark.parametrize(
+    ("file", "params"),
+    [("Path(__file__).parent / 'data' / 'rates.csv'", {}), ("file", {"file": "study/data/rates.csv"})],
+)
+def test_a_file_that_compiled_code_opens_is_found_by_its_name(lab, file, params):
+    spec = lab.model(f"""
+        from pathlib import Path
+        from pyarrow import csv
+        def model(file=None):
+            return csv.read_csv(str({file}))["rate"][0].as_py()
+    """)
+    for value, counts in ((1, (1, 0)), (1, (0, 1)), (2, (1, 0))):
+        lab.write("data/rates.csv", f"rate\n{value}\n")
+        outcome = lab.run(spec, 1, lab.setting(params=params))
+        assert (outcome.values(), outcome.counts) == ([value], counts)
+
+
+def test_an_input_folder_counts_whole_except_for_a_store_in_it(lab):
+    spec, options = lab.model(DRAW), {"inputs": (lab.folder,), "store": lab.folder / "kept"}
+    lab.write("outputs/upstream.bin", "1")
+    assert [lab.run(spec, **options).counts for _ in range(2)] == [(3, 0), (0, 3)]
+    lab.write("outputs/upstream.bin", "2")
+    assert lab.run(spec, **options).counts == (3, 0)
+
+
 def test_a_file_edited_in_mid_run_is_reported_and_trusted_for_neither_content(lab):
     spec = lab.model(READER.format(expression="float((HERE / 'rates.csv').read_text())"))
     with lab.simulator(spec) as simulator:
@@ -203,7 +241,7 @@ def test_what_the_model_writes_is_not_an_input(lab):
         def model():
             with open("log.txt", "a") as log:
                 log.write("x")
-            open("log.txt").read(), os.listdir(".")
+            open("log.txt").read()
             with tempfile.TemporaryDirectory() as scratch:
                 subprocess.run("mkdir deep; echo 4 > deep/out", shell=True, cwd=scratch)
                 return float(open(f"{scratch}/deep/out").read())

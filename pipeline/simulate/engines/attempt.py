@@ -3,7 +3,6 @@
 import time
 
 from ...errors import StudyError
-from ..call import call_model
 from ..capture import Output
 from ..failure import describe, failure
 from ..loading.function import FunctionModel
@@ -15,7 +14,7 @@ def attempt(model: FunctionModel, task: Task, output: Output) -> Finished:
     output.clear()
     started = time.perf_counter()
     try:
-        run = call_model(model.function, *task)
+        run = model.call(*task)
     except (KeyboardInterrupt, StudyError):
         raise
     except BaseException as error:

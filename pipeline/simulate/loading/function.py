@@ -15,6 +15,7 @@ from ..call import ModelFunction, call_model
 from ..capture import TURN
 from ..setting import Setting
 from ..spec import FileFunction, ModuleFunction
+from ..tracking.named import named_files
 from ..tracking.watch import Watch
 from .base import Model
 
@@ -41,6 +42,7 @@ class FunctionModel(Model):
         self.cwd = self._own_cwd = Path.cwd()
         self.watch = watch or Watch(self.cwd)
         self.seen = self.watch.seen
+        self._params: object = None  # the latest that were searched for files
 
     @abstractmethod
     def recipe(self) -> Recipe:
@@ -48,7 +50,18 @@ class FunctionModel(Model):
 
     def run(self, setting: Setting, index: int) -> Run:
         with self.active():
-            return call_model(self.function, setting, index)
+            return self.call(setting, index)
+
+    def call(self, setting: Setting, index: int) -> Run:
+        """The model must be active."""
+        if setting.params is not self._params:
+            self._params = setting.params
+            self._watch_named(dict(setting.params))
+        return call_model(self.function, setting, index)
+
+    def _watch_named(self, value: object) -> None:
+        if found := named_files(value, self.seen.imports, self.folder):
+            self.watch.add(found)
 
     @contextmanager
     def active(self) -> Iterator[None]:

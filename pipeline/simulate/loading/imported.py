@@ -11,9 +11,11 @@ from pathlib import Path
 from types import ModuleType
 
 from ...errors import KeyMistake, ModelError, suggest
+from ...recording.run import Run
 from ..call import ModelFunction
 from ..capture import captured
 from ..failure import describe, with_output
+from ..setting import Setting
 from ..spec import FileFunction, ModuleFunction
 from ..streams import seed_globals
 from ..tracking.digests import digest_path
@@ -41,6 +43,12 @@ class ImportedModel(FunctionModel):
         self.load_seconds = time.perf_counter() - started
         self.may_end_process = self.local.may_end_process
         self.loaded = self.seen.copy()
+        self._watch_named(self.local.texts)
+
+    def call(self, setting: Setting, index: int) -> Run:
+        if (names := self.local.state.restore()) and not self.seen.restored.issuperset(names):
+            self.watch.add(Seen(restored=set(names)))
+        return super().call(setting, index)
 
     def recipe(self) -> Recipe:
         return Recipe(self.label, self._spec, self.cwd, self._callers_path, dict(self.local.sources))
@@ -63,9 +71,8 @@ class ImportedModel(FunctionModel):
         with captured() as output:
             try:
                 with self.active(), exit_refused():
-                    seed_globals(
-                        0, None, 0
-                    )  # what a module draws as it is imported is the same in each worker
+                    # What a module draws as it is imported is then the same in each worker.
+                    seed_globals(0, None, 0)
                     module = importlib.import_module(name)
             except KeyboardInterrupt:
                 raise

@@ -10,11 +10,12 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-from ..tracking.code import imported_by, may_end_process
+from ..tracking.code import imported_by, may_end_process, texts_in
 from ..tracking.digests import digest_bytes, digest_path
 from ..tracking.places import is_installed, is_library_name, is_users_module
 from ..tracking.seen import Seen
 from ..tracking.watch import Watch
+from .state import ModuleState
 
 _ALIAS = "_local_"
 
@@ -29,7 +30,9 @@ class LocalModules:
         self.sources = dict(sources)  # read once, so that workers run this very text
         self.path = [*sys.path, str(folder)]
         self.modules: dict[str, ModuleType] = {}
+        self.state = ModuleState()
         self.may_end_process = False
+        self.texts: set[str] = set()  # the string constants of all that was compiled
         self._folder, self._watch = folder, watch
         self._names: set[str] = set()
         self._neighbours: dict[str, Path | None] = {}
@@ -117,6 +120,7 @@ class LocalModules:
     def compile(self, file: Path) -> CodeType:
         code = compile(self._source(file), str(file), "exec", dont_inherit=True)
         self.may_end_process |= may_end_process(code)
+        self.texts |= texts_in(code)
         for name in imported_by(code):
             if (neighbour := self._neighbour(name)) is None:
                 self._watch.add(Seen(imports={name}))
@@ -169,7 +173,8 @@ class _Loader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         code = self._modules.compile(Path(self.path))
         vars(module)["__builtins__"] = self._modules.builtins_for(code)
-        exec(code, vars(module))
+        with self._modules.state.importing(module):
+            exec(code, vars(module))
 
     def __reduce__(self) -> tuple[type[SourceFileLoader], tuple[str, str]]:
         return SourceFileLoader, (self.name, self.path)

@@ -30,6 +30,7 @@ class LiveModel(FunctionModel):
         self.may_end_process = portrait.may_end_process
         self.watch.add(Seen(imports=portrait.imports | portrait.lazy_imports))
         self.loaded = self.seen.copy()
+        self._watch_named(portrait.texts)
         # A module of the user's that is imported inside the function is not in the portrait.
         self.pinned = bool(file and portrait.digest) and all(map(is_library_name, portrait.lazy_imports))
         if self.pinned:

@@ -11,7 +11,7 @@ from typing import Any
 
 import cloudpickle
 
-from ..tracking.code import imported_by, may_end_process
+from ..tracking.code import imported_by, may_end_process, texts_in
 from ..tracking.digests import digest_bytes
 from ..tracking.places import is_users_module
 
@@ -47,6 +47,7 @@ class Portrait:
         self.digest = digest_bytes(buffer.getvalue()) if painter.complete else None
         self.imports = painter.imports
         self.lazy_imports = {name for code in painter.code for name in imported_by(code)}
+        self.texts = {text for code in painter.code for text in texts_in(code)}
         self.may_end_process = any(map(may_end_process, painter.code))
 
 

@@ -27,6 +27,13 @@ def imported_by(code: CodeType) -> set[str]:
     return {top for name in names if (top := name.partition(".")[0]).isidentifier()}
 
 
+def texts_in(code: CodeType) -> set[str]:
+    """Its string constants, also those written in a list or a tuple."""
+    constants = (constant for part in _nested(code) for constant in part.co_consts)
+    items = (item for one in constants for item in (one if isinstance(one, tuple) else (one,)))
+    return {item for item in items if isinstance(item, str)}
+
+
 def may_end_process(code: CodeType) -> bool:
     """Whether it calls native code or sends signals, and so can die without raising an exception."""
     return any(_FATAL.intersection(part.co_names) for part in _nested(code))

@@ -12,8 +12,12 @@ from types import ModuleType
 
 import numpy as np
 
+from ...store.layout import MARKER
+
 HALFWIDTH = Path(__file__).parents[2]
-_NEVER_INPUTS = ("__pycache__", "outputs", "node_modules")
+_NEVER_INPUTS = ("__pycache__", "node_modules")
+# The files by which to know a virtual environment, a store, a sweep under way and an output folder.
+_SIGNS = (("pyvenv.cfg",), (MARKER,), (".halfwidth",), ("manifest.json", "results.json", "study.yaml"))
 
 
 @cache
@@ -62,5 +66,9 @@ def files_under(folder: Path) -> Iterator[Path]:
             continue
         if path.is_file():
             yield path
-        elif path.is_dir() and not path.is_symlink() and not (path / "pyvenv.cfg").exists():
+        elif path.is_dir() and not path.is_symlink() and not _is_made_by_a_tool(path):
             yield from files_under(path)
+
+
+def _is_made_by_a_tool(folder: Path) -> bool:
+    return any(all((folder / name).exists() for name in names) for names in _SIGNS)

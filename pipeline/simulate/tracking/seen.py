@@ -15,9 +15,10 @@ class Seen:
     scratch: set[Path] = field(default_factory=set)  # temporary folders that the model made
     missed: set[Path] = field(default_factory=set)  # asked about in vain; kept only on a cluster
     imports: set[str] = field(default_factory=set)  # top-level names
+    restored: set[str] = field(default_factory=set)  # its variables that were put back between replications
 
     def __bool__(self) -> bool:
-        return bool(self.read or self.written or self.scratch or self.missed or self.imports)
+        return bool(self.read or self.written or self.scratch or self.missed or self.imports or self.restored)
 
     def add_read(self, path: Path, digest: str) -> None:
         if self.read.setdefault(path, digest) != digest:
@@ -30,6 +31,7 @@ class Seen:
         self.scratch |= other.scratch
         self.missed |= other.missed
         self.imports |= other.imports
+        self.restored |= other.restored
 
     def copy(self) -> "Seen":
         copy = Seen()

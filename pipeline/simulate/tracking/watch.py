@@ -76,7 +76,7 @@ class Watch:
 
     def _wrote(self, path: Path) -> None:
         if path not in self.seen.written and not self.seen.made(path):
-            self.add(Seen(written={path, path.with_name("*")}))
+            self.add(Seen(written={path}))
 
     def _read(self, path: Path, caller: FrameType) -> None:
         absolute = path.absolute()

@@ -57,7 +57,7 @@ class Mirror:
         written, scratch, missed = (
             set(map(self._original, part)) for part in (seen.written, seen.scratch, seen.missed)
         )
-        return Seen(read, written, scratch, missed, seen.imports), elsewhere
+        return Seen(read, written, scratch, missed, seen.imports, seen.restored), elsewhere
 
     def restore_paths(self, message: str) -> str:
         return message.replace(str(self._root), "")

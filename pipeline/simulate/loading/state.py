@@ -1,0 +1,180 @@
+"""Puts back what a replication changed in the user's modules, so that none sees another's leftovers."""
+
+import pickle
+import random
+import sys
+from collections import Counter, OrderedDict, defaultdict, deque
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, MutableMapping
+from contextlib import contextmanager
+from functools import partial
+from operator import is_
+from types import FunctionType, ModuleType, SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+# These bound the cost of a check, which is made before every replication.
+_WIDE = 100  # a container with more items is not searched for further containers
+_LARGE = 1000  # one with more is judged by its length
+_LARGE_ARRAY = 100_000  # bytes
+_MOST_KEPT = 300
+
+
+class _Kept(NamedTuple):
+    """One mutable object. Restoring it in place keeps every reference to it good."""
+
+    changes: Callable[[], list[str]]
+    restore: Callable[[], object]
+
+
+class ModuleState:
+    """The variables of the user's modules, and what those hold, as importing left them."""
+
+    def __init__(self) -> None:
+        self._kept: dict[int, _Kept] = {}
+        self._modules: dict[str, ModuleType] = {}
+        self._depth = 0
+
+    def restore(self) -> list[str]:
+        """Gives the names of what had changed."""
+        names = []
+        for kept in self._kept.values():
+            if changes := kept.changes():
+                kept.restore()
+                names += changes
+        return names
+
+    @contextmanager
+    def importing(self, module: ModuleType) -> Iterator[None]:
+        """What an import changes is meant to last, also if it happens in the middle of a replication."""
+        changed = {} if self._depth else {key: kept for key, kept in self._kept.items() if kept.changes()}
+        self._depth += 1
+        try:
+            yield
+        finally:
+            self._depth -= 1
+        self._modules[module.__name__] = module
+        if not self._depth:
+            self._kept = dict(_walk(self._modules)) | changed
+
+
+def _walk(modules: Mapping[str, ModuleType]) -> Iterator[tuple[int, _Kept]]:
+    """Breadth first, so that the limit spares what is nearest to a variable."""
+    waiting: deque[tuple[str, Any]] = deque(("", module) for module in modules.values())
+    met = set(map(id, vars(sys).values()))  # a module may import sys.modules or sys.path by name
+    count = 0
+    while waiting and count < _MOST_KEPT + len(modules):
+        name, value = waiting.popleft()
+        if id(value) in met:
+            continue
+        met.add(id(value))
+        if not name or _is_users(value, modules):
+            kept: _Kept | None = _keep_attributes(name, value)
+            waiting.extend((f"{name}.{key}".lstrip("."), held) for key, held in _attributes(value).items())
+        else:
+            kept = _keep_content(name, value)
+        waiting.extend((name, item) for item in _items(value, modules))
+        if kept:
+            count += 1
+            yield id(value), kept
+
+
+def _is_users(value: Any, modules: Container[str]) -> bool:
+    """Whether it is a class, an object or a function of the user's that has attributes to keep."""
+    kind = type(value)
+    if issubclass(kind, type):
+        return value.__module__ in modules
+    if kind is FunctionType:
+        return value.__module__ in modules and bool(_attributes(value))
+    return kind is SimpleNamespace or (kind.__module__ in modules and kind.__dictoffset__ != 0)
+
+
+def _attributes(owner: Any) -> dict[str, Any]:
+    """Without Python's own entries, and the modules that importing adds."""
+    return {
+        key: value
+        for key, value in vars(owner).items()
+        if not key.startswith("__") and not issubclass(type(value), ModuleType)
+    }
+
+
+def _items(value: Any, modules: Container[str]) -> Iterable[Any]:
+    if type(value) is FunctionType and value.__module__ in modules:
+        return (*(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values())
+    if issubclass(type(value), dict | list | tuple) and len(value) <= _WIDE:
+        return value.values() if isinstance(value, dict) else value
+    return ()
+
+
+def _keep_attributes(name: str, owner: Any) -> _Kept:
+    space, saved, absent = vars(owner), _attributes(owner), object()
+    whole = list(space.values())
+
+    def differing() -> list[str]:
+        if _same(whole, space.values()):
+            return []
+        now = _attributes(owner)
+        keys = [key for key in saved | now if saved.get(key, absent) is not now.get(key, absent)]
+        if not keys:
+            whole[:] = space.values()
+        return keys
+
+    def restore() -> None:
+        is_class = not isinstance(space, MutableMapping)
+        for key in differing():
+            if key in saved:
+                (partial(setattr, owner) if is_class else space.__setitem__)(key, saved[key])
+            else:
+                (partial(delattr, owner) if is_class else space.__delitem__)(key)
+
+    return _Kept(lambda: [f"{name}.{key}".lstrip(".") for key in differing()], restore)
+
+
+def _keep_content(name: str, value: Any) -> _Kept | None:
+    def kept(is_same: Callable[[], bool], restore: Callable[[], object]) -> _Kept:
+        return _Kept(lambda: [] if is_same() else [name], restore)
+
+    kind = type(value)
+    if kind in (list, deque, set, dict, defaultdict, OrderedDict, Counter):
+        saved = value.copy()
+        return kept(partial(_same_items, saved, value), partial(_refill, saved, value))
+    if kind is np.ndarray and value.flags.writeable and value.nbytes <= _LARGE_ARRAY:
+        content = value.tobytes()
+        return kept(lambda: value.tobytes() == content, partial(np.copyto, value, value.copy()))
+    if kind in (np.random.Generator, np.random.RandomState, random.Random):
+        read, write = _generator_state(value)
+        state = read()
+        spelled = pickle.dumps(state)  # a state may hold arrays, which == cannot compare
+        return kept(lambda: pickle.dumps(read()) == spelled, partial(write, state))
+    if kind.__name__ == "DataFrame" and kind.__module__.startswith("pandas"):
+        table = value.copy(deep=False)
+        return kept(lambda: value.shape == table.shape, lambda: value.__init__(table.copy()))
+    return None
+
+
+def _generator_state(generator: Any) -> tuple[Callable[[], object], Callable[[Any], object]]:
+    """How to read it, and how to set it."""
+    if isinstance(generator, np.random.Generator):
+        bits = generator.bit_generator
+        return partial(getattr, bits, "state"), partial(setattr, bits, "state")
+    if isinstance(generator, np.random.RandomState):
+        return partial(generator.get_state, legacy=False), generator.set_state
+    return generator.getstate, generator.setstate
+
+
+def _same(saved: Any, now: Any) -> bool:
+    """By identity, which runs none of the user's code."""
+    return len(saved) == len(now) and all(map(is_, saved, now))
+
+
+def _same_items(saved: Any, now: Any) -> bool:
+    if len(saved) > _LARGE:
+        return len(saved) == len(now)
+    if isinstance(saved, dict):
+        return _same(saved, now) and _same(saved.values(), now.values())
+    return bool(saved == now) if isinstance(saved, set) else _same(saved, now)
+
+
+def _refill(saved: Any, container: Any) -> None:
+    container.clear()
+    (container.extend if isinstance(container, list | deque) else container.update)(saved)

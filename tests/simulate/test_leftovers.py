@@ -1,0 +1,78 @@
+"""A replication sees nothing that an earlier one left in the user's modules."""
+
+import pytest
+
+SCRIPT = """
+import collections, random
+import numpy as np
+import pandas as pd
+
+waits, total, stats, busy = [], 0, {{"waits": []}}, np.zeros(3)
+seen, table = collections.Counter(), pd.DataFrame(columns=["wait"])
+new, old, plain = np.random.default_rng(1), np.random.RandomState(1), random.Random(1)
+
+class Customer:
+    count = 0
+
+class Log:
+    def __init__(self):
+        self.rows = set()
+
+log = Log()
+
+def model(rep, earlier=[]):
+    global total, late
+    {change}
+    return {value}
+"""
+LEAKS = [
+    ("waits.append(1)", "len(waits)", "waits"),
+    ("total += 1", "total", "total"),
+    ("late = globals().get('late', 0) + 1", "late", "late"),
+    ("stats['waits'].append(1)", "len(stats['waits'])", "stats"),
+    ("busy[1] += 1", "busy.sum()", "busy"),
+    ("seen['x'] += 1", "seen['x']", "seen"),
+    ("table.loc[len(table)] = 1", "len(table)", "table"),
+    ("Customer.count += 1", "Customer.count", "Customer.count"),
+    ("log.rows.add(rep.index)", "len(log.rows)", "log.rows"),
+    ("earlier.append(1)", "len(earlier)", "model"),
+    ("pass", "new.random() + old.randn() + plain.random()", "new, old, plain"),
+]
+
+
+@pytest.mark.parametrize(("change", "value", "named"), LEAKS)
+def test_each_replication_starts_from_the_module_as_imported(lab, change, value, named):
+    outcome = lab.run(lab.model(SCRIPT.format(change=change, value=value)), workers=1)
+    assert len(set(outcome.values())) == 1
+    assert f"changes {named} outside" in outcome.notes
+
+
+def test_so_it_does_in_a_worker(lab):
+    spec = lab.model("waits = []\ndef model(): waits.append(1); return len(waits)")
+    outcome = lab.run(spec, 6, workers=2)
+    assert outcome.values() == [1] * 6
+    assert "changes waits" in outcome.notes
+
+
+def test_a_late_import_and_a_declared_cache_last(lab):
+    lab.write("rules/__init__.py", "known = {}")
+    lab.write("rules/late.py", "import rules\nrules.known['late'] = 5\ncalls = []")
+    spec = lab.model("""
+        import functools, rules
+        @functools.cache
+        def loaded():
+            return object()
+        def model():
+            import rules.late
+            rules.late.calls.append(loaded())
+            return {"rule": rules.known["late"], "calls": len(rules.late.calls), "loads": loaded.cache_info().misses}
+    """)
+    assert [run.values for run in lab.run(spec, workers=1).runs] == [{"rule": 5, "calls": 1, "loads": 1}] * 3
+
+
+def test_a_model_that_leaves_nothing_gets_no_note(lab):
+    spec = lab.model(
+        SCRIPT.format(change="import warnings; warnings.warn('x'); Log().rows.add(1)", value="1")
+    )
+    with pytest.warns(UserWarning, match="x"):
+        assert lab.run(spec, workers=1).notes == ""
