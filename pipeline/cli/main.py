@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from ..errors import HalfwidthError
 from ..version import VERSION
 from .arguments import OVERVIEW, parse
+from .importing import importing
 
 INTERRUPTED = 130
 # Each command's code is imported only when it is called.
@@ -49,5 +50,6 @@ def _dispatch(words: list[str]) -> int:
     command, arguments = words[0], parse(words[0], words[1:])
     # A batch system ends a job with SIGTERM; finished work is then saved as after Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    module = importlib.import_module(f".{_MODULES.get(command, 'helping')}", __package__)
+    with importing():
+        module = importlib.import_module(f".{_MODULES.get(command, 'helping')}", __package__)
     return int(getattr(module, f"{command}_command")(arguments))

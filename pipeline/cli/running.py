@@ -9,6 +9,7 @@ from ..errors import StudyError
 from ..study.request import Request, make_request
 from ..study.source import data_source, open_source
 from ..study.yaml_file import shown
+from .importing import importing
 from .progress import TerminalObserver
 
 
@@ -42,9 +43,10 @@ def _names_file(word: str) -> bool:
 def _carry_out(request: Request, *, only_print: bool) -> int:
     if only_print:
         return _print_study(request)
-    from halfwidth.reports.terminal import print_summary, print_warnings
+    with importing():
+        from halfwidth.reports.terminal import print_summary, print_warnings
 
-    from ..workflow.run import run_request
+        from ..workflow.run import run_request
 
     with TerminalObserver() as observer:
         finished = run_request(request, observer)
@@ -54,6 +56,11 @@ def _carry_out(request: Request, *, only_print: bool) -> int:
     reports = [
         finished.folder / name for name in ("report.html", "report.md") if (finished.folder / name).exists()
     ]
+    if (manifest := finished.bundle.manifest).reused:
+        print(
+            f"\nReplications: {manifest.simulated:,} simulated, {manifest.reused:,} reused from the store.",
+            end="",
+        )
     print(f"\nReport: {shown(reports[0])}" if reports else f"\nResults: {shown(finished.folder)}", flush=True)
     if failures := finished.failures:
         print(f"\n{len(failures):,} of the sweep's jobs failed. The first:\n{failures[0]}", file=sys.stderr)

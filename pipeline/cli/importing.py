@@ -1,0 +1,20 @@
+"""Keeps the garbage collector away from the libraries that a command imports."""
+
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """What imports create is never garbage, yet it would be searched again and again, and once more at exit."""
+    loaded, was_enabled = len(sys.modules), gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if len(sys.modules) > loaded:
+            gc.freeze()
+        if was_enabled:
+            gc.enable()
