@@ -115,8 +115,8 @@ def _cautions(
         by_arm.setdefault(arm, []).append(sample)
     for arm, samples in by_arm.items():
         cautions += identical_replications(study.spec, arm, samples)
-    for arm, measure, sample in cases:
-        cautions += sample_cautions(study.spec, arm, measure, sample) + risk_cautions(risks[sample], sample)
+    for _, measure, sample in cases:
+        cautions += sample_cautions(study.spec, measure, sample) + risk_cautions(risks[sample], sample)
     return cautions
 
 

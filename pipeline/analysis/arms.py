@@ -22,6 +22,7 @@ class Arm:
     data: DataScenario | None = None
     overloaded: dict[str, str] = field(default_factory=dict)  # output → why it can have no steady state
     unsettled: set[str] = field(default_factory=set)  # outputs too short for the warm-up rule
+    warmup_rule: str | None = None
     horizon: float | None = None
     warmup: float = 0
     runs: list[Run] = field(default_factory=list)

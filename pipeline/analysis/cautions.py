@@ -7,23 +7,22 @@ import numpy as np
 from ..results.tables import Caution, Risk, WarningCode
 from ..stats.checks import is_constant
 from ..stats.skewed import is_skewed
-from ..stats.steady.correlation import lag1_test
 from ..stats.steady.estimate import SteadyEstimate
 from ..study.schema import StudySpec
 from ..study.study import Study
 from .arms import Arm
+from .long_run import LongRun
 from .measures import Measure
 from .samples import Sample
 from .settling import round_up
 
 _Found = Iterator[tuple[WarningCode, str]]
-_CORRELATION_LEVEL = 0.05
 
 
-def sample_cautions(spec: StudySpec, arm: Arm, measure: Measure, sample: Sample) -> list[Caution]:
+def sample_cautions(spec: StudySpec, measure: Measure, sample: Sample) -> list[Caution]:
     found = [(sample.unsettled.code, sample.unsettled.message)] if sample.unsettled else []
     if not sample.unstable:
-        found += _of_long_run(arm, sample) if sample.long_run else _of_pieces(spec, measure, sample)
+        found += _of_long_run(sample) if sample.long_run else _of_pieces(spec, measure, sample)
     first_of_each = dict(reversed(found))
     return [
         Caution(code, sample.scenario, sample.measure, text) for code, text in reversed(first_of_each.items())
@@ -94,9 +93,8 @@ def risk_cautions(risks: Sequence[Risk], sample: Sample) -> list[Caution]:
     return [Caution("too_few_replications", sample.scenario, sample.measure, message)]
 
 
-def batch_cautions(estimate: SteadyEstimate, length: float | None) -> _Found:
-    """`length` is the length that the estimate's `length_to_try` comes to."""
-    advice = f"Try a length of {round_up(length):,}." if length else "Lengthen the run."
+def batch_cautions(estimate: SteadyEstimate, run: LongRun) -> _Found:
+    advice = f"Try a length of {round_up(run.length_to_try(estimate)):,}."
     if estimate.insufficient:
         yield (
             "run_too_short",
@@ -115,10 +113,9 @@ def batch_cautions(estimate: SteadyEstimate, length: float | None) -> _Found:
         )
 
 
-def _of_long_run(arm: Arm, sample: Sample) -> _Found:
+def _of_long_run(sample: Sample) -> _Found:
     estimate, run = sample.interval, sample.long_run
-    assert run
-    if not (isinstance(estimate, SteadyEstimate) and sample.usable):
+    if not (run and isinstance(estimate, SteadyEstimate) and sample.usable):
         if not len(sample.present):
             yield (
                 "missing_values",
@@ -130,9 +127,7 @@ def _of_long_run(arm: Arm, sample: Sample) -> _Found:
                 "The run holds too few observations for an interval. Make it ten times as long.",
             )
         return
-    kept = len(run.fine.sums) * run.fine.width
-    wanted = estimate.length_to_try
-    yield from batch_cautions(estimate, wanted and arm.warmup + kept * wanted / estimate.length)
+    yield from batch_cautions(estimate, run)
     if estimate.standard_error == 0:
         yield (
             "zero_variance",
@@ -155,7 +150,12 @@ def _of_pieces(spec: StudySpec, measure: Measure, sample: Sample) -> _Found:
                 "because the runs without a value may be the extreme ones. Find out why they have none."
             ),
         )
-    if len(present) == 1:
+    if len(present) == 1 and spec.is_single_run and measure.spec.of_means:
+        yield (
+            "run_too_short",
+            "The function has no finite value on parts of the run. For an interval, make it ten times as long.",
+        )
+    elif len(present) == 1:
         remedy = "Record it as a series, or use" if spec.is_single_run else "Run"
         yield (
             "too_few_replications",
@@ -171,19 +171,16 @@ def _of_pieces(spec: StudySpec, measure: Measure, sample: Sample) -> _Found:
                 "If a rare event can change it, run more replications."
             ),
         )
-    elif sample.method == "t" and is_skewed(present):
+    elif sample.method not in ("skew_adjusted", "guarded") and is_skewed(present):
         yield (
             "skewed",
-            (
-                "The outcomes are skewed, so the t interval may miss more often than it says. "
-                "Set interval=skew_adjusted, or run more replications."
-            ),
+            f"The outcomes are skewed, so the t interval may miss more often than it says. {_skew_remedy(sample)}",
         )
-    elif spec.is_single_run and (test := lag1_test(present)) and test.p_value < _CORRELATION_LEVEL:
-        yield (
-            "correlated_batches",
-            (
-                f"Neighbouring batches are correlated ({test.correlation:.2f} at lag 1), so the interval is "
-                "probably too narrow. Make the run four times as long."
-            ),
-        )
+
+
+def _skew_remedy(sample: Sample) -> str:
+    if sample.stopping == "textbook":
+        return "Use precision.rule=guarded, which allows for that."
+    if sample.method != "t":
+        return "Run more replications."
+    return "Set interval=skew_adjusted, or run more replications."

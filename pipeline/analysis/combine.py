@@ -1,6 +1,6 @@
 """Joins the jobs of a multirun into the findings of one study."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -8,18 +8,22 @@ import pandas as pd
 
 from ..results.details import Design, Details, PrecisionOutcome, SweepPoint
 from ..results.findings import Findings
-from ..results.tables import Caution
+from ..results.tables import Caution, ScenarioRow
 from ..study.multirun import Job, Multirun
 from ..study.references import check_measure_references
 from ..study.schema import MeasureSpec
 from .analyse import Analysis
-from .comparisons import Compared, compare
+from .comparisons import Compared, Samples, compare
 from .curves import MOST_PICTURES
 from .effects import sweep_of
 from .samples import estimate_confidence
 from .targets import MOST_PATHS
 
 _Row = TypeVar("_Row")
+_WINDOW_EFFECTS = {
+    "certain": "That alone changes this measure, so its differences across jobs get no interval.",
+    "possible": "If the model returns a total, a count or an extreme here, that alone changes it.",
+}
 
 
 def combine(multirun: Multirun, finished: dict[Job, Analysis]) -> Analysis:
@@ -32,13 +36,16 @@ def combine(multirun: Multirun, finished: dict[Job, Analysis]) -> Analysis:
     spec, first = multirun.plan, parts[0]
     samples = {key: sample for analysis in finished.values() for key, sample in analysis.samples.items()}
     measures = {row.name: row for row in joined(lambda part: part.measures)}
+    comparable, mismatches = _on_equal_windows(multirun, joined(lambda part: part.scenarios), samples)
     across = Compared()
     if multirun.compares_jobs:
         declared = {name: spec.measures.get(name, MeasureSpec()) for name in measures}
         check_measure_references(spec, declared)
-        across = compare(spec, [job.study.scenarios[0].name for job in multirun.jobs], declared, samples, {})
+        across = compare(
+            spec, [job.study.scenarios[0].name for job in multirun.jobs], declared, comparable, {}
+        )
     points = [SweepPoint(s.name, s.base, s.levels) for job in finished for s in job.study.scenarios]
-    sweep = sweep_of(points, list(measures), samples, estimate_confidence(spec, len(measures)))
+    sweep = sweep_of(points, list(measures), comparable, estimate_confidence(spec, len(measures)))
     details = Details(
         design=_design(multirun, [part.details.design for part in parts]),
         families=(*dict.fromkeys(joined(lambda part: part.details.families)), *across.families),
@@ -63,10 +70,37 @@ def combine(multirun: Multirun, finished: dict[Job, Analysis]) -> Analysis:
         risks=joined(lambda part: part.risks),
         comparisons=(*joined(lambda part: part.comparisons), *across.rows),
         selection=None,
-        warnings=tuple(dict.fromkeys((*failures, *joined(lambda part: part.warnings), *across.cautions))),
+        warnings=tuple(
+            dict.fromkeys((*failures, *joined(lambda part: part.warnings), *mismatches, *across.cautions))
+        ),
         details=details,
     )
     return Analysis(findings, _replications(list(finished.values()), list(measures)), samples)
+
+
+def _on_equal_windows(
+    multirun: Multirun, scenarios: Sequence[ScenarioRow], samples: Samples
+) -> tuple[Samples, list[Caution]]:
+    """Jobs that chose their own warm-ups or lengths differ in their totals for that reason alone."""
+    specs = [job.study.spec for job in multirun.jobs]
+    chosen = any(isinstance(spec.warmup, str) or spec.grows_horizon for spec in specs)
+    if not chosen or len({(row.horizon, row.warmup) for row in scenarios}) == 1:
+        return samples, []
+    effects = {sample.measure: sample.window_effect for sample in samples.values() if sample.window_effect}
+    cautions = [
+        Caution(
+            "unequal_windows",
+            None,
+            measure,
+            f"Each job chose its own warm-up or length, so the jobs cover different times. {_WINDOW_EFFECTS[effect]} "
+            "Fix the warm-up and the horizon, or put the levels under factors.",
+        )
+        for measure, effect in effects.items()
+    ]
+    return {
+        key: replace(sample, interval=None) if effects.get(sample.measure) == "certain" else sample
+        for key, sample in samples.items()
+    }, cautions
 
 
 def _failure(job: Job) -> Caution:

@@ -8,8 +8,10 @@ from ..results.details import Family, Outlook, Pairing
 from ..results.tables import Caution, Comparison, WarningCode
 from ..stats.corrections import bonferroni, holm
 from ..stats.differences import Difference, pairing
+from ..stats.interval import Interval
 from ..stats.many_to_one import dunnett
 from ..stats.planning import replications_to_settle
+from ..stats.skewed import is_skewed, skewed_among
 from ..study.schema import MeasureSpec, StudySpec
 from .best import against_best
 from .cautions import batch_cautions
@@ -107,10 +109,12 @@ class _Comparer:
             sample, against, self._plan.confidence, paired=paired, stopping=self._stopping
         )
         label = against.scenario if isinstance(against, Sample) else against
-        for code, message in batch_cautions(series, None) if series else ():
+        for code, message in batch_cautions(series, sample.long_run) if series and sample.long_run else ():
             self._warn(code, sample, f"For the difference from {label}: {message[0].lower()}{message[1:]}")
         if other and sample.usable and other.usable:
             self._examine_pair(sample, other, found, paired=paired)
+            if found and paired and sample.is_paired_with(other):
+                self._note_pairing(sample, other, series or found)
         estimate = None if found else plain_difference(sample, against, paired=paired)
         return _Line(sample, label, method_name(sample, against, paired=paired), found, estimate)
 
@@ -143,10 +147,24 @@ class _Comparer:
                 f"Its difference from {other.scenario} was the same in every run, so the interval has no width. "
                 "Check that the scenarios differ as intended; a rare event may also have gone unseen.",
             )
-        if found and shared and paired:
-            self._note_pairing(sample, other, found)
+        elif paired and self._has_hidden_skew(sample, other):
+            self._warn(
+                "skewed",
+                sample,
+                f"Its differences from {other.scenario} are skewed, so the paired t interval may miss more often "
+                "than it says. Run more replications, or let precision.comparisons decide how many.",
+            )
 
-    def _note_pairing(self, sample: Sample, other: Sample, found: Difference) -> None:
+    def _has_hidden_skew(self, sample: Sample, other: Sample) -> bool:
+        """Pairing cancels the common noise, and can leave a difference that is mostly nothing and sometimes large."""
+        if self._stopping == "guarded" or sample.long_run or sample.binary:
+            return False
+        first, second = common_values(sample, other)
+        if not skewed_among(first - second, len(self._plan.pairs)):
+            return False
+        return not any(side.method == "t" and is_skewed(side.present) for side in (sample, other))
+
+    def _note_pairing(self, sample: Sample, other: Sample, found: Interval) -> None:
         if sample.long_run and sample.interval and other.interval:
             one, two = sample.interval.standard_error, other.interval.standard_error
             gain = one**2 + two**2 - found.standard_error**2
@@ -212,6 +230,12 @@ class _Comparer:
         if method == "welch" and members[0].is_paired_with(members[1]):
             self._warn_of_welch()
         found, zero_variance = against_best(self._plan, method, members, measure)
+        if not found and sum(sample.usable for sample in members) > 1:
+            self._warn(
+                "too_few_replications",
+                None,
+                "Some scenarios share too few replications to be compared, so the best is not known. Run more.",
+            )
         if zero_variance:
             self._warn(
                 "zero_variance",

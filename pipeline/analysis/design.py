@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from ..naming import level_text
 from ..results.details import Design
+from ..study.schema import StudySpec
 from ..study.signature import default_params
 from ..study.study import Study
 from .experiment import Evidence
-from .outputs import kinds_of
+from .outputs import kinds_of, need_one_window
 from .samples import Sample
 from .supply import TRACED
 
@@ -26,7 +27,7 @@ def design_of(study: Study, evidence: Evidence, samples: Sequence[Sample]) -> De
         cycle=spec.steady.cycle,
         definitions={measure.name: measure.definition(kinds) for measure in evidence.measures},
         probabilities=tuple(dict.fromkeys(sample.measure for sample in samples if sample.binary)),
-        notes=tuple(_notes(study, evidence)),
+        notes=(*_notes(study, evidence), *_comparison_notes(spec, samples), *_selection_notes(evidence)),
     )
 
 
@@ -46,9 +47,32 @@ def _notes(study: Study, evidence: Evidence) -> Iterator[str]:
     pursued = evidence.pursued
     if pursued and pursued.stopped_on and pursued.stopping == "horizon":
         yield "The intervals that ended the run's growth are widened by 1 + 3/df, to allow for stopping on the data."
+    grew = any(arm.horizon and spec.horizon and arm.horizon > spec.horizon for arm in arms)
+    if grew and need_one_window(spec, arms):
+        yield "Any total, count or extreme refers to the final length of the runs, not to the horizon in the study."
     if pursued and pursued.stopping == "guarded" and any(aim.comparison for aim in pursued.stopped_on):
         yield "The differences that stopped the runs have the guarded rule's intervals, wider than plain t intervals."
     if spec.selection and spec.selection.procedure == "subset" and spec.selection.indifference:
         yield "Subset selection keeps the best however small its lead, so the indifference was not used."
     if spec.steady.method == "regenerative" and spec.crn and len(arms) > 1:
         yield "The cycles of two runs do not line up, so paired differences use batch means over time."
+
+
+def _comparison_notes(spec: StudySpec, samples: Sequence[Sample]) -> Iterator[str]:
+    families = spec.families.values()
+    widened = any(sample.method in ("skew_adjusted", "guarded") for sample in samples)
+    if widened and any(family.target for family in families):
+        yield "A difference from a target has the same kind of interval as the mean itself, wider than plain t."
+    several = len({sample.scenario for sample in samples}) > 1
+    if spec.interval == "skew_adjusted" and several and any(not family.target for family in families):
+        yield "The skew adjustment applies to each mean, not to the differences between scenarios."
+    if any(family.plan == "best" for family in families) and not all(sample.usable for sample in samples):
+        yield "A scenario without an interval takes no part in the search for the best, so it is not ruled out."
+
+
+def _selection_notes(evidence: Evidence) -> Iterator[str]:
+    if evidence.selected and evidence.selected.outcome.weighted_means:
+        yield (
+            "The procedure of Dudewicz and Dalal chooses by a weighted mean of its two stages, so its choice "
+            "need not have the best of the plain means shown here."
+        )

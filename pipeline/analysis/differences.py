@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from ..errors import KeyMistake
-from ..stats.differences import Difference, against_target, paired_t, welch_from_intervals
+from ..stats.differences import Difference, interval_against_target, paired_t, welch_from_intervals
 from ..stats.interval import Interval, t_quantile
 from ..stats.proportions import proportion_against_target, proportion_difference
 from ..stats.skewed import guarded_difference, skew_adjusted_interval
@@ -49,19 +49,22 @@ def difference(
     stopping: Stopping | None = None,
 ) -> tuple[Difference | None, SteadyEstimate | None]:
     """None where either side supports no interval. Paired single runs also give their estimator's verdicts."""
-    found, series = _difference(sample, against, confidence, paired=paired, guarded=stopping == "guarded")
+    if not isinstance(against, Sample):
+        # A mean minus a number is that mean's own interval, so it pays for the mean's stopping too.
+        stopping = stopping or sample.stopping
+    found, series = _difference(sample, against, confidence, paired=paired, stopping=stopping)
     if found and stopping == "horizon" and not sample.binary:
         found = _tested(guard_stopping(found), 0)
     return found, series
 
 
 def _difference(
-    sample: Sample, against: Sample | float, confidence: float, *, paired: bool, guarded: bool
+    sample: Sample, against: Sample | float, confidence: float, *, paired: bool, stopping: Stopping | None
 ) -> tuple[Difference | None, SteadyEstimate | None]:
     if not sample.usable or (isinstance(against, Sample) and not against.usable):
         return None, None
     if not isinstance(against, Sample):
-        return _against_target(sample, against, confidence, guarded=guarded), None
+        return _against_target(sample, against, confidence, stopping), None
     assert sample.interval and against.interval
     if paired and sample.long_run and against.long_run:
         series = sample.long_run.difference(against.long_run, confidence)
@@ -71,7 +74,7 @@ def _difference(
         return proportion_difference(first, second, paired=paired, confidence=confidence), None
     if paired and len(first) < 2:
         return None, None
-    if guarded:
+    if stopping == "guarded":
         return guarded_difference(first, second, paired=paired, confidence=confidence), None
     if paired:
         return paired_t(first, second, confidence=confidence), None
@@ -87,22 +90,29 @@ def plain_difference(sample: Sample, against: Sample | float, *, paired: bool) -
     return None if sample.mean is None or other is None else sample.mean - other
 
 
-def _against_target(sample: Sample, target: float, confidence: float, *, guarded: bool) -> Difference | None:
+def check_target(measure: str, target: float) -> None:
+    """For a true/false measure."""
+    if not 0 <= target <= 1:
+        raise KeyMistake(
+            ("comparisons",), f"'{measure}' is a probability, so its target must lie between 0 and 1."
+        )
+
+
+def _against_target(
+    sample: Sample, target: float, confidence: float, stopping: Stopping | None
+) -> Difference | None:
+    assert sample.interval
     if sample.long_run:
         estimate = sample.long_run.estimate(confidence)
         return _tested(estimate, target) if estimate else None
     if sample.binary:
-        if not 0 <= target <= 1:
-            raise KeyMistake(
-                ("comparisons",),
-                f"'{sample.measure}' is a probability, so its target must lie between 0 and 1.",
-            )
+        check_target(sample.measure, target)
         return proportion_against_target(sample.present, target, confidence=confidence)
-    if guarded:
+    if stopping == "guarded":
         return guarded_difference(sample.present, target, confidence=confidence)
-    if sample.method == "skew_adjusted":
+    if sample.method == "skew_adjusted" and stopping != "textbook":
         return _tested(skew_adjusted_interval(sample.present, confidence=confidence), target)
-    return against_target(sample.present, target, confidence=confidence)
+    return interval_against_target(sample.interval, target, confidence=confidence)
 
 
 def _tested(interval: Interval, target: float) -> Difference | None:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,16 @@ import numpy as np
 from ..naming import level_text
 from ..recording.run import Floats
 from ..results.details import Effect, Sweep, SweepPoint
+from ..stats.checks import ROUNDING
 from ..stats.corrections import bonferroni_confidence
-from ..stats.effects import factorial_effects
+from ..stats.effects import contrast, effect_weights, factorial_effects
+from ..stats.interval import Interval
+from ..stats.steady.automatic import BATCH_COUNTS, automatic_batch_means
 from .comparisons import Samples
+from .long_run import LongRun
 from .samples import Sample, common_values
+
+_Found = Iterator[tuple[tuple[int, ...], tuple[int, ...], Interval]]  # factors, their levels, the effect
 
 
 def sweep_of(
@@ -47,12 +53,14 @@ def _effects(
     names, shape = list(levels), [len(values) for values in levels.values()]
     varied = sum(count > 1 for count in shape)
     each = bonferroni_confidence(confidence, sum(shape) - len(shape) + math.comb(varied, 2))
-    groups = [sample if sample.group is None else sample.group for sample in grid]
-    pieces = _pieces(grid, groups)
-    if min(map(len, pieces)) < 2:
-        return
-    for effect in factorial_effects(pieces, shape, groups=groups, confidence=each):
-        found, factors = effect.difference, tuple(names[factor] for factor in effect.factors)
+    runs = [run for sample in grid if (run := sample.long_run) and run.spec.batches == "auto"]
+    automatic = len(runs) == len(grid)
+    for numbers, ends, found in (
+        _of_automatic_batches(grid, runs, shape, each) if automatic else _of_pieces(grid, shape, each)
+    ):
+        factors = tuple(names[factor] for factor in numbers)
+        if not math.isfinite(found.half_width):
+            continue
         if grid[0].binary and found.half_width == 0:
             continue  # an event that was never seen is not known to be impossible
         yield Effect(
@@ -60,7 +68,7 @@ def _effects(
             base=base,
             factors=factors,
             start=tuple(levels[factor][0] for factor in factors),
-            end=tuple(levels[factor][level] for factor, level in zip(factors, effect.levels, strict=True)),
+            end=tuple(levels[factor][level] for factor, level in zip(factors, ends, strict=True)),
             estimate=found.estimate,
             low=found.low,
             high=found.high,
@@ -69,21 +77,72 @@ def _effects(
         )
 
 
-def _pieces(grid: list[Sample], groups: Sequence[object]) -> list[Floats]:
+def _groups(grid: list[Sample]) -> dict[Hashable, list[int]]:
+    """The positions of the cells that share random numbers."""
+    groups: dict[Hashable, list[int]] = {}
+    for position, sample in enumerate(grid):
+        groups.setdefault(sample if sample.group is None else sample.group, []).append(position)
+    return groups
+
+
+def _pieces(grid: list[Sample]) -> list[Floats]:
     """Each cell's independent values, lined up within its group."""
-    if all(sample.long_run for sample in grid):
-        return [_batch_values(sample) for sample in grid]
-    members: dict[object, list[Sample]] = {}
-    for sample, group in zip(grid, groups, strict=True):
-        members.setdefault(group, []).append(sample)
-    values = {s: v for group in members.values() for s, v in zip(group, common_values(*group), strict=True)}
-    return [values[sample] for sample in grid]
+    runs = [sample.long_run for sample in grid if sample.long_run]
+    if len(runs) == len(grid):
+        count = min(len(run.time_batches()[0]) for run in runs)
+        return [
+            _batch_values(sample, *run.time_batches(count)) for sample, run in zip(grid, runs, strict=True)
+        ]
+    values: dict[int, Floats] = {}
+    for cells in _groups(grid).values():
+        values.update(zip(cells, common_values(*(grid[cell] for cell in cells)), strict=True))
+    return [values[cell] for cell in range(len(grid))]
 
 
-def _batch_values(sample: Sample) -> Floats:
+def _batch_values(sample: Sample, means: Floats, weights: Floats) -> Floats:
     """A value a batch, whose plain mean is the run's estimate however the batches' weights differ."""
-    assert sample.long_run and sample.interval
-    means, weights = sample.long_run.time_batches()
+    assert sample.interval
     return np.asarray(
         sample.interval.estimate + (means - np.average(means, weights=weights)) * weights / weights.mean()
     )
+
+
+def _of_automatic_batches(
+    grid: list[Sample], runs: list[LongRun], shape: list[int], confidence: float
+) -> _Found:
+    """Within a group the effect is itself a series in time, which gets the corrections that a mean does."""
+    groups = _groups(grid).values()
+    alone = {cells[0]: found for cells in groups if len(cells) == 1 and (found := grid[cells[0]].interval)}
+    tables = [
+        (cells, _batch_table([grid[cell] for cell in cells], [runs[cell] for cell in cells]))
+        for cells in groups
+        if len(cells) > 1
+    ]
+    for factors, levels, weights in effect_weights(shape):
+        terms = [(found, weights[cell]) for cell, found in alone.items()]
+        for cells, table in tables:
+            if weights[cells].any():
+                series = (table * weights[cells, None]).sum(axis=0)
+                series[np.abs(series) <= ROUNDING * np.abs(table).max()] = 0
+                terms.append((automatic_batch_means(series, confidence=confidence), 1))
+        intervals, shares = zip(*terms, strict=True)
+        found = intervals[0] if len(terms) == 1 else contrast(intervals, shares, confidence=confidence)
+        yield factors, levels, found
+
+
+def _batch_table(samples: list[Sample], runs: list[LongRun]) -> Floats:
+    """Runs × batches, without the batches that are empty in all: they would pass for evidence."""
+    count = min(BATCH_COUNTS[0], *(len(run.fine.sums) for run in runs))
+    means, weights = np.array([run.split(count) for run in runs]).swapaxes(0, 1)
+    held = weights.any(axis=0)
+    return np.array(
+        [_batch_values(*row) for row in zip(samples, means[:, held], weights[:, held], strict=True)]
+    )
+
+
+def _of_pieces(grid: list[Sample], shape: list[int], confidence: float) -> _Found:
+    pieces = _pieces(grid)
+    groups = [sample if sample.group is None else sample.group for sample in grid]
+    if min(map(len, pieces)) >= 2:
+        for effect in factorial_effects(pieces, shape, groups=groups, confidence=confidence):
+            yield effect.factors, effect.levels, effect.difference

@@ -28,7 +28,7 @@ def finite(number: float | None) -> float | None:
 
 def estimate_row(spec: StudySpec, measure: Measure, sample: Sample, confidence: float) -> Estimate:
     present, interval = sample.present, sample.interval if sample.usable else None
-    if interval and sample.ended_growth:
+    if interval and sample.stopping == "horizon":
         interval = guard_stopping(interval)
     predictable = interval and not (spec.is_steady or sample.binary or measure.spec.of_means)
     skewed = is_skewed(present) or is_skewed(present, prediction=True)

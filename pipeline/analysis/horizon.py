@@ -3,14 +3,17 @@
 import math
 from dataclasses import dataclass
 
+from ..errors import KeyMistake
 from ..results.details import PrecisionPath
+from ..results.tables import Caution
 from ..stats.interval import Interval
-from ..stats.steady.growth import BLIND_STEP, grow_run
+from ..stats.steady.growth import BLIND_STEP, grow_run, step_for_validity
 from ..study.schema import PrecisionSpec, StudySpec
 from .arms import Arm, Steps
 from .curves import as_curve
 from .differences import difference
 from .measures import Measure
+from .outputs import need_one_window
 from .samples import Sample, sample_of
 from .settling import Settling, round_up
 from .targets import Aim, Pursued, aims_of, not_reached, outcome_of, teams_of
@@ -18,6 +21,7 @@ from .warmup import settle_warmup
 
 HORIZONS = 1000  # the default limit, in first horizons
 DRIFTING_LENGTHS = 3  # a measure that drifts at so many lengths in a row is given up on
+_TELLING_SLICES = 100  # a shorter series may have the same length twice by chance
 
 
 @dataclass(frozen=True)
@@ -37,13 +41,30 @@ def lengthen_runs(
 ) -> Steps[Pursued]:
     aims = aims_of(spec, precision, arms, measures)
     history: dict[Aim, list[_Check]] = {aim: [] for aim in aims}
-    for members, own in teams_of(arms, aims):
+    simulated = [arm for arm in arms if not arm.data]
+    together = simulated and need_one_window(spec, simulated)
+    for members, own in [(simulated, aims)] if together else teams_of(arms, aims):
         while horizon := _next_horizon(spec, precision, members, {aim: history[aim] for aim in own}):
+            unmet = [aim for aim in own if not history[aim][-1].met]
+            before = {aim: _recorded_length(aim, _TELLING_SLICES) for aim in unmet}
             for arm in members:
                 arm.set_window(horizon, _grown_warmup(spec, horizon))
             yield from settle_warmup(spec, members)
             yield dict.fromkeys(members, spec.first_stage)
+            for aim, length in before.items():
+                _check_grew(aim, length, horizon / history[aim][-1].horizon)
     return _report(precision, history)
+
+
+def _check_grew(aim: Aim, before: float, step: float) -> None:
+    """Otherwise the growing warm-up would eat the run."""
+    trimmed = any(aim.arm.runs[0].kinds.get(output) == "trimmed" for output in aim.measure.outputs)
+    if step > 1.1 and not trimmed and 0 < _recorded_length(aim) < 1.01 * before:
+        raise KeyMistake(
+            ("precision",),
+            f"a longer horizon did not lengthen '{aim.measure.name}' in '{aim.arm.name}'. Make the model run "
+            "until its horizon, or leave this measure out with precision.measures.",
+        )
 
 
 def _next_horizon(
@@ -79,13 +100,13 @@ def _grown_warmup(spec: StudySpec, horizon: float) -> float:
 
 def _check(spec: StudySpec, precision: PrecisionSpec, aim: Aim, settling: dict[Arm, Settling]) -> _Check:
     samples = [sample_of(spec, arm, aim.measure, aim.confidence, settling[arm]) for arm in aim.arms]
-    length = aim.arm.horizon or _length(aim)
+    length = aim.arm.horizon or _recorded_length(aim) or 1  # a file has no horizon
     if any(output in arm.overloaded for arm in aim.arms for output in aim.measure.outputs):
         return _Check(length, None, met=False, drifts=True, wanted=None)
-    interval, reference = _interval(aim, samples)
+    interval, reference, estimates = _interval(aim, samples)
     if interval is None:
         drifts = any(sample.unstable for sample in samples)
-        can_grow = samples[0].long_run is not None or len(samples[0].values) > 1
+        can_grow = samples[0].long_run or aim.measure.spec.of_means or len(samples[0].values) > 1
         return _Check(
             length, None, met=False, drifts=drifts, wanted=length * BLIND_STEP if can_grow else None
         )
@@ -99,9 +120,12 @@ def _check(spec: StudySpec, precision: PrecisionSpec, aim: Aim, settling: dict[A
     )
     interval = growth.interval
     too_short = any(sample.unsettled and sample.unsettled.code == "run_too_short" for sample in samples)
-    if growth.met and not too_short:
+    step = max([2 if too_short else 1, *map(step_for_validity, estimates)])
+    if growth.met and step == 1:
         return _Check(length, interval, met=True, drifts=False, wanted=None)
-    wanted = max(growth.length, 2 * length if too_short else 0)
+    if samples[0].binary:  # one outcome a run, however long
+        return _Check(length, interval, met=False, drifts=False, wanted=None)
+    wanted = max(growth.length, step * length)
     allowed = max((precision.relative or 0) * abs(reference), precision.absolute or 0)
     needed = (
         max(wanted, length * (interval.half_width / allowed) ** 2)
@@ -113,19 +137,21 @@ def _check(spec: StudySpec, precision: PrecisionSpec, aim: Aim, settling: dict[A
     )
 
 
-def _interval(aim: Aim, samples: list[Sample]) -> tuple[Interval | None, float]:
-    """The interval, with its estimator's verdicts where it has some, and what a relative target refers to."""
+def _interval(aim: Aim, samples: list[Sample]) -> tuple[Interval | None, float, list[Interval]]:
+    """The interval, what a relative target refers to, and the estimates whose batches must be sound."""
+    estimates = [sample.interval for sample in samples if sample.interval]
     if aim.against is None:
-        return samples[0].interval if samples[0].usable else None, samples[0].mean or 0
+        return samples[0].interval if samples[0].usable else None, samples[0].mean or 0, estimates
     against = samples[1] if isinstance(aim.against, Arm) else aim.against
     found, series = difference(samples[0], against, aim.confidence, paired=aim.paired)
-    return found and (series or found), (against.mean or 0) if isinstance(against, Sample) else against
+    reference = (against.mean or 0) if isinstance(against, Sample) else against
+    return found, reference, [series] if series else estimates
 
 
-def _length(aim: Aim) -> float:
-    """Of a run read from a file, which has no horizon."""
-    traces = [trace for run in aim.arm.runs[:1] for trace in run.traces.values()]
-    return max((len(trace.sums) * trace.width for trace in traces), default=0) or 1
+def _recorded_length(aim: Aim, fewest_slices: int = 0) -> float:
+    """The time that the first run's series cover; 0 if it has none."""
+    traces = [trace for output in aim.measure.outputs if (trace := aim.arm.runs[0].traces.get(output))]
+    return max((len(t.sums) * t.width for t in traces if len(t.sums) >= fewest_slices), default=0)
 
 
 def _report(precision: PrecisionSpec, history: dict[Aim, list[_Check]]) -> Pursued:
@@ -135,9 +161,12 @@ def _report(precision: PrecisionSpec, history: dict[Aim, list[_Check]]) -> Pursu
         if not last.met:
             remedy = "make a longer run" if aim.arm.data else "raise precision.max_horizon"
             advice = f"A length of about {last.needed:,} is likely needed: {remedy}." if last.needed else ""
-            cautions.append(
-                not_reached(precision, aim, last.interval, f"at a length of {last.horizon:,.10g}", advice)
-            )
+            limit = f"at a length of {last.horizon:,.10g}"
+            if aim.measure.is_binary(aim.arm.runs):
+                message = "A run gives one true/false outcome however long it is. Run more replications."
+                cautions.append(Caution("precision_not_reached", aim.arm.name, aim.measure.name, message))
+            else:
+                cautions.append(not_reached(precision, aim, last.interval, limit, advice))
         if seen := [(check.horizon, i.estimate, i.low, i.high) for check in checks if (i := check.interval)]:
             curves = map(as_curve, zip(*seen, strict=True))
             paths.append(

@@ -7,11 +7,13 @@ import numpy as np
 
 from ..errors import KeyMistake
 from ..recording.run import Floats, Slices
+from ..stats.moments import denoised
 from ..stats.steady.automatic import automatic_batch_means
 from ..stats.steady.batches import DEFAULT_BATCHES, batch_means, overlapping_batch_means, spaced_samples
 from ..stats.steady.differences import difference_series
 from ..stats.steady.estimate import SteadyEstimate
 from ..stats.steady.regenerative import regenerative
+from ..stats.steady.series import Series
 from ..study.schema import SteadyStateSpec
 from .slices import aligned, in_batches, slice_means
 
@@ -21,6 +23,12 @@ class LongRun:
     spec: SteadyStateSpec
     fine: Slices
     cycles: Slices | None
+    warmup: float
+
+    def length_to_try(self, estimate: SteadyEstimate) -> float:
+        """The horizon that an estimate from this run asks for."""
+        kept = len(self.fine.sums) * self.fine.width
+        return self.warmup + kept * (estimate.length_to_try or estimate.length) / estimate.length
 
     def estimate(self, confidence: float) -> SteadyEstimate | None:
         """None where the run holds too little for the method."""
@@ -37,12 +45,14 @@ class LongRun:
         values, occupied = difference_series(
             slice_means(sums, weights), slice_means(other_sums, other_weights), weights, other_weights
         )
-        found = self._apply(values, occupied, max(self.fine.width, other.fine.width), confidence)
+        coarser = max(self, other, key=lambda run: run.fine.width)
+        found = coarser._apply(values, occupied, coarser.fine.width, confidence)
         own, others = self.estimate(confidence), other.estimate(confidence)
         if not (found and own and others) or self.spec.method == "spaced":
             return found
         # A gap or a dropped remainder moves the centre slightly; the reported means should subtract exactly.
-        shift = own.estimate - others.estimate - found.estimate
+        scale = max(abs(own.estimate), abs(others.estimate))
+        shift = denoised(own.estimate - others.estimate, scale) - found.estimate
         return replace(found, estimate=found.estimate + shift, low=found.low + shift, high=found.high + shift)
 
     def batches(self) -> tuple[Floats, Floats]:
@@ -51,9 +61,14 @@ class LongRun:
             return slice_means(self.cycles.sums, self.cycles.weights), self.cycles.weights
         return self.time_batches()
 
-    def time_batches(self) -> tuple[Floats, Floats]:
+    def time_batches(self, most: int | None = None) -> tuple[Floats, Floats]:
         count, gap = self._layout(len(self.fine.sums), self.fine.width)
-        return in_batches(self.fine.sums, self.fine.weights, count, gap)
+        return in_batches(self.fine.sums, self.fine.weights, min(count, most or count), gap)
+
+    def split(self, count: int) -> tuple[Floats, Floats]:
+        """The means and weights of so many batches that together hold the whole run."""
+        batches = Series(slice_means(self.fine.sums, self.fine.weights), self.fine.weights).split(count)
+        return batches.values, batches.weights
 
     def _layout(self, slices: int, width: float) -> tuple[int, int]:
         """The number of batches, and the gap in slices."""

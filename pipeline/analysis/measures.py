@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from ..naming import level_text
 from ..recording.run import SCALAR_KINDS, Floats, Kind, Probe, Run
 from ..study.schema import MeasureSpec, StudySpec
 
+WindowEffect = Literal["certain", "possible"]
+_GROWING = ("sum", "count", "max", "min")
 _PLAIN = MeasureSpec()
 _WORDS = {"max": "largest", "min": "smallest", "std": "standard deviation", "last": "last value"}
 
@@ -53,6 +56,19 @@ class Measure:
         output = self.probe.output
         kinds = {run.kinds[output] for run in runs if not math.isnan(run.values.get(output, math.nan))}
         return bool(kinds) and kinds <= (set(SCALAR_KINDS) if self.probe.above is not None else {"flag"})
+
+    def window_effect(self, kinds: dict[str, Kind], cycle: float | None) -> WindowEffect | None:
+        """Whether its meaning changes with the time that a run covers, as a total's does and a mean's does not."""
+        probes = [(probe, kinds.get(probe.output)) for probe in self.probes]
+        if any(
+            probe.statistic in _GROWING
+            or (probe.statistic, kind) == ("last", "counter")
+            or (probe.during and not cycle)
+            for probe, kind in probes
+        ):
+            return "certain"
+        # The model computes a plain number itself, so it may be a total.
+        return "possible" if any(kind in SCALAR_KINDS for _, kind in probes) else None
 
     def definition(self, kinds: dict[str, Kind]) -> str:
         if self.probe is None:

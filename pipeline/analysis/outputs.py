@@ -29,6 +29,14 @@ def reported_measures(spec: StudySpec, arms: list[Arm]) -> list[Measure]:
     return declared_measures(spec) or [define_measure(output, {}) for output in kinds_of(arms)]
 
 
+def need_one_window(spec: StudySpec, arms: list[Arm]) -> bool:
+    """Whether even independent arms must cover the same time, for their measures to mean the same."""
+    kinds = kinds_of(arms)
+    effects = {measure.window_effect(kinds, spec.steady.cycle) for measure in reported_measures(spec, arms)}
+    # No warm-up changes a plain number in a file.
+    return "certain" in effects or ("possible" in effects and not arms[0].data)
+
+
 def first_runs(spec: StudySpec, arms: list[Arm]) -> Steps[None]:
     """Runs little before the names that the study uses are known to exist."""
     named = {output for measure in declared_measures(spec) for output in measure.outputs} or _referred_to(

@@ -12,9 +12,10 @@ from ..stats.precision_targets import Target
 from ..study.schema import PrecisionSpec, StudySpec
 from .arms import Arm, Steps
 from .curves import as_curve
+from .differences import check_target
 from .measures import Measure
+from .of_means import replication_values
 from .outputs import has_output
-from .samples import replication_values
 from .settling import Settling
 from .targets import Aim, Pursued, aims_of, not_reached, outcome_of, teams_of
 
@@ -28,10 +29,7 @@ def add_replications(
         textbook = precision.model_copy(update={"rule": "textbook"})
         return _report(textbook, PrecisionPlan("textbook", 2, 2), aims, set())
     plan = PrecisionPlan(precision.rule, spec.first_stage, precision.max_replications)
-    settling = {arm: Settling(arm) for arm in arms}
-    hopeless = {
-        aim for aim in aims if spec.is_steady and any(_is_unstable(settling[a], aim) for a in aim.arms)
-    }
+    hopeless = _unstable(spec, aims)
     teams = [
         (members, own, plan.start) for members, own in teams_of(arms, [a for a in aims if a not in hopeless])
     ]
@@ -40,12 +38,17 @@ def add_replications(
         yield {arm: total for members, _, total in teams for arm in members}
         columns, growing = _Columns(), []
         for members, own, total in teams:
-            wanted = plan.wanted([_target(precision, aim, columns) for aim in own], checked[members[0]])
+            targets = [_target(precision, aim, columns) for aim in own]
+            wanted = plan.wanted(targets, checked[members[0]])
+            # New runs change the earlier pseudo-values of a function of means, so a stop can appear in the past.
+            if wanted < total and not all(map(plan.reached, targets)):
+                wanted = min(total + 1, plan.max_replications)
             checked[members[0]] = total
             if wanted > total:
                 growing.append((members, own, wanted))
         teams = growing
-    return _report(precision, plan, aims, hopeless)
+    # More replications can show a drift that the first stage did not.
+    return _report(precision, plan, aims, _unstable(spec, aims))
 
 
 class _Columns(dict[tuple[Arm, str], tuple[Floats, bool]]):
@@ -53,13 +56,15 @@ class _Columns(dict[tuple[Arm, str], tuple[Floats, bool]]):
 
     def of(self, arm: Arm, measure: Measure) -> tuple[Floats, bool]:
         if (arm, measure.name) not in self:
-            self[arm, measure.name] = replication_values(measure, arm), measure.is_binary(arm.runs)
+            self[arm, measure.name] = replication_values(measure, arm.runs), measure.is_binary(arm.runs)
         return self[arm, measure.name]
 
 
-def _is_unstable(settling: Settling, aim: Aim) -> bool:
-    verdict = settling.verdict(aim.measure)
-    return verdict is not None and verdict.code == "unstable"
+def _unstable(spec: StudySpec, aims: list[Aim]) -> set[Aim]:
+    if not spec.is_steady:
+        return set()
+    settling = {arm: Settling(arm) for aim in aims for arm in aim.arms}
+    return {aim for aim in aims if any(settling[arm].is_unstable(aim.measure) for arm in aim.arms)}
 
 
 def _target(precision: PrecisionSpec, aim: Aim, columns: _Columns) -> Target:
@@ -73,6 +78,8 @@ def _target(precision: PrecisionSpec, aim: Aim, columns: _Columns) -> Target:
             values, against = _by_number(values, aim.arm, ids), _by_number(against, aim.against, ids)
     else:
         against = aim.against
+        if binary and against is not None:
+            check_target(aim.measure.name, against)
     return Target(values, against, aim.paired, binary, precision.relative, precision.absolute, aim.confidence)
 
 

@@ -14,11 +14,11 @@ from ..stats.interval import Interval
 from ..stats.means import t_interval
 from ..stats.proportions import proportion_interval
 from ..stats.skewed import guarded_interval, skew_adjusted_interval
-from ..stats.steady.functions import function_of_means
 from ..study.schema import StudySpec
 from .arms import Arm
 from .long_run import LongRun
-from .measures import Measure
+from .measures import Measure, WindowEffect
+from .of_means import pseudo_run, replication_values
 from .settling import Settling, Unsettled
 
 # How a precision ended the runs, which decides the interval to report.
@@ -45,9 +45,10 @@ class Sample:
     values: Floats
     observed: bool  # read from files
     binary: bool = False
-    ended_growth: bool = False  # its interval is then reported wider, to pay for stopping on the data
+    stopping: Stopping | None = None  # how a precision stopped on this mean, if one did
     long_run: LongRun | None = None
     interval: Interval | None = None
+    window_effect: WindowEffect | None = None
     unsettled: Unsettled | None = None
 
     @property
@@ -99,7 +100,6 @@ def sample_of(
     settling: Settling,
     stopping: Stopping | None = None,
 ) -> Sample:
-    """`stopping` is given when a precision stopped on this mean."""
     method = {"guarded": "guarded", "textbook": "t"}.get(stopping or "")
     binary = measure.is_binary(arm.runs)
     sample = Sample(
@@ -108,68 +108,28 @@ def sample_of(
         method="clopper_pearson" if binary else method or spec.interval,
         group=arm.group,
         ids=np.array(arm.replications, dtype=np.int64),
-        values=measure.values(arm.runs),
+        values=replication_values(measure, arm.runs),
         observed=arm.data is not None,
         binary=binary,
-        ended_growth=stopping == "horizon" and not binary,
+        stopping=None if binary else stopping,
+        window_effect=measure.window_effect(arm.runs[0].kinds, spec.steady.cycle),
         unsettled=settling.verdict(measure) if spec.is_steady else None,
     )
-    if measure.spec.of_means:
-        sample = _of_means(
-            spec, arm, measure, replace(sample, method=method or measure.spec.estimator or "jackknife")
-        )
-    elif long_run := _long_run(spec, arm, measure):
-        return replace(
-            sample, method=spec.steady.method, long_run=long_run, interval=long_run.estimate(confidence)
-        )
+    if measure.spec.of_means and stopping != "guarded":
+        sample = replace(sample, method=measure.spec.estimator or "jackknife")
+    if long_run := _long_run(spec, arm, measure):
+        method = sample.method if measure.spec.of_means else spec.steady.method
+        return replace(sample, method=method, long_run=long_run, interval=long_run.estimate(confidence))
     if len(present := sample.present) < (1 if binary else 2):
         return sample
     return replace(sample, interval=_INTERVALS.get(sample.method, t_interval)(present, confidence=confidence))
 
 
-def replication_values(measure: Measure, arm: Arm) -> Floats:
-    """One independent value a replication, whose mean is the estimate."""
-    if not measure.spec.of_means:
-        return measure.values(arm.runs)
-    return _pseudo_values(measure, np.column_stack([part.values(arm.runs) for part in measure.parts]), None)
-
-
 def _long_run(spec: StudySpec, arm: Arm, measure: Measure) -> LongRun | None:
-    run, key = arm.runs[0], measure.probe.key if measure.probe else None
-    if key is None or key not in run.fine or not len(run.fine[key].sums):
+    if measure.probe is None:
+        parts = [found for part in measure.parts if (found := _long_run(spec, arm, part))]
+        return pseudo_run(measure, parts) if len(parts) == len(measure.parts) else None
+    run, key = arm.runs[0], measure.probe.key
+    if key not in run.fine or not len(run.fine[key].sums):
         return None
-    return LongRun(spec.steady, run.fine[key], run.cycles.get(key))
-
-
-def _of_means(spec: StudySpec, arm: Arm, measure: Measure, sample: Sample) -> Sample:
-    if not spec.is_single_run:
-        return replace(sample, values=replication_values(measure, arm))
-    batches = [run.batches() for part in measure.parts if (run := _long_run(spec, arm, part))]
-    if len(batches) < len(measure.parts):
-        return sample
-    length = min(len(means) for means, _ in batches)
-    means, weights = (np.column_stack([batch[side][:length] for batch in batches]) for side in (0, 1))
-    values = _pseudo_values(measure, means, weights)
-    # Batches pair with those of the same times; the cycles of two runs do not line up.
-    pairs = arm.group is not None and spec.steady.method != "regenerative"
-    group = (arm.group, arm.horizon, arm.warmup, length) if pairs else None
-    return replace(sample, ids=np.arange(1, length + 1), values=values, group=group)
-
-
-def _pseudo_values(measure: Measure, table: Floats, weights: Floats | None) -> Floats:
-    """All NaN where the function has no finite value."""
-    expression, names = measure.expression, [part.name for part in measure.parts]
-    assert expression
-    values = np.full(len(table), np.nan)
-    complete = ~np.isnan(table).any(axis=1)
-    try:
-        values[complete] = function_of_means(
-            lambda means: expression(dict(zip(names, means, strict=True))),
-            table[complete],
-            None if weights is None else weights[complete],
-            estimator=measure.spec.estimator or "jackknife",
-        ).pseudo_values
-    except ValueError:
-        if len(table) == 1:
-            return expression(dict(zip(names, table.T, strict=True)))
-    return values
+    return LongRun(spec.steady, run.fine[key], run.cycles.get(key), arm.warmup)

@@ -12,6 +12,7 @@ from ..stats import selection_protocol as protocol
 from ..stats.arguments import Goal
 from ..stats.selection import select_from_samples
 from ..stats.selection_procedures import selection_steps
+from ..stats.skewed import skewed_among
 from ..study.schema import SelectionSpec, StudySpec
 from .arms import Arm, Steps
 from .measures import Measure
@@ -120,8 +121,9 @@ def _report(
     found: list[tuple[WarningCode, str]] = []
     if not result.reached:
         found.append(("selection_not_reached", _shortfall(result, arms)))
-    verdicts = (Settling(arms[system]).verdict(measure) for system in result.survivors if spec.is_steady)
-    if drifts := any(verdict and verdict.code == "unstable" for verdict in verdicts):
+    if drifts := spec.is_steady and any(
+        Settling(arms[kept]).is_unstable(measure) for kept in result.survivors
+    ):
         found.append(
             (
                 "selection_not_reached",
@@ -134,6 +136,14 @@ def _report(
                 "zero_variance",
                 "Some scenarios, or their differences, did not vary in the first stage. The guarantee "
                 "then rests on there being no unseen rare event; if there may be one, raise replications.",
+            )
+        )
+    if result.procedure in ("rinott", "dudewicz_dalal") and _any_skewed(arms, measure):
+        found.append(
+            (
+                "skewed",
+                "The outcomes are skewed, so the first stage tends to understate their variance, and this "
+                "procedure is right less often than it promises. Use selection.procedure=kn.",
             )
         )
     decided = result.reached and not drifts and (result.procedure != "subset" or len(result.survivors) == 1)
@@ -151,10 +161,16 @@ def _report(
         first_stage=first_stage,
         dropped_at={name: n for name, n in zip(names, result.dropped_at, strict=True) if n is not None},
         tied=tuple(names[system] for system in result.tied) if len(result.tied) > 1 else (),
+        weighted_means=dict(zip(names, result.weighted_means or (), strict=False)),
     )
     return Selected(
         row, outcome, tuple(Caution(code, None, measure.name, message) for code, message in found)
     )
+
+
+def _any_skewed(arms: list[Arm], measure: Measure) -> bool:
+    """More replications do not mend a first stage, so the bound is the one that does not grow with them."""
+    return any(skewed_among(measure.values(arm.runs), len(arms), prediction=True) for arm in arms)
 
 
 def _shortfall(result: protocol.Selection, arms: list[Arm]) -> str:

@@ -32,6 +32,10 @@ class Settling:
         found = [verdict for output in measure.outputs if (verdict := self._verdicts[output])]
         return min(found, key=lambda verdict: _WORST_FIRST.index(verdict.code), default=None)
 
+    def is_unstable(self, measure: Measure) -> bool:
+        verdict = self.verdict(measure)
+        return verdict is not None and verdict.code == "unstable"
+
     def _judge(self, output: str) -> Unsettled | None:
         arm = self._arm
         if reason := arm.overloaded.get(output):
@@ -54,10 +58,11 @@ class Settling:
             return _too_short(trace, len(trace))
         if diagnosis.verdict == "initial_bias" and diagnosis.warmup_to_try:
             warmup = round_up(diagnosis.warmup_to_try * trace.width)
+            other = "" if arm.warmup_rule == "auto" else ", or warmup=auto"
             return Unsettled(
                 "initial_bias",
                 "The part of the run that is kept still starts unlike the rest, which biases the mean. "
-                f"Try a warm-up of {warmup:,}, or warmup=auto.",
+                f"Try a warm-up of {warmup:,}{other}.",
             )
         return None
 

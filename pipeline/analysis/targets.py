@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..errors import KeyMistake
 from ..results.details import PrecisionOutcome, PrecisionPath
 from ..results.tables import Caution
@@ -112,8 +114,17 @@ def not_reached(
         )
     else:
         message = f"{subject} is ±{interval.half_width:.3g} {limit}, short of the precision asked for. {advice}".strip()
-        if not precision.absolute and aim.label is None and abs(interval.estimate) < 2 * interval.half_width:
+        if not precision.absolute and _refers_to_zero(aim, interval):
+            subject = "The mean" if aim.label is None else "What it is compared with"
             message += (
-                " The mean is close to zero, where a relative target cannot be met: set precision.absolute."
+                f" {subject} is close to zero, where a relative target cannot be met: set precision.absolute."
             )
     return Caution("precision_not_reached", aim.arm.name, aim.measure.name, message)
+
+
+def _refers_to_zero(aim: Aim, interval: Interval) -> bool:
+    reference = interval.estimate if aim.against is None else aim.against
+    if isinstance(reference, Arm):
+        values = aim.measure.values(reference.runs)
+        reference = float(np.nanmean(values)) if np.isfinite(values).any() else np.inf
+    return abs(reference) < 2 * interval.half_width

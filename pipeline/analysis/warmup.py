@@ -4,20 +4,21 @@ from ..stats.steady.diagnosis import diagnose
 from ..stats.steady.warmup import find_warmup
 from ..study.schema import StudySpec, WarmupRule
 from .arms import Arm, Steps, linked
-from .outputs import reported_measures
+from .outputs import need_one_window, reported_measures
 from .slices import trace_of
 from .supply import TRACED
 
 
 def settle_warmup(spec: StudySpec, arms: list[Arm]) -> Steps[None]:
-    """Gives paired arms one warm-up, so that they cover the same window."""
+    """Arms that are paired, or report totals, get one warm-up, so that they cover the same window."""
     if not isinstance(spec.warmup, str):
         return
     for arm in arms:
+        arm.warmup_rule = spec.warmup
         arm.set_window(arm.horizon, 0)
     yield dict.fromkeys(arms, min(spec.first_stage, TRACED))
     outputs = list(dict.fromkeys(o for measure in reported_measures(spec, arms) for o in measure.outputs))
-    for members in linked(arms):
+    for members in [arms] if need_one_window(spec, arms) else linked(arms):
         choices = [_choose(arm, outputs, spec.warmup) for arm in members]
         stable = [time for time, drifts in choices if not drifts]
         for arm in members:

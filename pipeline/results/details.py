@@ -118,6 +118,7 @@ class SelectionOutcome:
     first_stage: int
     dropped_at: dict[str, int]
     tied: tuple[str, ...]
+    weighted_means: dict[str, float] = field(default_factory=dict)  # what Dudewicz–Dalal chose by
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ WarningCode = Literal[
     "precision_not_reached",
     "selection_not_reached",
     "unequal_variances",
+    "unequal_windows",
     "job_failed",
 ]
 

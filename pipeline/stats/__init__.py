@@ -1,18 +1,17 @@
 """Statistical procedures on plain arrays. Each returns a frozen result."""
 
 from .best import BestComparison, compare_with_best
-from .corrections import bonferroni, bonferroni_confidence, holm
+from .corrections import bonferroni, holm
 from .differences import (
     Difference,
     Pairing,
     against_target,
-    interval_against_target,
     paired_t,
     pairing,
     welch,
     welch_from_intervals,
 )
-from .effects import Effect, contrast, factorial_effects
+from .effects import Effect, factorial_effects
 from .interval import Interval
 from .many_to_one import Dunnett, dunnett
 from .means import known_variance_interval, prediction_interval, standard_error_interval, t_interval
@@ -23,7 +22,7 @@ from .proportions import proportion_against_target, proportion_difference, propo
 from .quantiles import quantile_interval
 from .selection import select_best, select_from_samples
 from .selection_protocol import Selection
-from .skewed import guarded_difference, guarded_interval, is_skewed, skew_adjusted_interval
+from .skewed import is_skewed, skew_adjusted_interval
 from .steady.automatic import automatic_batch_means
 from .steady.batches import batch_means, overlapping_batch_means, spaced_samples
 from .steady.correlation import Dependence, Lag1Test, dependence
@@ -39,7 +38,7 @@ from .steady.diagnosis import Diagnosis, diagnose
 from .steady.differences import difference_series
 from .steady.estimate import SteadyEstimate
 from .steady.functions import FunctionEstimate, function_of_means
-from .steady.growth import Growth, grow_run, guard_stopping
+from .steady.growth import Growth, grow_run
 from .steady.regenerative import regenerative
 from .steady.warmup import Warmup, find_warmup
 
@@ -67,9 +66,7 @@ __all__ = [
     "average_curve",
     "batch_means",
     "bonferroni",
-    "bonferroni_confidence",
     "compare_with_best",
-    "contrast",
     "cumulative_mean_curve",
     "deletion_curve",
     "dependence",
@@ -80,11 +77,7 @@ __all__ = [
     "find_warmup",
     "function_of_means",
     "grow_run",
-    "guard_stopping",
-    "guarded_difference",
-    "guarded_interval",
     "holm",
-    "interval_against_target",
     "is_skewed",
     "known_variance_interval",
     "overlapping_batch_means",

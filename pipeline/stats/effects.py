@@ -45,7 +45,8 @@ def factorial_effects(
     `shape` gives each factor's number of levels, and `cells` runs through the grid with the last factor
     changing fastest. A main effect is a level minus the first. An interaction is half of: the effect of one
     factor (last level minus first) at the other's last level, minus that at its first. Both are averaged over
-    the remaining factors. `cells` and `groups` are as for `contrast`.
+    the remaining factors. Cells are samples, or independent `Interval`s. Samples with the same label in
+    `groups` are paired, on the replications that all of them have; by default all are independent.
     """
     grouped = _as_groups(cells, groups)
     for levels in shape:
@@ -55,9 +56,15 @@ def factorial_effects(
             f"shape {tuple(shape)} needs {math.prod(shape)} cells, but there are {_size(grouped)}"
         )
     return tuple(
-        Effect(factors, levels, _contrast(grouped, _weights(shape, factors, levels), confidence))
-        for factors, levels in _terms(shape)
+        Effect(factors, levels, _contrast(grouped, weights, confidence))
+        for factors, levels, weights in effect_weights(shape)
     )
+
+
+def effect_weights(shape: Sequence[int]) -> Iterator[tuple[tuple[int, ...], tuple[int, ...], Floats]]:
+    """Each effect's factors and levels, and the weight that it gives to each cell."""
+    for factors, levels in _terms(shape):
+        yield factors, levels, _weights(shape, factors, levels)
 
 
 # The cells that are paired with each other, by position. An estimate made elsewhere stands alone.

@@ -84,12 +84,12 @@ def _two_stage(tally: Tally, first: Sequence[Floats], indifference: float) -> St
     needed = {system: max(size + weighted, math.ceil(count)) for system, count in enumerate(ideal)}
     capped = {system: min(count, plan.max_replications) for system, count in needed.items()}
     second = yield from tally.extend({system: count for system, count in capped.items() if count > size})
-    survivors, scores = list(needed), tally.means
+    survivors, scores = list(needed), None
     if tally.counts.tolist() == list(needed.values()):
         if weighted:
             scores = np.array([_weighted_mean(first[at], second[at], ideal[at]) for at in survivors])
-        survivors = leaders(scores, survivors)
-    return tally.result(survivors, zero_variance=not stds.all(), needed=needed, scores=scores)
+        survivors = leaders(tally.means if scores is None else scores, survivors)
+    return tally.result(survivors, zero_variance=not stds.all(), needed=needed, weighted=scores)
 
 
 def first_stage_weight(first_stage: int, total: int, ideal: float) -> float:

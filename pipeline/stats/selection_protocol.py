@@ -29,6 +29,7 @@ class Selection:
     a system was ruled out, None for a survivor. `reached` is false when the cap or the data ended the
     procedure early, which voids the guarantee; `needed` is then the total that each system needs (for KN, at
     most). `zero_variance` says that a first-stage variance was zero, which may hide a rare event.
+    `weighted_means` are what Dudewicz–Dalal chose by, and None for the other procedures.
     """
 
     procedure: Procedure
@@ -43,6 +44,7 @@ class Selection:
     needed: tuple[int, ...]
     reached: bool
     zero_variance: bool
+    weighted_means: tuple[float, ...] | None = None
 
 
 Steps = Generator[Wanted, NewValues, Selection]
@@ -125,10 +127,10 @@ class Tally:
         *,
         zero_variance: bool,
         needed: Wanted | None = None,
-        scores: Floats | None = None,
+        weighted: Floats | None = None,
     ) -> Selection:
-        """The selection among `survivors`, by `scores` or else by their means."""
-        tied = leaders(self.means if scores is None else scores, survivors)
+        """The selection among `survivors`, by their `weighted` means or else their plain ones."""
+        tied = leaders(self.means if weighted is None else weighted, survivors)
         counts, kept = self.counts.tolist(), set(survivors)
         totals = [max(n, (needed or {}).get(system, n)) for system, n in enumerate(counts)]
         return Selection(
@@ -144,6 +146,7 @@ class Tally:
             needed=tuple(totals),
             reached=totals == counts,
             zero_variance=zero_variance,
+            weighted_means=None if weighted is None else tuple((self.sign * weighted + 0.0).tolist()),
         )
 
 

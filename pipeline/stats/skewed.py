@@ -14,7 +14,7 @@ from .skew import skewness, willink
 # Skewness / √n at which a tail of the 95% t interval misses half as often again as it should.
 HARMS_MEAN = 0.15
 HARMS_PREDICTION = 0.5
-ONE_PERCENT_Z = 2.576
+SKEW_TEST_LEVEL = 0.01
 # A sample that has not yet met the long tail understates the skewness, and is the one that stops early.
 UNSEEN_SKEW = 1.5
 
@@ -64,13 +64,17 @@ def is_skewed(values: ArrayLike, *, prediction: bool = False) -> bool:
 
     With `prediction`, enough to spoil the prediction interval, which more replications do not mend.
     """
-    sample = as_sample(values, at_least=0)
+    return skewed_among(as_sample(values, at_least=0), 1, prediction=prediction)
+
+
+def skewed_among(sample: Floats, samples: int, *, prediction: bool = False) -> bool:
+    """The same for one of so many samples, which together raise a false alarm no more often than one."""
     n = len(sample)
     if n < 4 or is_constant(sample):
         return False
     harmful = HARMS_PREDICTION if prediction else HARMS_MEAN * math.sqrt(n)
     # L-skewness has more power than skewness in small samples; this is its variance under normality.
-    chance = ONE_PERCENT_Z * math.sqrt(0.1866 / n + 0.8 / n**2)
+    chance = two_sided_t(1 - SKEW_TEST_LEVEL / samples, math.inf) * math.sqrt(0.1866 / n + 0.8 / n**2)
     return abs(skewness(sample)) > harmful and abs(_l_skewness(sample)) > chance
 
 

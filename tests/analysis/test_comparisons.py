@@ -221,3 +221,19 @@ def test_effects_are_paired_contrasts(workspace):
     assert [effect["factors"] for effect in effects] == [["a"], ["b"], ["a", "b"]]
     assert [effect["estimate"] for effect in effects] == pytest.approx([4, 5, 2], abs=0.02)
     assert all(effect["high"] - effect["low"] < 0.05 for effect in effects)
+
+
+def test_skewed_differences_are_warned_of_although_both_outputs_look_normal(study_of):
+    base = 10 * stats.norm.ppf(np.linspace(0.03, 0.97, 20))
+    extra = np.where(np.arange(20) % 9 == 4, 3, 0)
+    results = study_of({"a": base.tolist(), "rare": (base + extra).tolist(), "even": (1.1 * base).tolist()})
+    assert results.warnings[["code", "scenario"]].values.tolist() == [["skewed", "rare"]]
+
+
+def test_best_says_why_it_has_no_answer(study_of):
+    results = study_of(
+        {"a": [1, 2, None, None], "b": [None, None, 3, 5]},
+        measures={"value": {"goal": "max"}},
+        comparisons={"c": {"plan": "best"}},
+    )
+    assert results.comparisons.low.isna().all() and "too_few_replications" in set(results.warnings.code)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats as peer
 
-from halfwidth import stats
+from halfwidth import StudyError, stats
 
 MODELS = """
 def normal(rng, mean=10.0, std=1.0, scale=1):
@@ -13,6 +13,15 @@ def normal(rng, mean=10.0, std=1.0, scale=1):
 
 def noisy(rep, mean):
     return mean + 3 * rep.rng.normal() + rep.stream(str(mean)).normal()
+
+
+def skewed(rng, shift=0):
+    return shift + rng.lognormal()
+
+
+def ratio(rng):
+    count = rng.poisson(3)
+    return {"total": count * rng.exponential(), "count": count}
 
 
 def rare(rep):
@@ -164,3 +173,66 @@ def test_a_subset_names_no_best_unless_one_is_left(run):
     selection = {"measure": "value", "procedure": "subset"}
     results = run("noisy", factors={"mean": [0, 0.01, 9]}, measures=FIELD["measures"], selection=selection)
     assert (results.selection.best, results.selection.survivors) == (None, ("mean=0", "mean=0.01"))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"precision": {"relative": 0.3}},
+        {"precision": {"relative": 0.3, "rule": "textbook"}, "interval": "skew_adjusted"},
+        {"interval": "skew_adjusted"},
+    ],
+)
+def test_a_difference_from_a_target_is_the_means_own_interval(run, keys):
+    results = run("skewed", comparisons={"c": {"target": {"value": 2}}}, **keys)
+    ends = ["low", "high"]
+    assert results.comparisons[ends].values + 2 == pytest.approx(results.estimates[ends].values)
+    assert not results.warnings.message.astype(str).str.contains("skew_adjusted").any()
+
+
+def test_a_probability_cannot_pursue_a_target_above_one(run):
+    with pytest.raises(StudyError, match="between 0 and 1"):
+        run(
+            "rare",
+            comparisons={"c": {"target": {"event": 5}}},
+            precision={"absolute": 1, "comparisons": ["c"]},
+        )
+
+
+def test_a_target_of_zero_suggests_an_absolute_precision(run):
+    precision = {"relative": 0.1, "comparisons": ["c"], "max_replications": 20}
+    results = run("normal", comparisons={"c": {"target": {"value": 0}}}, precision=precision)
+    assert "precision.absolute" in results.warnings.message[0]
+
+
+def test_a_function_of_means_stops_only_when_it_is_narrow_enough(run):
+    keys = {"measures": {"r": {"of_means": "total / count"}}, "precision": {"relative": 0.25}}
+    for seed in (
+        27,
+        32,
+    ):  # here the last run moves the earlier pseudo-values enough to show a stop in the past
+        (row,) = run("ratio", seed=seed, **keys).estimates.itertuples()
+        assert row.half_width <= 0.25 * row.mean
+
+
+def test_dudewicz_dalal_shows_the_weighted_means_that_it_chose_by(run, workspace):
+    selection = {"measure": "value", "indifference": 1, "probability": 0.9, "procedure": "dudewicz_dalal"}
+    results = run("noisy", crn=False, selection=selection, **FIELD)
+    weighted = workspace.json(results.folder)["details"]["selection"]["weighted_means"]
+    for name, rows in results.replications.groupby("scenario"):
+        first, second, n = rows.value[:20], rows.value[20:], len(rows)
+        weight = 20 / n * (1 + np.sqrt(1 - n / 20 * (1 - (n - 20) / (2.5834**2 * first.var()))))
+        assert weighted[name] == pytest.approx(weight * first.mean() + (1 - weight) * second.mean(), abs=2e-3)
+    assert results.selection.best == min(weighted, key=weighted.get)
+
+
+@pytest.mark.parametrize(("procedure", "warned"), [("rinott", True), ("kn", False)])
+def test_two_stage_selection_warns_of_skewed_output(run, procedure, warned):
+    results = run(
+        "skewed",
+        crn=False,
+        factors={"shift": [0, 1]},
+        measures=FIELD["measures"],
+        selection={"measure": "value", "indifference": 0.5, "procedure": procedure},
+    )
+    assert results.warnings.query("code == 'skewed'").scenario.isna().any() == warned

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from halfwidth import StudyError
+
 MODELS = """
 import numpy as np
 from scipy.signal import lfilter
@@ -38,6 +40,19 @@ def crowded(rep):
     for time in range(100):
         count = 9 if time % 2 else 1
         rep.tally("x").extend(np.full(count, time + 0.5), np.full(count, time % 2))
+
+
+def rescaled(rng, unit):
+    return rng.exponential(size=5000) * unit / unit
+
+
+def deaf(rep):
+    return 10 + rep.rng.normal(size=3000)
+
+
+def flagged(rep):
+    settling(rep, start=0)
+    return {"ok": rep.rng.random() < 0.5}
 
 
 def daily(rep):
@@ -76,7 +91,7 @@ def test_a_rule_gives_the_results_of_a_run_with_the_number_it_chose(run, warmups
     assert first == second > 600
     assert run("settling", warmup=first, **keys).estimates.equals(chosen.estimates)
     assert chosen.estimates.prediction_low.isna().all()
-    apart = warmups(run("settling", warmup="auto", crn=False, **keys))
+    apart = warmups(run("settling", warmup="auto", crn=False, **{**keys, "measures": {"x": {}}}))
     assert apart[0] < apart[1]
 
 
@@ -208,3 +223,83 @@ def test_growth_ends_at_its_limit_and_on_an_unstable_measure(run, workspace):
     exploding = run("delays", params={"load": 1.5}, precision={"relative": 0.1}, **keys)
     assert set(exploding.warnings.code) == {"unstable", "precision_not_reached"}
     assert workspace.json(exploding.folder)["scenarios"][0]["horizon"] < 100_000
+
+
+ONE_RUN = {"method": "batch_means"}
+
+
+@pytest.mark.parametrize("family", [{}, {"target": {"wait": 5}}])
+def test_a_difference_does_not_stop_growing_on_correlated_batches(run, family):
+    results = run(
+        "delays",
+        horizon=2000,
+        crn=False,
+        factors={"load": [0.8, 0.82]},
+        steady_state={**ONE_RUN, "batches": 200},
+        measures={"wait": {}},
+        comparisons={"c": family},
+        precision={"absolute": 4, "comparisons": ["c"]},
+    )
+    assert "correlated_batches" not in set(results.warnings.code)
+
+
+def test_growth_is_refused_when_the_model_ignores_its_horizon(run):
+    with pytest.raises(StudyError, match="did not lengthen 'value'"):
+        run("deaf", horizon=3000, warmup=100, steady_state=ONE_RUN, precision={"relative": 0.001})
+
+
+def test_a_true_false_outcome_does_not_lengthen_the_run(run, workspace):
+    results = run("flagged", horizon=2000, steady_state=ONE_RUN, precision={"relative": 0.1})
+    assert workspace.json(results.folder)["scenarios"][0]["horizon"] == 2000
+    assert list(results.warnings.query("code == 'precision_not_reached'").measure) == ["ok"]
+
+
+def test_runs_that_differ_by_rounding_differ_by_nothing(run, workspace):
+    results = run("rescaled", factors={"unit": [1, 3]}, steady_state=ONE_RUN)
+    assert results.comparisons[["difference", "half_width"]].values.tolist() == [[0, 0]]
+    assert list(results.warnings.code) == ["zero_variance"]
+    assert workspace.json(results.folder)["details"]["sweep"]["effects"][0]["high"] == 0
+
+
+@pytest.mark.parametrize(
+    "steady_state",
+    [ONE_RUN, {**ONE_RUN, "batches": 50, "lag1_correction": True}, {"method": "regenerative"}],
+)
+def test_a_function_of_means_gets_the_studys_estimator_and_pairing(run, steady_state):
+    results = run(
+        "delays",
+        params={"customers": 25_600},
+        factors={"load": [0.7, 0.8]},
+        steady_state=steady_state,
+        measures={"wait": {}, "same": {"of_means": "1 * wait"}},
+    )
+    for table in (results.estimates, results.comparisons):
+        plain, function = (table.query(f"measure == '{name}'") for name in ("wait", "same"))
+        assert function[["low", "high"]].values == pytest.approx(plain[["low", "high"]].values, rel=0.01)
+    assert set(results.comparisons.method) == {"paired_t"}
+
+
+@pytest.mark.parametrize("crn", [True, False])
+@pytest.mark.parametrize("batches", ["auto", 20])
+def test_the_effect_of_two_levels_is_their_comparison(run, workspace, crn, batches):
+    results = run(
+        "delays",
+        params={"customers": 25_600},
+        factors={"load": [0.7, 0.8]},
+        crn=crn,
+        steady_state={**ONE_RUN, "batches": batches},
+        measures={"wait": {}},
+    )
+    (effect,) = workspace.json(results.folder)["details"]["sweep"]["effects"]
+    assert [effect["low"], effect["high"]] == pytest.approx(list(results.comparisons.loc[0, ["low", "high"]]))
+
+
+def test_the_number_of_batches_has_no_effect_on_the_mean(run, workspace):
+    study = {
+        "model": "models.py:delays",
+        "steady_state": ONE_RUN,
+        "measures": {"m": {"of_means": "1 * wait"}},
+    }
+    results = workspace.run(study, "-m", "steady_state.batches=10,20")
+    (effect,) = workspace.json(results.folder)["details"]["sweep"]["effects"]
+    assert [effect["estimate"], results.comparisons.difference[0]] == pytest.approx([0, 0], abs=1e-9)

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arguments import check_count
 from ..checks import check_probability
 from .correlation import deviations, first_uncorrelated_lag, lag1_test
 from .estimate import FEWEST_PIECES, SteadyEstimate, batch_estimate, symmetric_interval, variance_of_mean
-from .series import as_series, check_count
+from .series import as_series
 
 DEFAULT_BATCHES = 20
 
@@ -30,8 +31,8 @@ def batch_means(
     """
     check_probability(confidence)
     check_probability(significance, "significance")
-    check_count(batches, "batches", 2)
-    check_count(gap, "gap", 0)
+    check_count(batches, 2, "batches")
+    check_count(gap, 0, "gap")
     series = as_series(values, weights)
     size, start = divmod(len(series) - gap * (batches - 1), batches)
     if size < 1:
@@ -82,7 +83,7 @@ def overlapping_batch_means(
     series = as_series(values, weights)
     n = len(series)
     size = max(1, n // DEFAULT_BATCHES) if batch_size is None else batch_size
-    check_count(size, "batch_size", 1)
+    check_count(size, 1, "batch_size")
     if 2 * size > n:
         raise ValueError(f"batches of {size} need at least {2 * size} values, but there are {n}")
 
@@ -125,7 +126,7 @@ def spaced_samples(
     occupied = series[series.occupied()]
     if spacing is None:
         spacing = first_uncorrelated_lag(deviations(occupied)) or max(1, len(occupied) // 2)
-    check_count(spacing, "spacing", 1)
+    check_count(spacing, 1, "spacing")
 
     samples = occupied[::spacing]
     k = len(samples)

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from ..arguments import check_count
 from ..checks import check_probability
 from ..interval import Floats, t_quantile
 from .correlation import autocorrelations, deviations
-from .series import Series, as_series, as_trace, check_count, suffix_sums
+from .series import Series, as_series, as_trace, suffix_sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ def average_curve(values: ArrayLike, weights: ArrayLike | None = None, *, confid
 
 def welch_curve(values: ArrayLike, weights: ArrayLike | None = None, *, window: int) -> Curve:
     """Welch's moving average, `window` slices to each side (fewer at first), at x = 1 ... n − window."""
-    check_count(window, "window", 0)
+    check_count(window, 0, "window")
     average = as_trace(values, weights).pooled()
     if window >= len(average):
         raise ValueError(f"window must be less than the {len(average)} slices of the run, but is {window}")
@@ -78,10 +79,10 @@ def autocorrelation_curve(
     probability `confidence`.
     """
     check_probability(confidence)
-    check_count(lags, "lags", 1)
+    check_count(lags, 1, "lags")
     means = as_series(values, weights)
     if batches is not None:
-        check_count(batches, "batches", 1)
+        check_count(batches, 1, "batches")
         means = means.split(min(batches, len(means)))
     means = means[means.occupied()]
     lags = min(lags, len(means) // 2)

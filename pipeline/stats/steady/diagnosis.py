@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arguments import check_count
 from .drift import keeps_drifting, wanders
 from .opening import unusual_opening
-from .series import as_trace, check_count
+from .series import as_trace
 from .settling import FEWEST_SLICES, settling_point
 from .warmup import is_flat, slices_before
 
@@ -33,7 +34,7 @@ def diagnose(values: ArrayLike, weights: ArrayLike | None = None, *, deleted: in
     `unstable`: it moves one way throughout and does not slow down. `run_too_short`: it has not settled by
     half-way. `initial_bias`: it settles, but the part that is kept starts unlike the rest.
     """
-    check_count(deleted, "deleted", 0)
+    check_count(deleted, 0, "deleted")
     whole = as_trace(values, weights).rescaled()
     n = len(whole)
     if deleted >= n:

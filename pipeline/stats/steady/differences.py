@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..interval import Floats
+from ..moments import denoised, magnitude
 from .correlation import deviations
 from .series import as_series
 
@@ -26,8 +27,9 @@ def difference_series(
         )
     shared = np.flatnonzero(first.weights + second.weights)
     differences, occupied = np.zeros(len(first)), np.zeros(len(first))
-    differences[shared] = (first.mean - second.mean) + (
-        deviations(first[shared]) - deviations(second[shared])
-    )
+    scale = max(magnitude(first.values), magnitude(second.values))
+    residuals = deviations(first[shared]) - deviations(second[shared])
+    varies = denoised(magnitude(residuals), scale) > 0
+    differences[shared] = denoised(first.mean - second.mean, scale) + (residuals if varies else 0)
     occupied[shared] = 1
     return differences, occupied

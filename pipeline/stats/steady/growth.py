@@ -41,8 +41,8 @@ def grow_run(
 ) -> Growth[Estimate]:
     """Whether a run of `length`, in any unit, meets either target for the half-width, or how long to make it.
 
-    `relative` is a share of `reference`, by default the estimate. If `guarded`, the interval is that of
-    `guard_stopping`. A run never stops on zero variance, nor on data that its estimator calls correlated or
+    `relative` is a share of `reference`, by default the estimate. If `guarded`, the interval is widened by
+    1 + 3/df. A run never stops on zero variance, nor on data that its estimator calls correlated or
     insufficient. The caller sets the limit on the length.
     """
     if relative is None and absolute is None:
@@ -53,7 +53,7 @@ def grow_run(
     scale = abs(estimate.estimate if reference is None else reference)
     target = max((relative or 0) * scale, absolute or 0)
     interval = guard_stopping(estimate) if guarded else estimate
-    step = max(_step_for_precision(interval.half_width, target), _step_for_validity(estimate))
+    step = max(_step_for_precision(interval.half_width, target), step_for_validity(estimate))
     return Growth(step == 1, length * min(step, LARGEST_STEP), interval)
 
 
@@ -78,8 +78,11 @@ def _step_for_precision(half_width: float, target: float) -> float:
     return 1 if half_width <= target else max(math.pow(half_width / target, STEP_POWER), SMALLEST_STEP)
 
 
-def _step_for_validity(estimate: Interval) -> float:
+def step_for_validity(estimate: Interval) -> float:
+    """By how much to lengthen a run whose estimator doubts its own interval; 1 if it does not."""
     if not isinstance(estimate, SteadyEstimate) or estimate.length_to_try is None:
         return 1
     # Sound batches fail the lag-1 test now and then, so that alone earns only a modest step.
-    return estimate.length_to_try / estimate.length if estimate.insufficient else RETEST_STEP
+    return (
+        min(estimate.length_to_try / estimate.length, LARGEST_STEP) if estimate.insufficient else RETEST_STEP
+    )

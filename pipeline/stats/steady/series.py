@@ -110,11 +110,6 @@ def as_trace(values: ArrayLike, weights: ArrayLike | None) -> Series:
     return Series(np.atleast_2d(trace.values), np.atleast_2d(trace.weights))
 
 
-def check_count(value: int, name: str, at_least: int) -> None:
-    if not isinstance(value, int | np.integer) or value < at_least:
-        raise ValueError(f"{name} must be a whole number of at least {at_least}, but is {value!r}")
-
-
 def suffix_sums(array: Floats) -> Floats:
     """The sum from each slice to the end."""
     return np.cumsum(array[..., ::-1], axis=-1)[..., ::-1]

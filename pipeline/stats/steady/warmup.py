@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arguments import check_count
 from ..checks import is_constant
 from . import mser
 from .correlation import deviations, first_uncorrelated_lag
-from .series import Indices, Series, as_trace, check_count
+from .series import Indices, Series, as_trace
 from .settling import settling_point
 
 Rule = Literal["auto", "mser5", "conway", "crossings", "autocorrelation"]
@@ -32,7 +33,7 @@ def find_warmup(
 
     `crossings` is how often the rule of that name wants the mean crossed.
     """
-    check_count(crossings, "crossings", 1)
+    check_count(crossings, 1, "crossings")
     rules: dict[Rule, Callable[[Series], int | None]] = {
         "auto": settling_point,
         "mser5": lambda trace: _mser5(trace.pooled()),
