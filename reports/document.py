@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Protocol
 
-Verdict = Literal["better", "worse", "higher", "lower", "unclear", "best", "ruled out", "may be best"]
+Verdict = Literal[
+    "better", "worse", "higher", "lower", "unclear", "no answer", "best", "ruled out", "may be best"
+]
 Tone = Literal["good", "bad", "clear", "unclear"]
 TONES: dict[Verdict, Tone] = {
     "better": "good",
@@ -18,10 +20,12 @@ TONES: dict[Verdict, Tone] = {
     "higher": "clear",
     "lower": "clear",
     "unclear": "unclear",
+    "no answer": "unclear",
     "may be best": "unclear",
 }
 
 OPEN_ROWS = 20  # of a long table; the rest are folded away
+_PHONE_CHARACTERS = 40
 FULL_WIDTH, NARROW_WIDTH = 760, 360  # of a chart, in pixels
 
 
@@ -68,6 +72,7 @@ class Sketch:
     estimate: float
     high: float
     zero: float
+    own_scale: bool  # or else that of the findings beside it
 
 
 @dataclass(frozen=True)
@@ -109,6 +114,13 @@ class Table:
         """The rows in view, and those folded away."""
         cut = OPEN_ROWS if len(self.rows) > OPEN_ROWS + 5 else len(self.rows)
         return self.rows[:cut], self.rows[cut:]
+
+    @property
+    def narrow(self) -> bool:
+        """Whether it fits a phone as a table."""
+        columns = zip(self.headings, *(row.cells for row in self.rows), strict=True)
+        widths = [max(map(len, [*heading.split(), *cells])) + 2 for heading, *cells in columns]
+        return len(widths) <= 3 or sum(widths) <= _PHONE_CHARACTERS
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeVar
 
+from halfwidth.naming import scenario_name
 from halfwidth.results.bundle import Bundle
 from halfwidth.results.details import Pairing
 from halfwidth.results.tables import Caution, Comparison, Estimate, MeasureRow
@@ -34,6 +35,7 @@ class Group:
     measure: MeasureRow
     rows: Sequence[Comparison]
     leader: str | None  # the scenario with the best estimate, where the measure has a goal
+    jobs: int  # of a multirun, where each made its own comparisons; otherwise 1
 
     @cached_property
     def pairs(self) -> list[list[Comparison]]:
@@ -68,8 +70,13 @@ class Group:
 
     @property
     def corrected(self) -> bool:
-        """Whether there are several intervals, made to hold together."""
-        return len(self.pairs) > 1 and (self.plan == "best" or self.rows[0].correction != "none")
+        """Whether a job has several intervals, made to hold together."""
+        return len(self.pairs) > self.jobs and (self.plan == "best" or self.rows[0].correction != "none")
+
+    @property
+    def together(self) -> bool:
+        """Whether all its intervals hold together. Those of different jobs never do."""
+        return self.corrected and self.jobs == 1
 
     @cached_property
     def against(self) -> str | float | None:
@@ -92,6 +99,7 @@ class Lookup:
         self.pairing: dict[tuple[str, str, str | float], Pairing] = {
             (row.measure, row.scenario, row.against): row for row in details.pairings
         }
+        self._points = {point.scenario: point for point in details.sweep.points} if details.sweep else {}
         self._estimates = grouped(found.estimates, lambda row: row.measure)
         self._unbounded = {
             (row.scenario, row.measure) for row in found.risks if None in (row.low, row.high)
@@ -100,9 +108,14 @@ class Lookup:
 
     @cached_property
     def measures(self) -> list[MeasureRow]:
-        """Those that decide come first: the one selected on, then those with a goal."""
+        """Those that decide come first: the one selected on, those with a goal, then those that vary."""
         selected = self.findings.selection.measure if self.findings.selection else None
-        return sorted(self.findings.measures, key=lambda row: (row.name != selected, row.goal == "none"))
+
+        def place(measure: MeasureRow) -> tuple[bool, bool, bool]:
+            values = {end for row in self.estimates_of(measure) for end in (row.mean, row.low, row.high)}
+            return measure.name != selected, measure.goal == "none", len(values) == 1
+
+        return sorted(self.findings.measures, key=place)
 
     @property
     def featured(self) -> list[MeasureRow]:
@@ -113,7 +126,14 @@ class Lookup:
         plans = {family.name: family.plan for family in self.details.families}
         rows = grouped(self.findings.comparisons, lambda row: row.measure)
         return [
-            Group(family, plans.get(family, "standard"), measure, members, self._leader(measure, members))
+            Group(
+                family,
+                plans.get(family, "standard"),
+                measure,
+                members,
+                self._leader(measure, members),
+                len({self._place_in_sweep(row.scenario)[1] for row in members}),
+            )
             for measure in self.measures
             for family, members in grouped(rows.get(measure.name, []), lambda row: row.name).items()
         ]
@@ -137,6 +157,19 @@ class Lookup:
     def within_jobs(self) -> tuple[str, ...]:
         return self.details.sweep.within_jobs if self.details.sweep else ()
 
+    def name_within_job(self, scenario: str) -> str:
+        """The name that it shares with its counterparts in a multirun's other jobs."""
+        return self._place_in_sweep(scenario)[0]
+
+    def _place_in_sweep(self, scenario: str) -> tuple[str, str]:
+        """Its name within its job, and the job's."""
+        point = self._points.get(scenario)
+        if point is None or not self.within_jobs:
+            return scenario, ""
+        own = {key: level for key, level in point.levels.items() if key not in self.within_jobs}
+        job = {key: level for key, level in point.levels.items() if key in self.within_jobs}
+        return scenario_name(point.base, own), scenario_name(None, job)
+
     def estimates_of(self, measure: MeasureRow) -> list[Estimate]:
         return self._estimates.get(measure.name, [])
 
@@ -151,6 +184,9 @@ class Lookup:
         names = [None, *dict.fromkeys(name for name in scenarios if isinstance(name, str))]
         keys = [(name, about) for name in names for about in (measure, None)]
         return [each for key in keys for each in self._warnings.get(key, []) if not self.is_about_risk(each)]
+
+    def drifts(self, measure: str, scenarios: Iterable[str | float]) -> bool:
+        return any(warning.code == "unstable" for warning in self.warnings_about(measure, scenarios))
 
     def is_about_risk(self, warning: Caution) -> bool:
         """Too few replications to bound a quantile can still be enough for the mean."""

@@ -18,53 +18,50 @@ class Rounded:
     interval: str
     decimals: int | None
 
-    def alike(self, number: float | None) -> str:
-        return _show(number, self.decimals)
+    def alike(self, number: float) -> str:
+        """Another number of the same kind, such as a bound or a standard deviation."""
+        return _never_zero(number, self.decimals)
 
 
 def rounded(value: float | None, low: float | None, high: float | None) -> Rounded:
     return _at(_decimals(value if low is None else low, value if high is None else high), value, low, high)
 
 
-def rounded_together(rows: Sequence[Estimated]) -> list[Rounded]:
-    """So that a column lines up, a row gives up its last digit if its interval is wide enough to spare it."""
+def rounded_together(rows: Sequence[Estimated], *, values_only: bool = False) -> list[Rounded]:
+    """So that a column lines up, a row gives up its last digit, unless an interval on show needs it."""
     alone = [rounded(*row) for row in rows]
     fewest = min((each.decimals for each in alone if each.decimals is not None), default=0)
+
+    def can_spare(own: Rounded, low: float | None, high: float | None) -> bool:
+        wide = low is not None and high is not None and high - low >= 8 * 10.0**-fewest
+        return own.decimals == fewest + 1 and (wide or values_only)
+
     return [
-        _at(fewest, value, low, high)
-        if own.decimals == fewest + 1
-        and low is not None
-        and high is not None
-        and high - low >= 4 * 10.0**-fewest
-        else own
-        for own, (value, low, high) in zip(alone, rows, strict=True)
+        _at(fewest, *row) if can_spare(own, *row[1:]) else own for own, row in zip(alone, rows, strict=True)
     ]
 
 
 def _at(decimals: int | None, value: float | None, low: float | None, high: float | None) -> Rounded:
-    if low is None and high is None:
-        interval = ABSENT
-    elif low is None:
-        interval = f"{_show(high, decimals)} or less"
-    elif high is None:
-        interval = f"{_show(low, decimals)} or more"
-    else:
-        interval = f"{_show(low, decimals)} to {_show(high, decimals)}"
-    return Rounded(_show(value, decimals), interval, decimals)
+    ends = [_never_zero(end, decimals) for end in (low, high) if end is not None]
+    open_end = " or less" if low is None else " or more" if high is None else ""
+    return Rounded(_show(value, decimals), " to ".join(ends) + open_end if ends else ABSENT, decimals)
 
 
 def _decimals(low: float | None, high: float | None) -> int | None:
-    """Two digits of the half-width (one from 9 up), and more if an end would otherwise pass for zero."""
+    """Two digits of the half-width, or one from 9 up."""
     if low is None or high is None:
         return None
     half_width = high / 2 - low / 2
     if not math.isfinite(half_width) or half_width <= _NOISE * max(abs(low), abs(high)):
         return None
-    decimals = 1 - math.floor(math.log10(half_width) + 0.05)
-    clearance = max(low, -high)
-    if clearance > 0 and round(clearance, decimals) == 0:
-        return min(decimals + 3, -math.floor(math.log10(clearance)))
-    return decimals
+    return 1 - math.floor(math.log10(half_width) + 0.05)
+
+
+def _never_zero(number: float, decimals: int | None) -> str:
+    """With a digit more if it would pass for zero: the side that an interval ends on decides the verdict."""
+    if decimals is not None and round(number, decimals) == 0 and abs(number) > 10.0 ** -(decimals + 4):
+        decimals = -math.floor(math.log10(abs(number)))
+    return _show(number, decimals)
 
 
 def _show(number: float | None, decimals: int | None) -> str:
@@ -116,10 +113,15 @@ def percent(share: float) -> str:
     return f"{100 * share:.{decimals}f}".rstrip("0").rstrip(".") + "%"
 
 
+def percents(shares: Iterable[float]) -> str:
+    """The level of several intervals. Those of a multirun's jobs may differ."""
+    return " or ".join(map(percent, sorted(set(shares))))
+
+
 def p_text(p: float | None) -> str:
     if p is None:
         return ""
-    return "< 0.001" if p < 0.001 else f"{p:.3f}" if p < 0.1 else f"{p:.2f}"
+    return "< 0.001" if p < 0.001 else f"{p:.3f}" if p < 0.0995 else f"{p:.2f}"
 
 
 def _signed(text: str) -> str:

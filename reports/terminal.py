@@ -37,7 +37,6 @@ def print_summary(bundle: Bundle, stream: TextIO) -> None:
     for answer in answers(look, _ROOM):
         screen.skip()
         _print_answer(answer, screen)
-    screen.skip()
 
 
 def _print_answer(answer: Answer, screen: "_Screen") -> None:
@@ -54,6 +53,7 @@ def _print_answer(answer: Answer, screen: "_Screen") -> None:
 def print_warnings(bundle: Bundle, stream: TextIO) -> None:
     screen = _Screen(stream)
     for notice in notices(bundle.findings.warnings, most=2):
+        screen.skip()
         screen.say(f"warning [{notice.code}]: {notice.title}", style="yellow")
         for where, message in notice.cases:
             screen.say(f"{where}: {message}" if where else message, lead="  ")

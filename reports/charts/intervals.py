@@ -1,5 +1,6 @@
 """A row for each name, with an interval on a shared axis and, behind it, the outcomes that it came from."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from ..document import Tone
 from ..text import plain
 from .axes import TICK_SIZE, Scale, draw_bottom_axis, extent, round_ticks
-from .canvas import BLUE, GREY, INK, MUTED, PALE, RULE, VERMILION, WASH, Canvas, Pen
+from .canvas import BLUE, INK, MUTED, PALE, RULE, VERMILION, WASH, WHITE, Canvas, Pen
 from .lettering import LINE, text_width, wrapped
 
 PENS: dict[Tone, Pen] = {
@@ -22,6 +23,7 @@ MEAN = Pen(INK, "circle", 2.4)
 DOTS, SPREAD = Pen(PALE, "dot", 0), Pen(PALE, "patch", 0)
 MOST_DOTS = 300  # in a row; more become a histogram
 _BINS = 60
+_WIDEST_BAR = 30  # in pixels, for one whole number
 _GOLDEN = 0.6180339887  # its multiples scatter dots evenly, and alike every time
 
 
@@ -38,8 +40,9 @@ class Mark:
 @dataclass(frozen=True, eq=False)
 class Strip:
     label: str
-    marks: Sequence[Mark]
+    marks: Sequence[Mark] = ()
     outcomes: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    remark: str = ""  # in place of marks
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,8 @@ class IntervalChart:
                 yield from (float(strip.outcomes.min()), float(strip.outcomes.max()))
 
     def _height(self, strip: Strip) -> float:
-        return self._outcome_height(strip) + 12 * len(strip.marks) + (12 if strip.outcomes.size else 16)
+        lines = max(1, len(strip.marks))
+        return self._outcome_height(strip) + 12 * lines + (12 if strip.outcomes.size else 16)
 
     def _outcome_height(self, strip: Strip) -> float:
         if not strip.outcomes.size:
@@ -110,6 +114,8 @@ class IntervalChart:
         return top + 16
 
     def _draw_strip(self, canvas: Canvas, scale: Scale, strip: Strip, top: float, height: float) -> None:
+        if strip.remark:
+            _draw_remark(canvas, scale, strip.remark, top + height / 2)
         tall = self._outcome_height(strip)
         y = top + (height - tall - 12 * len(strip.marks)) / 2
         if self.histograms or strip.outcomes.size > MOST_DOTS:
@@ -117,7 +123,7 @@ class IntervalChart:
         elif strip.outcomes.size:
             values = enumerate(strip.outcomes.tolist())
             points = [(scale(value), y + 3 + (tall - 7) * (turn * _GOLDEN % 1)) for turn, value in values]
-            canvas.dots(points, PALE, 4.5 if len(points) <= 60 else 3)
+            canvas.dots(points, PALE, 4.5 if all(each.outcomes.size <= 60 for each in self.strips) else 3)
         for position, mark in enumerate(strip.marks):
             _draw_mark(canvas, scale, mark, y + tall + 12 * position + 6)
 
@@ -130,17 +136,28 @@ def _draw_histogram(
     pixels = np.interp(outcomes, (scale.low, scale.high), (scale.start, scale.end))
     left, right = pixels.min() - 2, pixels.max() + 2
     bins = max(1, min(_BINS, round(1.5 * outcomes.size**0.5), int((right - left) / 4)))
-    counts, edges = np.histogram(pixels, bins, (left, right))
-    for count, start, end in zip(counts.tolist(), edges[:-1], edges[1:], strict=True):
+    width = (right - left) / bins
+    unit = (scale.end - scale.start) / (scale.high - scale.low)
+    if np.array_equal(outcomes, outcomes.round()) and 0.01 < unit < _WIDEST_BAR:
+        # Bars that held one whole number and two by turns would show a pattern that is not there.
+        left, width = pixels.min() - unit / 2, unit * math.ceil(width / unit)
+    counts = np.bincount(((pixels - left) / width).astype(int))
+    for position, count in enumerate(counts.tolist()):
         if count:
             # A rare outcome is what risk is about, so it never shrinks out of sight.
             height = max(1.5, tall * count / counts.max())
-            canvas.box(start, base - height, end - start - 0.7, height, PALE)
+            canvas.box(left + position * width, base - height, width - 0.7, height, PALE)
+
+
+def _draw_remark(canvas: Canvas, scale: Scale, text: str, y: float) -> None:
+    middle, width = (scale.start + scale.end) / 2, text_width(text, TICK_SIZE) + 12
+    canvas.box(middle - width / 2, y - 8, width, 16, WHITE)
+    canvas.text(middle, y, text, "middle", MUTED, TICK_SIZE)
 
 
 def _draw_mark(canvas: Canvas, scale: Scale, mark: Mark, y: float) -> None:
     if mark.estimate is None:
-        canvas.text(scale.start + 4, y, "no estimate", colour=GREY, size=TICK_SIZE)
+        _draw_remark(canvas, scale, "no estimate", y)
         return
     x = scale(mark.estimate)
     if mark.low is None and mark.high is None:

@@ -12,8 +12,16 @@ from ..rounding import about, fixed, p_text, rounded, rounded_together
 from ..text import capital, sentences, strong, titled
 from ..words.cautions import beside, marks
 from ..words.methods import correction_clause, methods_of
-from ..words.statements import level_of, method_name, reference, verdict_of, versus
-from .tabulate import AFTER_SELECTION, MOST_SHARED_ROWS, MOST_STRIPS, measure_heading, side_by_side, tabulate
+from ..words.statements import level_of, levels_of, method_name, reference, verdict_of, versus
+from .tabulate import (
+    AFTER_SELECTION,
+    MOST_SHARED_ROWS,
+    MOST_STRIPS,
+    NO_STEADY_STATE,
+    measure_heading,
+    side_by_side,
+    tabulate,
+)
 
 _MOST_TOPICS = 16
 _SIDES = {"min": ("better", "worse"), "max": ("worse", "better"), "none": ("lower", "higher")}
@@ -49,11 +57,11 @@ def comparisons(look: Lookup) -> Iterator[Block]:
             continue
         if first.duel:
             yield Heading(versus(first.rows[0].scenario, first.rows[0].against), family)
-            yield side_by_side([_figure(look, group) for group in groups[:FEATURED_MEASURES]])
+            yield from _figures(look, groups[:FEATURED_MEASURES])
             yield _duel_table(look, groups)
         else:
             yield measure_heading(first.measure, family)
-            yield _figure(look, first)
+            yield from _figures(look, groups)
             yield _table(look, first)
         yield from beside(look, [group.measure.name for group in groups], comparisons=True)
     if rest:
@@ -81,22 +89,34 @@ def _difference(look: Lookup, group: Group) -> str:
     return f"Difference in {subject} from {other}"
 
 
+def _figures(look: Lookup, groups: Sequence[Group]) -> Iterator[Block]:
+    if figures := [
+        _figure(look, group) for group in groups if any(row.low is not None for row in group.rows)
+    ]:
+        yield side_by_side(figures)
+
+
 def _figure(look: Lookup, group: Group) -> Figure:
     pairs = _pairs(group)
     rows = [row for pair in pairs[:MOST_STRIPS] for row in pair]
     verdicts = [verdict_of(row, group) for row in rows]
     strips = [
-        Strip(_name(row, group), [Mark(row.difference, row.low, row.high, PENS[TONES[verdict]])])
+        Strip(_name(row, group), remark=NO_STEADY_STATE)
+        if row.low is None and look.drifts(row.measure, [row.scenario, row.against])
+        else Strip(_name(row, group), [Mark(row.difference, row.low, row.high, PENS[TONES[verdict]])])
         for row, verdict in zip(rows, verdicts, strict=True)
     ]
-    key = {_KEY.get(verdict, verdict): PENS[tone] for verdict, tone in TONES.items() if verdict in verdicts}
+    drawn = set(verdicts) - {"no answer"}
+    key = {_KEY.get(verdict, verdict): PENS[tone] for verdict, tone in TONES.items() if verdict in drawn}
     title = titled(_difference(look, group), group.measure.unit)
     chart = IntervalChart(
         strips, title, list(key.items()) if rows[1:] else [], [(0.0, ZERO)], _SIDES[group.measure.goal]
     )
-    intervals = f"{level_of(rows[0])} intervals" if rows[1:] else f"its {level_of(rows[0])} interval"
+    intervals = f"{levels_of(rows)} intervals" if rows[1:] else f"its {levels_of(rows)} interval"
+    if group.corrected:
+        intervals += " that hold together" if group.together else " that hold together within each job"
     caption = sentences(
-        f"{_difference(look, group)}, with {intervals}{' that hold together' if group.corrected else ''}.",
+        f"{_difference(look, group)}, with {intervals}.",
         f"Only the {MOST_STRIPS} {group.order} are drawn, of {len(pairs):,}."
         if len(pairs) > MOST_STRIPS
         else "",
@@ -123,19 +143,16 @@ def _concerns(look: Lookup, warning: Caution, row: Comparison) -> bool:
 def _intervals(look: Lookup, groups: Sequence[Group]) -> str:
     if groups[0].plan == "best":
         return (
-            f"The intervals hold together with {level_of(groups[0].rows[0])} confidence. Each touches 0; "
-            "one that ends there rules its scenario out or shows it to be the best."
+            f"The intervals {'' if groups[0].together else 'of a job '}hold together with "
+            f"{levels_of(groups[0].rows)} confidence. Each includes 0; one that ends there rules its scenario "
+            "out or shows it to be the best."
         )
-    return f"{capital(methods_of(groups))} intervals{correction_clause(look, groups[0])}."
+    return f"{capital(methods_of(look, groups))} intervals{correction_clause(look, groups[0])}."
 
 
 def _number_headings(group: Group) -> list[str]:
-    return [
-        "Difference",
-        f"{level_of(group.rows[0])} interval",
-        "Adjusted p" if group.corrected else "p",
-        *_NOTES,
-    ]
+    adjusted = group.corrected or group.rows[0].confidence != group.rows[0].family_confidence
+    return ["Difference", f"{levels_of(group.rows)} interval", "Adjusted p" if adjusted else "p", *_NOTES]
 
 
 def _numbers(look: Lookup, row: Comparison) -> list[str]:
@@ -185,7 +202,8 @@ def _duel_table(look: Lookup, groups: Sequence[Group]) -> Table:
         group, row = item
         own = [look.estimate.get((str(name), row.measure)) for name in (row.against, row.scenario)]
         means = rounded_together(
-            [(each.mean, each.low, each.high) if each else (None, None, None) for each in own]
+            [(each.mean, each.low, each.high) if each else (None, None, None) for each in own],
+            values_only=True,
         )
         name = _by_method(titled(row.measure, group.measure.unit), row, group)
         cells = [name, verdict_of(row, group), " → ".join(each.value for each in means), *_numbers(look, row)]

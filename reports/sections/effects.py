@@ -50,7 +50,8 @@ def effects_figure(look: Lookup, effects: Sequence[Effect]) -> Figure:
     }
     title = titled(f"Effect on {look.subject(measure)}", measure.unit)
     caption = sentences(
-        f"Effects on {look.subject(measure)}, with {percent(look.design.confidence)} intervals.",
+        f"Effects on {look.subject(measure)}, with {percent(look.design.confidence)} intervals that hold "
+        f"together{'' if effects[0].base is None else ' within a scenario'}.",
         f"{len(drawn)} of {len(effects):,} are drawn." if len(drawn) < len(effects) else "",
     )
     return Figure("effects", caption, IntervalChart(strips, title, list(key.items()), [(0.0, ZERO)]))

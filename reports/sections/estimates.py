@@ -10,18 +10,21 @@ from halfwidth.results.tables import Estimate, MeasureRow, Risk
 from ..charts.intervals import DOTS, MEAN, MOST_DOTS, SPREAD, IntervalChart, Mark, Strip
 from ..document import Block, Figure, Heading, Paragraph, Row, Table
 from ..lookup import Lookup
-from ..rounding import Rounded, about, percent, rounded, rounded_together
+from ..rounding import Rounded, about, percents, rounded, rounded_together
 from ..text import capital, sentences, titled
 from ..words.cautions import ABOUT_COMPARISONS, beside, marks
 from ..words.headlines import extreme
-from .tabulate import AFTER_SELECTION, MOST_SHARED_ROWS, MOST_STRIPS, measure_heading, side_by_side, tabulate
+from ..words.methods import PIECES
+from .tabulate import (
+    AFTER_SELECTION,
+    MOST_SHARED_ROWS,
+    MOST_STRIPS,
+    NO_STEADY_STATE,
+    measure_heading,
+    side_by_side,
+    tabulate,
+)
 
-_COUNTED = {
-    "batch_means": "Batches",
-    "overlapping": "Batches",
-    "spaced": "Samples",
-    "regenerative": "Cycles",
-}
 _NOTES = {
     "Range of one run": "Range of one run is the prediction interval, where one more run should fall.",
     "Runs to halve": "Runs to halve is the replications in all that would halve the interval.",
@@ -41,7 +44,7 @@ def estimates(look: Lookup) -> Iterator[Block]:
     for measure in look.featured:
         if rows := look.estimates_of(measure):
             yield measure_heading(measure)
-            if any(row.mean is not None for row in rows):
+            if any(_can_be_drawn(look, row) for row in rows):
                 yield _figure(look, measure)
             yield _measure_table(look, measure)
             yield from beside(look, [measure.name], comparisons=False)
@@ -53,7 +56,7 @@ def estimates(look: Lookup) -> Iterator[Block]:
 def _of_one_scenario(look: Lookup) -> Iterator[Block]:
     """Its measures share a table."""
     rows = [row for measure in look.measures for row in look.estimates_of(measure)]
-    drawn = [look.measure[row.measure] for row in rows[: len(look.featured)] if row.mean is not None]
+    drawn = [look.measure[row.measure] for row in rows[: len(look.featured)] if _can_be_drawn(look, row)]
     if drawn:
         yield side_by_side([_figure(look, measure) for measure in drawn])
     if rows:
@@ -63,6 +66,10 @@ def _of_one_scenario(look: Lookup) -> Iterator[Block]:
         ]
         yield _table(look, "The estimates.", "Measure", named)
     yield from beside(look, [row.measure for row in rows], comparisons=False)
+
+
+def _can_be_drawn(look: Lookup, row: Estimate) -> bool:
+    return row.mean is not None and not look.drifts(row.measure, [row.scenario])
 
 
 def in_order(look: Lookup, measure: MeasureRow) -> list[Estimate]:
@@ -90,22 +97,19 @@ def cut_remark(look: Lookup, measure: MeasureRow) -> str:
 def _figure(look: Lookup, measure: MeasureRow) -> Figure:
     rows = in_order(look, measure)[:MOST_STRIPS]
     true_or_false = measure.name in look.design.probabilities
-    outcomes = [
-        each[:0] if true_or_false or each.size < 2 else each for each in outcomes_of(look, measure, rows)
-    ]
-    strips = [
-        Strip(
-            row.scenario if look.findings.scenarios[1:] else "",
-            [Mark(row.mean, row.low, row.high, MEAN)],
-            values,
-        )
-        for row, values in zip(rows, outcomes, strict=True)
-    ]
-    level = percent(rows[0].confidence)
+    strips = []
+    for row, values in zip(rows, outcomes_of(look, measure, rows), strict=True):
+        label = row.scenario if look.findings.scenarios[1:] else ""
+        if row.low is None and look.drifts(row.measure, [row.scenario]):
+            strips.append(Strip(label, remark=NO_STEADY_STATE))
+        else:
+            shown = values[:0] if true_or_false or values.size < 2 else values
+            strips.append(Strip(label, [Mark(row.mean, row.low, row.high, MEAN)], shown))
+    level = percents(row.confidence for row in rows)
     key = [(f"{level} interval", MEAN)]
-    if any(0 < each.size <= MOST_DOTS for each in outcomes):
+    if any(0 < strip.outcomes.size <= MOST_DOTS for strip in strips):
         key.append(("one replication", DOTS))
-    if any(each.size > MOST_DOTS for each in outcomes):
+    if any(strip.outcomes.size > MOST_DOTS for strip in strips):
         key.append(("histogram of replications", SPREAD))
     behind = " and the replications behind it" if len(key) > 1 else ""
     caption = sentences(
@@ -154,8 +158,8 @@ def _table(look: Lookup, caption: str, heading: str, rows: Sequence[tuple[str, E
         ]
         return Row(cells, flags_of(look, row))
 
-    interval = f"{percent(rows[0][1].confidence)} interval"
-    count = _COUNTED.get(look.design.steady_state or "", "Runs")
+    interval = f"{percents(row.confidence for _, row, _ in rows)} interval"
+    count = capital(PIECES.get(look.design.steady_state or "", "runs"))
     headings = [
         heading,
         "Estimate",
@@ -175,7 +179,13 @@ def _shared_table(look: Lookup, rows: Sequence[Estimate]) -> Table:
         name = titled(row.measure, look.measure[row.measure].unit)
         return Row([name, row.scenario, shown.value, shown.interval, f"{row.n:,}"], flags_of(look, row))
 
-    headings = ["Measure", "Scenario", "Estimate", f"{percent(rows[0].confidence)} interval", "n"]
+    headings = [
+        "Measure",
+        "Scenario",
+        "Estimate",
+        f"{percents(row.confidence for row in rows)} interval",
+        "n",
+    ]
     return tabulate(
         "The remaining estimates.",
         headings,

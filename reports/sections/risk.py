@@ -9,7 +9,7 @@ from ..charts.curves import CUT, SERIES
 from ..charts.intervals import MEAN, SPREAD, IntervalChart, Mark, Strip
 from ..document import Block, Figure, Paragraph, Row, Table
 from ..lookup import Lookup, grouped
-from ..rounding import percent, rounded
+from ..rounding import percent, percents, rounded
 from ..text import sentences, titled
 from ..words.cautions import notices
 from ..words.statements import amount
@@ -53,9 +53,11 @@ def _figure(look: Lookup, measure: MeasureRow, risks: Sequence[Risk]) -> Figure:
     key += [("limit", CUT)] if limits else []
     guides = [(limit, CUT) for limit in limits]
     chart = IntervalChart(strips, titled(measure.name, measure.unit), key, guides, histograms=True)
+    level = percents(row.confidence for row in rows)
+    dotted = any((mark.low is None) != (mark.high is None) for strip in strips for mark in strip.marks)
     caption = (
         f"The spread of {measure.name} from run to run, beside the uncertainty of its mean. "
-        f"Lines are {percent(rows[0].confidence)} intervals{'; a dotted end is unbounded' if pens else ''}."
+        f"Lines are {level} intervals{'; a dotted end is unbounded' if dotted else ''}."
     )
     return Figure("risk", sentences(caption, cut_remark(look, measure)), chart)
 
@@ -67,5 +69,5 @@ def _table(look: Lookup, measure: MeasureRow, risks: Sequence[Risk]) -> Table:
         what = quantile or f"probability above {amount(row.at, measure)}"
         return Row([row.scenario, what, shown.value, shown.interval], flags_of(look, row))
 
-    headings = ["Scenario", "Quantity", "Estimate", f"{percent(risks[0].confidence)} interval"]
+    headings = ["Scenario", "Quantity", "Estimate", f"{percents(row.confidence for row in risks)} interval"]
     return tabulate(f"Risk in {measure.name}, across replications.", headings, risks, to_row, text_columns=2)

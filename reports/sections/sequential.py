@@ -13,12 +13,21 @@ from ..lookup import Lookup
 from ..rounding import about, brief, rounded
 from ..text import counted, sentences, strong, titled
 from ..words.cautions import notices
-from ..words.promises import PROCEDURES, guarantee, precision_sentence, selection_headline
+from ..words.promises import PROCEDURES, precision_sentence
 from ..words.statements import versus
 from .tabulate import MOST_STRIPS, side_by_side, tabulate
 
 _DROPPED = Pen(GREY, "cross", 1.5)
 _MOST_PATHS = 6
+_TWO_STAGES = (
+    "Scenarios that varied more in the first stage got more replications, and none was dropped early."
+)
+_WORKINGS = {
+    "kn": "After the first stage, a scenario is dropped as soon as it is clearly behind another.",
+    "rinott": _TWO_STAGES,
+    "dudewicz_dalal": f"{_TWO_STAGES} It decides by a weighted mean of the stages, not by the plain estimate.",
+    "subset": "It drops the scenarios that are clearly behind another, and asks for no further runs.",
+}
 
 
 def selection(look: Lookup) -> Iterator[Block]:
@@ -28,20 +37,15 @@ def selection(look: Lookup) -> Iterator[Block]:
             "The scenarios that each job kept.",
             ["Job", "Kept"],
             jobs,
-            lambda job: Row([job[0], "; ".join(job[1])]),
+            lambda job: Row([job[0], "; ".join(map(look.name_within_job, job[1]))]),
             text_columns=2,
         )
     chosen = look.findings.selection
     if chosen is None:
         return
     total = counted(sum(chosen.replications.values()), "replication")
-    effort = f"The study used {PROCEDURES[chosen.procedure]} and {total} in all."
     yield Paragraph(
-        sentences(
-            selection_headline(look, chosen),
-            effort,
-            guarantee(look, chosen),
-        )
+        f"The study used {PROCEDURES[chosen.procedure]} and {total} in all. {_WORKINGS[chosen.procedure]}"
     )
     yield from notices(
         (each for each in look.findings.warnings if each.code == "selection_not_reached"), most=2
@@ -56,12 +60,9 @@ def _in_finishing_order(look: Lookup, chosen: Selection) -> list[str]:
     survivors = set(chosen.survivors)
 
     def place(name: str) -> tuple[int, ...]:
-        return (
-            name != chosen.best,
-            name not in survivors,
-            -_lasted(look, chosen, name),
-            rank.get(name, len(rank)),
-        )
+        # Only under KN do more replications mean that a scenario stayed in for longer.
+        lasted = _lasted(look, chosen, name) if chosen.procedure == "kn" else 0
+        return name != chosen.best, name not in survivors, -lasted, rank.get(name, len(rank))
 
     return sorted(chosen.replications, key=place)
 
@@ -72,14 +73,13 @@ def _lasted(look: Lookup, chosen: Selection, name: str) -> int:
 
 
 def _fate(look: Lookup, chosen: Selection, name: str) -> str:
-    outcome = look.details.selection
-    if outcome and name in outcome.tied:
+    if look.details.selection and name in look.details.selection.tied:
         return "tied"
     if name == chosen.best:
-        return "selected" if outcome is None or outcome.guaranteed else "leading"
+        return "selected"
     if name in chosen.survivors:
         return "still in"
-    return "dropped" if outcome and name in outcome.dropped_at else "not selected"
+    return "dropped" if chosen.procedure in ("kn", "subset") else "not selected"
 
 
 def _dropouts(look: Lookup, chosen: Selection, names: list[str]) -> Figure:
@@ -90,13 +90,12 @@ def _dropouts(look: Lookup, chosen: Selection, names: list[str]) -> Figure:
         key[fate] = pens.get(fate, Pen(BLUE, "ring", 1.5))
         strips.append(Strip(name, [Mark(lasted, 0, lasted, key[fate])]))
     guides = []
-    if look.details.selection:
-        guides, key["end of the first stage"] = [(float(look.details.selection.first_stage), CUT)], CUT
+    outcome = look.details.selection
+    if outcome and any(_lasted(look, chosen, name) > outcome.first_stage for name in names):
+        guides, key["end of the first stage"] = [(float(outcome.first_stage), CUT)], CUT
     caption = sentences(
-        "How many replications each scenario stayed in for.",
-        f"Only the {MOST_STRIPS} that lasted longest are drawn, of {len(names):,}."
-        if len(names) > MOST_STRIPS
-        else "",
+        "The replications of each scenario, and what became of it.",
+        f"Only the leading {MOST_STRIPS} of {len(names):,} are drawn." if len(names) > MOST_STRIPS else "",
     )
     chart = IntervalChart(strips, "Replications", list(key.items()), guides, whole_numbers=True)
     return Figure("selection", caption, chart)
@@ -105,14 +104,16 @@ def _dropouts(look: Lookup, chosen: Selection, names: list[str]) -> Figure:
 def _standings(look: Lookup, chosen: Selection, names: list[str]) -> Table:
     def to_row(name: str) -> Row:
         row = look.estimate.get((name, chosen.measure))
-        value = rounded(row.mean, row.low, row.high).value if row else ""
-        return Row([name, _fate(look, chosen, name), f"{_lasted(look, chosen, name):,}", value])
+        shown = rounded(row.mean, row.low, row.high) if row else rounded(None, None, None)
+        numbers = [shown.value, shown.alike(weighted[name]) if name in weighted else ""]
+        return Row([name, _fate(look, chosen, name), f"{_lasted(look, chosen, name):,}", *numbers])
 
     measure = look.measure[chosen.measure]
+    weighted = look.details.selection.weighted_means if look.details.selection else {}
     return tabulate(
         f"The outcome of selection on {titled(look.subject(measure), measure.unit)}. "
         "Estimates made after selection tend to flatter the winner.",
-        ["Scenario", "Outcome", "After replications", "Estimate"],
+        ["Scenario", "Outcome", "Replications", "Estimate", "Weighted mean"],
         names,
         to_row,
         text_columns=2,
@@ -123,17 +124,15 @@ def precision(look: Lookup) -> Iterator[Block]:
     outcome = look.details.precision
     if outcome is None:
         return
-    yield Paragraph(precision_sentence(look, outcome))
+    paths = sorted(outcome.paths, key=lambda path: path.reached)
+    grown = [path for path in paths if len(path.sizes) > 1]
+    cut = f"Only {_MOST_PATHS} intervals are drawn, any that missed first." if grown[_MOST_PATHS:] else ""
+    yield Paragraph(sentences(precision_sentence(look, outcome), cut))
     yield from notices(
         (each for each in look.findings.warnings if each.code == "precision_not_reached"), most=2
     )
-    paths = sorted(outcome.paths, key=lambda path: path.reached)
-    figures = [
-        _path_figure(look, outcome, path)
-        for path in [each for each in paths if len(each.sizes) > 1][:_MOST_PATHS]
-    ]
-    if figures:
-        yield side_by_side(figures)
+    if grown:
+        yield side_by_side([_path_figure(look, outcome, path) for path in grown[:_MOST_PATHS]])
     if paths:
         yield _paths_table(look, outcome, paths)
 

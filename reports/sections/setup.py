@@ -28,12 +28,13 @@ def setup(look: Lookup) -> Iterator[Block]:
     keys = list(dict.fromkeys(key for each in params.values() for key in each))
     varied = [key for key in keys if len({each.get(key) for each in params.values()}) > 1]
     yield _scenarios(look, params, varied)
+    if len((measures := _measures(look)).headings) > 1:
+        yield measures
     if shared := [
         (key, value) for key, value in next(iter(params.values()), {}).items() if key not in varied
     ]:
         yield Heading("Parameters of every scenario" if len(params) > 1 else "Parameters")
         yield Facts(shared)
-    yield _measures(look)
 
 
 def _flattened(params: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -90,7 +91,7 @@ def _scenarios(look: Lookup, params: dict[str, dict[str, str]], varied: list[str
 def _measures(look: Lookup) -> Table:
     def to_row(row: MeasureRow) -> Row:
         goal = {"min": "lower", "max": "higher", "none": ""}[row.goal]
-        return Row([row.name, look.design.definitions.get(row.name, ""), row.unit or "", goal])
+        return Row([row.name, look.definition(row.name) or "", row.unit or "", goal])
 
     headings = ["Measure", "What one run contributes", "Unit", "Better"]
     return tabulate(

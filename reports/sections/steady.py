@@ -11,7 +11,7 @@ from ..document import Block, Figure, Fold, Gallery, Heading, Paragraph, Row, Ta
 from ..lookup import Lookup
 from ..rounding import brief, fixed
 from ..text import counted, sentences, strong, titled, with_unit
-from ..words.cautions import marks, notices
+from ..words.cautions import marks
 from .tabulate import tabulate
 
 _OPEN_SETS, _MOST_SETS = 2, 12  # of four pictures each
@@ -54,9 +54,9 @@ def steady_state(look: Lookup) -> Iterator[Block]:
 
 def _picture_set(look: Lookup, curves: WarmupCurves) -> Iterator[Block]:
     cut = f"warm-up {with_unit(brief(curves.warmup), look.design.time_unit)}"
-    yield Heading(curves.measure, f"{curves.scenario} · {cut}" if look.findings.scenarios[1:] else cut)
+    scenario = [curves.scenario] if look.findings.scenarios[1:] else []
+    yield Heading(curves.measure, " · ".join([*scenario, cut, *marks(_troubles(look, curves))]))
     yield Gallery(list(_pictures(look, curves)))
-    yield from notices(_troubles(look, curves), most=1)
 
 
 def _where(look: Lookup, about: WarmupCurves | Correlation) -> str:

@@ -9,10 +9,10 @@ from ..charts.curves import CUT, SERIES, ZERO, CurveChart, Guide, Series
 from ..charts.heat import HeatMap
 from ..document import Block, Figure, Gallery, Heading, Paragraph
 from ..lookup import Group, Lookup, grouped
-from ..rounding import Estimated, exact, fixed, percent, rounded
+from ..rounding import Estimated, exact, fixed, percents, rounded
 from ..text import capital, listed, named, sentences, titled
 from ..words.headlines import extreme
-from ..words.statements import level_of
+from ..words.statements import levels_of
 from .effects import effects_figure, effects_table
 from .grid import Dimension, Grid, Place, spread_out
 from .tabulate import measure_heading, side_by_side
@@ -95,7 +95,7 @@ def _response(look: Lookup, grid: Grid, measure: MeasureRow, along: Dimension, a
         rows = [look.estimate.get((name, measure.name)) if name else None for name in names]
         values = [(row.mean, row.low, row.high) if row else (None, None, None) for row in rows]
         series.append(_series(across.setting(level) if across else "", along, values, turn))
-    level = percent(look.ranked(measure)[0].confidence)
+    level = percents(row.confidence for row in look.ranked(measure))
     caption = sentences(
         f"{capital(look.subject(measure))} against {along.title}{grid.held(anchor, along, across)}, "
         f"with {level} interval bands.",
@@ -165,7 +165,7 @@ def _differences(look: Lookup, grid: Grid, group: Group, jobs: Sequence[Dimensio
     title = titled(f"Difference in {look.subject(group.measure)}", group.measure.unit)
     caption = sentences(
         f"How each difference in {look.subject(group.measure)} moves with {along.title}. "
-        f"The bands are {level_of(group.rows[0])} intervals within each job, not across the sweep.",
+        f"The bands are {levels_of(group.rows)} intervals within each job, not across the sweep.",
         f"{len(series)} of {len(lines):,} differences are drawn." if len(series) < len(lines) else "",
     )
     chart = CurveChart(series, along.title, title, along.ticks, horizontals=[Guide(0, ZERO)])

@@ -12,6 +12,7 @@ MOST_ROWS = 500  # of one measure's table
 MOST_SHARED_ROWS = 2000  # of a table that many measures share
 MOST_STRIPS = 20  # rows of a chart
 AFTER_SELECTION = "after selection"
+NO_STEADY_STATE = "no steady state"  # in place of a value that grows with the run, and would dwarf the rest
 
 
 def tabulate(

@@ -7,16 +7,17 @@ from halfwidth.results.tables import Caution, Comparison, MeasureRow, Selection
 
 from ..document import Answer, Finding, Sketch
 from ..lookup import Group, Lookup, grouped
-from ..rounding import percent, rounded_together, span_of
+from ..rounding import percent, percents, rounded_together, span_of
 from ..text import capital, counted, named, sentences, strong, with_unit
 from .cautions import caution_line
-from .headlines import duel_headline, extreme, headline, leader_remark
+from .headlines import duel_headline, extreme, headline, job_tallies, leader_remark
 from .methods import warmup_sentence
 from .promises import guarantee, precision_sentence, selection_headline
 from .statements import (
     comparison_sentence,
     effect_sentence,
     estimate_sentence,
+    level_of,
     risk_sentence,
     verdict_of,
 )
@@ -33,17 +34,21 @@ def outline(look: Lookup) -> list[str]:
         runs = span_of(row.replications for row in scenarios)
         size = "one run" if runs == "1" else f"{runs} replications"
         parts.append(f"{size} each" if len(scenarios) > 1 else size)
-    return [*parts, f"{percent(look.design.confidence)} confidence"]
+    if look.design.joint:
+        return [*parts, f"{percent(look.design.confidence)} confidence across all measures"]
+    levels = [row.confidence for row in look.findings.estimates] or [look.design.confidence]
+    return [*parts, f"{percents(levels)} confidence"]
 
 
 def answers(look: Lookup, room: int) -> list[Answer]:
     """Once `room` sentences have been spent on detail, later measures get their headline alone."""
     about_measures = [*_compared(look), *_uncompared(look)]
     made = [_selected(look, look.findings.selection)] if look.findings.selection else []
+    made += _job_selections(look)
     for position, answer in enumerate(about_measures[:MOST_ANSWERS]):
         room -= len(answer.findings)
         made.append(answer if room >= 0 or position == 0 else replace(answer, findings=(), remark=""))
-    made += [*_job_selections(look), *_effects(look), *_risks(look)]
+    made += [*_effects(look), *_risks(look)]
     steps = sentences(
         warmup_sentence(look) if look.design.warmup_rule else "",
         precision_sentence(look, look.details.precision) if look.details.precision else "",
@@ -51,7 +56,8 @@ def answers(look: Lookup, room: int) -> list[Answer]:
     if steps:
         made.append(Answer(steps))
     if len(about_measures) > MOST_ANSWERS:
-        made.append(Answer("Further measures and comparisons are in the report's tables."))
+        further = "Further measures and comparisons are in the report's tables."
+        made.append(Answer(further, remark=_by_chance(look, look.groups)))
     return made
 
 
@@ -80,38 +86,58 @@ def _duel(look: Lookup, groups: Sequence[Group]) -> Answer:
         findings,
         sentences(
             _left_out(len(groups) - len(shown), "measure"),
-            "Each measure is judged on its own, so among this many a few may look clear by chance."
-            if many and not look.design.joint
-            else "",
+            _by_chance(look, groups),
             _after_selection(groups[0]),
         ),
         caution_line(warning for group in groups for warning in _warnings(look, group)),
     )
 
 
+def _by_chance(look: Lookup, groups: Sequence[Group]) -> str:
+    if look.design.joint or len({group.measure.name for group in groups}) <= MOST_ANSWERS:
+        return ""
+    return "Each measure is judged on its own, so among this many a few may look clear by chance."
+
+
 def _field(look: Lookup, group: Group) -> Answer:
-    pairs = group.pairs
-    if len(pairs) > MOST_FINDINGS:
-        pairs = group.foremost[: MOST_FINDINGS // 2]
-    rows = [pair[0] for pair in pairs]
-    findings = [_finding(look, group, pair, rows, alone=len(pairs) == 1) for pair in pairs]
+    findings, cut = _field_findings(look, group)
     caution = caution_line(_warnings(look, group))
     if len(group.pairs) == 1:
-        own = look.estimate.get((rows[0].scenario, rows[0].measure))
+        own = look.estimate.get((group.rows[0].scenario, group.measure.name))
         level = [Finding(estimate_sentence(look, own))] if own else []
         return Answer(findings[0].sentence, level, _after_selection(group), caution)
     selected = look.findings.selection and look.findings.selection.measure == group.measure.name
     decisive = group.measure == look.groups[0].measure and not selected
     said, aside = headline(look, group), leader_remark(look, group) if decisive else ""
-    if aside and len(pairs) < len(group.pairs):  # among many, which one leads matters more than a count
+    if aside and cut:  # among many, which one leads matters more than a count
         said, aside = aside, said
-    remark = sentences(
-        aside,
-        _left_out(len(group.pairs) - len(pairs), "comparison"),
-        "" if group.corrected else "Each comparison is judged on its own, so some may look clear by chance.",
-        _after_selection(group),
+    return Answer(
+        said, findings, sentences(aside, cut, _reach(look, group), _after_selection(group)), caution
     )
-    return Answer(said, findings, remark, caution)
+
+
+def _field_findings(look: Lookup, group: Group) -> tuple[list[Finding], str]:
+    """A sentence for each pair. If they are too many, a sentence that says which were chosen as well."""
+    pairs, cut = group.pairs, ""
+    if len(pairs) > MOST_FINDINGS:
+        tallies = job_tallies(look, group)
+        if 3 < len(tallies) <= MOST_FINDINGS:  # fewer make the headline
+            return [Finding(f"Against {strong(b)}, {strong(a)} {tally}.") for a, b, tally in tallies], ""
+        pairs = group.foremost[: MOST_FINDINGS // 2]
+        cut = f"Listed here are the {len(pairs)} {group.order} of {len(group.pairs):,} comparisons."
+    rows = [pair[0] for pair in pairs]
+    return [_finding(look, group, pair, rows, alone=len(pairs) == 1) for pair in pairs], cut
+
+
+def _reach(look: Lookup, group: Group) -> str:
+    """How far the stated confidence extends. Said once for each family."""
+    if group is not next(each for each in look.groups if each.family == group.family):
+        return ""
+    if group.together:
+        covers = f"The {level_of(group.rows[0])} confidence covers all these comparisons together."
+        return "" if _after_selection(group) else covers
+    unit = "job" if group.corrected else "comparison"
+    return f"Each {unit} is judged on its own, so a difference may look clear by chance."
 
 
 def _finding(
@@ -128,7 +154,8 @@ def _sketch(row: Comparison, beside: Sequence[Comparison]) -> Sketch | None:
     ends = [end for other in beside for end in (other.low, other.high) if end] or [-1.0, 1.0]
     ends += [-end for end in ends] if len(beside) == 1 else [0.0]
     left, width = min(ends), max(ends) - min(ends)
-    return Sketch(*((value - left) / width for value in (row.low, row.difference, row.high, 0.0)))
+    low, estimate, high, zero = ((value - left) / width for value in (row.low, row.difference, row.high, 0))
+    return Sketch(low, estimate, high, zero, own_scale=len(beside) == 1)
 
 
 def _warnings(look: Lookup, group: Group) -> list[Caution]:
@@ -154,7 +181,7 @@ def _uncompared(look: Lookup) -> Iterator[Answer]:
     if compared and measures and len(look.findings.scenarios) > 1:
         shown = measures[:MOST_FINDINGS]
         yield Answer(
-            "Estimated, but not compared:",
+            f"Estimated but not compared{'' if look.details.sweep else ', so the order may be chance'}:",
             [Finding(_range(look, measure)) for measure in shown],
             _left_out(len(measures) - len(shown), "measure"),
             caution_line(warning for measure in shown for warning in _warnings_anywhere(look, measure)),
@@ -182,7 +209,7 @@ def _range(look: Lookup, measure: MeasureRow) -> str:
     if len(ranked) < 2:
         return estimate_sentence(look, ranked[0]) if ranked else f"{subject} has no interval in any scenario."
     first, last = ranked[0], ranked[-1]
-    shown = rounded_together([(row.mean, row.low, row.high) for row in (first, last)])
+    shown = rounded_together([(row.mean, row.low, row.high) for row in (first, last)], values_only=True)
     low, high = (with_unit(each.value, measure.unit) for each in shown)
     if low == high:
         return f"Every estimate of {look.subject(measure)} rounds to {low}."
@@ -205,7 +232,10 @@ def _levels(look: Lookup, measure: MeasureRow) -> Answer:
 
 def _job_selections(look: Lookup) -> Iterator[Answer]:
     if jobs := list(look.details.job_selections.items()):
-        findings = [Finding(f"The job {job} kept {named(kept)}.") for job, kept in jobs[:MOST_FINDINGS]]
+        findings = [
+            Finding(f"At {job}, it kept {named([look.name_within_job(name) for name in kept])}.")
+            for job, kept in jobs[:MOST_FINDINGS]
+        ]
         yield Answer(
             "Selection was made within each job of the sweep, not across them.",
             findings,
@@ -228,7 +258,7 @@ def _effects(look: Lookup) -> Iterator[Answer]:
         named(each.factors) for each in effects if len(each.factors) == 2 and each.significant
     )
     yield Answer(
-        "The largest effect of each factor, averaged over the others:",
+        "The largest effect of each factor from its first level, averaged over the others:",
         [Finding(effect_sentence(look, effect)) for effect in main[: MOST_FINDINGS // 2]],
         f"{next(iter(pairs))} interact: the effect of one depends on the level of the other."
         if pairs

@@ -6,7 +6,7 @@ from halfwidth.results.tables import Caution, WarningCode
 
 from ..document import Notice
 from ..lookup import Lookup, grouped
-from ..text import capital, counted, listed, named, titled
+from ..text import capital, counted, listed, named, sentences, titled
 
 # From the gravest to the mildest.
 TITLES: dict[WarningCode, str] = {
@@ -16,6 +16,7 @@ TITLES: dict[WarningCode, str] = {
     "not_reproducible": "not reproducible",
     "selection_not_reached": "selection not guaranteed",
     "precision_not_reached": "precision not reached",
+    "unequal_windows": "jobs cover different times",
     "run_too_short": "run too short",
     "initial_bias": "warm-up too short",
     "correlated_batches": "correlated batches",
@@ -29,7 +30,11 @@ TITLES: dict[WarningCode, str] = {
 }
 _ABOUT_THE_STUDY = frozenset({"job_failed", "not_reproducible"})
 _HARMLESS = _ABOUT_THE_STUDY | {"crn_ineffective"}  # these cast no doubt on any one number
-ABOUT_COMPARISONS = frozenset({"welch_with_crn", "crn_ineffective", "unequal_variances"})
+_IN_OWN_SECTION = _ABOUT_THE_STUDY | {"selection_not_reached", "precision_not_reached"}
+_TOO_HOPEFUL = frozenset(
+    {"run_too_short", "initial_bias", "correlated_batches", "unequal_variances", "skewed"}
+)
+ABOUT_COMPARISONS = frozenset({"welch_with_crn", "crn_ineffective", "unequal_variances", "unequal_windows"})
 
 
 def _by_gravity(warnings: Iterable[Caution]) -> list[tuple[WarningCode, list[Caution]]]:
@@ -46,7 +51,8 @@ def caution_line(warnings: Iterable[Caution]) -> str:
     """What to bear in mind beside a conclusion."""
     kinds = _by_gravity(warning for warning in warnings if warning.code not in _HARMLESS)
     phrases = [titled(TITLES[code], _places(same) if len(kinds) <= 2 else "") for code, same in kinds]
-    return f"Caution: {'; '.join(phrases)}." if phrases else ""
+    doubt = "Intervals may miss more often than stated." if _TOO_HOPEFUL & dict(kinds).keys() else ""
+    return sentences(f"Caution: {'; '.join(phrases)}.", doubt) if phrases else ""
 
 
 def notices(warnings: Iterable[Caution], most: int) -> list[Notice]:
@@ -64,7 +70,7 @@ def notices(warnings: Iterable[Caution], most: int) -> list[Notice]:
 def beside(look: Lookup, measures: Sequence[str | None], comparisons: bool) -> list[Notice]:
     """The notices that belong under these measures' comparisons, or else under their estimates."""
     warnings = (each for each in look.findings.warnings if not look.is_about_risk(each))
-    own = (each for each in warnings if each.measure in measures and each.code not in _ABOUT_THE_STUDY)
+    own = (each for each in warnings if each.measure in measures and each.code not in _IN_OWN_SECTION)
     return notices((each for each in own if (each.code in ABOUT_COMPARISONS) == comparisons), most=2)
 
 

@@ -6,7 +6,7 @@ from halfwidth.results.tables import Comparison, MeasureRow
 
 from ..document import Verdict
 from ..lookup import Group, Lookup, grouped
-from ..text import capital, counted, listed, named, strong
+from ..text import capital, counted, listed, named, sentences, strong
 from .statements import level_of, reference, verdict_of
 
 
@@ -14,42 +14,65 @@ def extreme(measure: MeasureRow) -> str:
     return "highest" if measure.goal == "max" else "lowest"
 
 
+def superlative(look: Lookup, measure: MeasureRow) -> str:
+    """For example "lowest mean wait"."""
+    return f"{extreme(measure)} {look.label(measure)}"
+
+
 def headline(look: Lookup, group: Group) -> str:
-    rows = [pair[0] for pair in group.pairs]
-    if all(row.low is None for row in rows):
+    rows = [pair[0] for pair in group.pairs if pair[0].low is not None]
+    if not rows:
         return f"No comparison of {look.subject(group.measure)} could be made."
+    return sentences(_conclusion(look, group, rows), _unanswered(look, group))
+
+
+def _conclusion(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
+    """From the `rows` that have an interval."""
     if group.plan == "best":
-        return _contenders(look, group)
-    if (winner := proven_best(group)) is not None:
-        return _crowned(look, group, winner)
+        return _best_by_job(look, group, rows) if group.jobs > 1 else _contenders(look, group, rows)
+    if (winner := _proven_best(group)) is not None:
+        return _crowned(look, group, winner, len(_members(group)))
     if group.against is not None:
         return _against_one(look, group, rows)
-    if look.within_jobs and (said := _job_by_job(look, group, rows)):
-        return said
+    subject, tallies = look.subject(group.measure), job_tallies(look, group)
+    standards = {other for _, other, _ in tallies}
+    if len(tallies) <= 3 and len(standards) == 1:
+        clauses = "; ".join(f"{strong(name)} {tally}" for name, _, tally in tallies)
+        return f"Against {strong(standards.pop())} on {subject}, {clauses}."
     clear = sum(row.significant for row in rows)
-    scope = " within the jobs of the sweep" if look.within_jobs else ""
+    scope = " within the jobs of the sweep" if group.jobs > 1 else ""
     return (
-        f"{capital(look.subject(group.measure))} differs clearly in {f'{clear:,}' if clear else 'none'} of the "
+        f"{capital(subject)} differs clearly in {f'{clear:,}' if clear else 'none'} of the "
         f"{counted(len(rows), 'pair')} compared{scope}."
     )
 
 
-def _job_by_job(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
-    """Follows each pair of named scenarios across the jobs, if there are few enough to name."""
-    base = {point.scenario: point.base for point in look.details.sweep.points} if look.details.sweep else {}
-    pairs = grouped(rows, lambda row: (base.get(row.scenario), base.get(str(row.against))))
-    clauses: list[str] = []
-    for (name, other), each_job in pairs.items():
-        if name is None or other is None or name == other or len(pairs) > 3:
-            return ""
-        clear = grouped((row for row in each_job if row.significant), lambda row: (row.difference or 0) > 0)
+def _unanswered(look: Lookup, group: Group) -> str:
+    """A scenario that could not be compared may be the worst of all, so no conclusion passes over it."""
+    rows = [pair[0] for pair in group.pairs if pair[0].low is None]
+    names = dict.fromkeys(
+        name for row in rows for name in (row.scenario, row.against) if isinstance(name, str)
+    )
+    if drifting := [name for name in names if look.drifts(group.measure.name, [name])]:
+        return f"There is no steady state in {named(drifting, 2)}."
+    return f"{counted(len(rows), 'comparison')} could not be made." if rows else ""
+
+
+def job_tallies(look: Lookup, group: Group) -> list[tuple[str, str, str]]:
+    """Each scenario, the one that it is set against, and how it fared across the jobs of a multirun."""
+    if group.jobs == 1 or group.against is not None:
+        return []
+    pairs = grouped(
+        (pair[0] for pair in group.pairs),
+        lambda row: (look.name_within_job(row.scenario), look.name_within_job(str(row.against))),
+    )
+    tallies = []
+    for (name, other), rows in pairs.items():
+        clear = grouped((row for row in rows if row.significant), lambda row: (row.difference or 0) > 0)
         moves = [f"{'higher' if rises else 'lower'} in {len(same):,}" for rises, same in clear.items()]
         how = f"is clearly {listed(moves)}" if moves else "differs clearly in none"
-        clauses.append(f"{strong(name)} {how} of {counted(len(each_job), 'setting')}")
-    standards = {other for _, other in pairs}
-    if len(standards) > 1:
-        return ""
-    return f"Against {strong(str(standards.pop()))} on {look.subject(group.measure)}, {'; '.join(clauses)}."
+        tallies.append((name, other, f"{how} of {counted(len(rows), 'setting')}"))
+    return tallies
 
 
 def _members(group: Group) -> set[str]:
@@ -59,47 +82,77 @@ def _members(group: Group) -> set[str]:
     return names
 
 
-def _crowned(look: Lookup, group: Group, winner: str) -> str:
+def _crowned(look: Lookup, group: Group, winner: str, rivals: int) -> str:
     return (
-        f"{strong(winner)} has the {extreme(group.measure)} {look.label(group.measure)} of the "
-        f"{counted(len(_members(group)), 'scenario')} compared, with {level_of(group.rows[0])} confidence."
+        f"{strong(winner)} has the {superlative(look, group.measure)} of the "
+        f"{counted(rivals, 'scenario')} compared, with {level_of(group.rows[0])} confidence."
     )
 
 
-def proven_best(group: Group) -> str | None:
-    """The scenario that clear differences, holding together, put ahead of every other."""
-    uncorrected = len(group.pairs) > 1 and not group.corrected
-    if uncorrected or group.measure.goal == "none" or group.plan == "best":
+def _proven_best(group: Group) -> str | None:
+    """The scenario that comparisons, holding together, put ahead of every other.
+
+    After selection they are not adjusted for it, and the selection's own guarantee is the answer.
+    """
+    if not group.together or group.measure.goal == "none" or any(row.after_selection for row in group.rows):
         return None
-    beats: dict[str, list[str]] = {}
+    return _unbeaten(group) or _clear_of_the_rest(group)
+
+
+def _unbeaten(group: Group) -> str | None:
+    beaten = set()
     for pair in group.pairs:
         row = pair[0]
         if isinstance(row.against, str) and all(each.significant for each in pair):
-            ahead = verdict_of(row, group) == "better"
-            winner, loser = (row.scenario, row.against) if ahead else (row.against, row.scenario)
-            beats.setdefault(winner, []).append(loser)
+            beaten.add(row.against if verdict_of(row, group) == "better" else row.scenario)
     # Clear differences never form a circle, so a lone unbeaten scenario is ahead of all by some chain.
-    unbeaten = _members(group).difference(*beats.values())
-    return unbeaten.pop() if len(unbeaten) == 1 and beats else None
+    unbeaten = _members(group) - beaten
+    return unbeaten.pop() if len(unbeaten) == 1 else None
 
 
-def _contenders(look: Lookup, group: Group) -> str:
-    verdicts = grouped((pair[0] for pair in group.pairs), lambda row: verdict_of(row, group))
+def _clear_of_the_rest(group: Group) -> str | None:
+    """Intervals against one standard that hold together also order any two scenarios that they set apart."""
+    if not isinstance(group.against, str):
+        return None
+    own, rivals = [], [0.0]  # the standard's difference from itself
+    for row in group.rows:
+        if row.low is None or row.high is None:
+            return None
+        at_best, at_worst = (row.low, row.high) if group.measure.goal == "min" else (-row.high, -row.low)
+        if row.scenario == group.leader:
+            own.append(at_worst)
+        else:
+            rivals.append(at_best)
+    return group.leader if own and max(own) < min(rivals) else None
+
+
+def _best_by_job(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
+    best = (row.scenario for row in rows if verdict_of(row, group) == "best")
+    wins = sorted(grouped(best, look.name_within_job).items(), key=lambda item: -len(item[1]))
+    label, settings = superlative(look, group.measure), counted(group.jobs, "setting")
+    if not wins:
+        return f"No scenario is shown to have the {label} in any of the {settings}."
+    (first, most), *rest = wins
+    others = "".join(f"; {strong(name)} in {len(jobs):,}" for name, jobs in rest[:2])
+    return f"{strong(first)} is shown to have the {label} in {len(most):,} of {settings}{others}."
+
+
+def _contenders(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
+    verdicts = grouped(rows, lambda row: verdict_of(row, group))
     best, out = verdicts.get("best", []), verdicts.get("ruled out", [])
-    label = f"{extreme(group.measure)} {look.label(group.measure)}"
-    if look.within_jobs:
-        return f"The scenario with the {label} is singled out in {counted(len(best), 'job')} of the sweep."
-    if len(best) == 1 and "unclear" not in verdicts:
-        return _crowned(look, group, best[0].scenario)
+    label = superlative(look, group.measure)
+    if len(best) == 1:
+        return _crowned(look, group, best[0].scenario, len(rows))
     if not out:
         return f"No scenario can yet be ruled out as having the {label}."
-    left = [pair[0].scenario for pair in group.pairs if verdict_of(pair[0], group) != "ruled out"]
+    left = [row.scenario for row in rows if verdict_of(row, group) != "ruled out"]
     if not left:
         return f"No one scenario has the {label}: the leaders tie in these runs."
-    rest = f"with {level_of(group.rows[0])} confidence; {counted(len(out), 'scenario')} can be ruled out."
-    if len(left) > 3:
-        return f"The {label} belongs to one of {counted(len(left), 'scenario')}, {rest}"
-    return f"The {label} belongs to one of {named(left)}, {rest}"
+    who = counted(len(left), "scenario") if len(left) > 3 else named(left)
+    return (
+        f"The {label} belongs to {'one of ' if left[1:] else ''}{who}, with {level_of(rows[0])} confidence; "
+        f"{counted(len(out), 'scenario')} can be ruled out."
+    )
 
 
 def _against_one(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
@@ -107,10 +160,11 @@ def _against_one(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
     other, subject = reference(group.against, group.measure), look.subject(group.measure)
     clear = grouped((row for row in rows if row.significant), lambda row: (row.difference or 0) > 0)
     if not clear:
-        return f"No scenario differs clearly from {other} in {subject}."
+        which = "scenario" if len(rows) == len(group.pairs) else "scenario that could be compared"
+        return f"No {which} differs clearly from {other} in {subject}."
     clauses: list[str] = []
     for rises in sorted(clear, reverse=group.measure.goal == "max"):  # the good news first
-        who = _some(clear[rises], len(rows))
+        who = _some(clear[rises], len(group.pairs))
         if isinstance(group.against, str):
             verb = ("raise" if rises else "lower") + ("s" if len(clear[rises]) == 1 else "")
             clauses.append(f"{who} clearly {verb} {'it' if clauses else f'{subject} against {other}'}")
@@ -124,21 +178,16 @@ def _some(rows: Sequence[Comparison], total: int) -> str:
     names = [row.scenario for row in rows]
     if len(names) == total > 2:
         return f"all {total:,} {'alternatives' if isinstance(rows[0].against, str) else 'scenarios'}"
-    return named(names) if len(names) <= 3 else counted(len(names), "scenario")
+    return named(names) if len(names) <= 3 else f"{len(names):,} of {counted(total, 'scenario')}"
 
 
 def leader_remark(look: Lookup, group: Group) -> str:
     """Names the scenario that looks best, where the comparisons stop short of showing it."""
-    if (
-        group.measure.goal == "none"
-        or group.plan in ("best", "target")
-        or look.within_jobs
-        or proven_best(group)
-    ):
+    if group.measure.goal == "none" or group.plan in ("best", "target") or group.jobs > 1:
         return ""
     members = _members(group)
     ranked = [row for row in look.ranked(group.measure) if row.scenario in members]
-    if len(ranked) < 3 or ranked[0].mean == ranked[1].mean:
+    if _proven_best(group) or len(ranked) < 3 or ranked[0].mean == ranked[1].mean:
         return ""
     return (
         f"{strong(ranked[0].scenario)} has the {extreme(group.measure)} estimate of "
@@ -151,14 +200,19 @@ def duel_headline(groups: Sequence[Group]) -> str:
     row = groups[0].rows[0]
     name, other = strong(row.scenario), strong(str(row.against))
     verdicts = grouped(groups, lambda group: verdict_of(group.rows[0], group))
+
+    def on(verdict: Verdict) -> str:
+        measures = [group.measure.name for group in verdicts[verdict]]
+        return f"on {listed(measures) if len(measures) <= 3 else counted(len(measures), 'measure')}"
+
+    if list(verdicts) == ["no answer"]:
+        return f"{name} cannot be compared with {other}."
     order: tuple[Verdict, ...] = ("better", "worse", "lower", "higher")
     clauses: list[str] = []
     for verdict in filter(verdicts.__contains__, order):
-        measures = [group.measure.name for group in verdicts[verdict]]
-        which = listed(measures) if len(measures) <= 3 else counted(len(measures), "measure")
-        clauses.append(f"{verdict} on {which}" if clauses else f"{verdict} than {other} on {which}")
+        clauses.append(f"{verdict} {on(verdict)}" if clauses else f"{verdict} than {other} {on(verdict)}")
+    gap = f"They cannot be compared {on('no answer')}." if "no answer" in verdicts else ""
     if clauses:
-        return f"{name} is clearly {', and '.join(clauses)}."
-    if all(group.rows[0].low is None for group in groups):
-        return f"{name} cannot be compared with {other}."
-    return f"These runs show no clear difference between {name} and {other}."
+        return sentences(f"{name} is clearly {', and '.join(clauses)}.", gap)
+    where = f" {on('unclear')}" if gap else ""
+    return sentences(f"These runs show no clear difference between {name} and {other}{where}.", gap)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from halfwidth.results.tables import Comparison
+
 from ..lookup import Group, Lookup, grouped
-from ..rounding import brief, percent, span_of
+from ..rounding import brief, percent, percents, span_of
 from ..text import capital, counted, listed, sentences, with_unit
 from .promises import PROCEDURES, precision_target
-from .statements import amount, level_of, method_name
+from .statements import amount, levels_of, method_name
 
 ESTIMATORS = {
     "t": "Student t intervals across replications",
@@ -17,9 +19,10 @@ ESTIMATORS = {
     "classical": "intervals about the function of the overall means",
     "batch_means": "batch-means intervals",
     "overlapping": "overlapping batch-means intervals",
-    "spaced": "t intervals on samples spaced apart within the run",
-    "regenerative": "jackknife intervals over regenerative cycles",
+    "spaced": "spaced-sample t intervals",
+    "regenerative": "regenerative jackknife intervals",
 }
+PIECES = {"batch_means": "batches", "overlapping": "batches", "spaced": "samples", "regenerative": "cycles"}
 WARMUP_RULES = {
     "auto": "a conservative form of the MSER-5 rule",
     "mser5": "the MSER-5 rule",
@@ -66,7 +69,8 @@ def _length(look: Lookup) -> str:
     design, scenarios = look.design, look.findings.scenarios
     unit = design.time_unit or "time units"
     horizons = [row.horizon for row in scenarios if row.horizon is not None]
-    length = f"Each run lasted {span_of(horizons)} {unit}." if horizons else ""
+    which = "The" if sum(row.replications for row in scenarios) == 1 else "Each"
+    length = f"{which} run lasted {span_of(horizons)} {unit}." if horizons else ""
     if design.steady_state is None:
         return length
     cycle = with_unit(brief(design.cycle), unit)
@@ -79,6 +83,8 @@ def _length(look: Lookup) -> str:
 
 def warmup_sentence(look: Lookup) -> str:
     design, warmups = look.design, [row.warmup for row in look.findings.scenarios]
+    if design.model and look.details.reading:  # data beside a model are taken whole
+        warmups = [warmup for warmup in warmups if warmup]
     deleted = "nothing was deleted"
     if any(warmups):
         deleted = f"the first {span_of(warmups)} {design.time_unit or 'time units'} of a run were deleted"
@@ -99,8 +105,8 @@ def _precision(look: Lookup) -> str:
         )
     ending = "" if outcome.reached else ", which was not reached"
     if look.design.model is None:
-        return f"The intervals were checked against a half-width of {precision_target(outcome)}{ending}."
-    return f"{how}{rule}, aiming at a half-width of {precision_target(outcome)}{ending}."
+        return f"The intervals were checked against a precision of {precision_target(look, outcome)}{ending}."
+    return f"{how}{rule}, aiming at a precision of {precision_target(look, outcome)}{ending}."
 
 
 def _selection(look: Lookup) -> str:
@@ -128,7 +134,9 @@ def _estimates(look: Lookup) -> str:
     for (method, confidence), rows in kinds.items():
         measures = list(dict.fromkeys(row.measure for row in rows))
         scope = f" (for {listed(measures, 3)})" if len(kinds) > 1 else ""
-        phrases.append(f"{percent(confidence)} {ESTIMATORS.get(method, f'{method} intervals')}{scope}")
+        counts = [row.n for row in rows if row.low is not None]
+        pieces = f" from {span_of(counts)} {PIECES[method]}" if method in PIECES and counts else ""
+        phrases.append(f"{percent(confidence)} {ESTIMATORS[method]}{pieces}{scope}")
     if not phrases:
         return ""
     joint = f", so that {percent(look.design.confidence)} confidence holds across all measures (Bonferroni)"
@@ -145,18 +153,24 @@ def _comparisons(look: Lookup) -> Iterator[str]:
         yield "Estimates and comparisons were made after selection and are not adjusted for it."
 
 
-def methods_of(groups: Sequence[Group]) -> str:
-    return listed(list(dict.fromkeys(method_name(row.method) for group in groups for row in group.rows)))
+def methods_of(look: Lookup, groups: Sequence[Group]) -> str:
+    def name(row: Comparison) -> str:
+        own = look.estimate.get((row.scenario, row.measure))
+        # Against a fixed target, the interval is of the same kind as the scenario's own.
+        inherited = own and row.method == "t" and own.method in ("skew_adjusted", "guarded", *PIECES)
+        return method_name(own.method if own and inherited else row.method)
+
+    return listed(list(dict.fromkeys(name(row) for group in groups for row in group.rows)))
 
 
 def _family(look: Lookup, groups: Sequence[Group]) -> str:
     group = groups[0]
     row = group.rows[0]
-    methods = methods_of(groups)
+    methods = methods_of(look, groups)
     if group.plan == "best":
         return (
             f"Each scenario was compared with the best of the others by constrained multiple comparisons "
-            f"({methods}), which hold together with {level_of(row)} confidence for each measure."
+            f"({methods}), which hold together with {levels_of(group.rows)} confidence {_scope(look, group)}."
         )
     if not isinstance(row.against, str):
         what = "Differences from fixed targets"
@@ -168,18 +182,22 @@ def _family(look: Lookup, groups: Sequence[Group]) -> str:
 
 
 def correction_clause(look: Lookup, group: Group) -> str:
-    row = group.rows[0]
-    if len(group.pairs) == 1 and not look.design.joint and row.confidence == row.family_confidence:
-        return f" at {percent(row.confidence)} confidence"
-    if row.correction == "none":
-        return f" at {percent(row.confidence)} confidence each, with no correction for making several"
-    scope = "across all measures" if look.design.joint else "for each measure"
-    scope += " within each job" if look.within_jobs else ""
+    row, each = group.rows[0], percents(row.confidence for row in group.rows)
+    if row.correction == "none" and len(group.pairs) > group.jobs:
+        return f" at {each} confidence each, with no correction for making several"
+    if not group.corrected and row.confidence == row.family_confidence:
+        return f" at {each} confidence{' in each job' if group.jobs > 1 else ''}"
     how = {
-        "holm": f"Bonferroni's correction, {percent(row.confidence)} each; the tests follow Holm",
+        "holm": f"Bonferroni's correction, {each} each; the tests follow Holm",
         "dunnett": "Dunnett's correction",
-    }.get(row.correction, f"Bonferroni's correction, {percent(row.confidence)} each")
-    return f" that hold together with {level_of(row)} confidence {scope} ({how})"
+    }.get(row.correction, f"Bonferroni's correction, {each} each")
+    level = percents(row.family_confidence for row in group.rows)
+    return f" that hold together with {level} confidence {_scope(look, group)} ({how})"
+
+
+def _scope(look: Lookup, group: Group) -> str:
+    measures = "across all measures" if look.design.joint else "for each measure"
+    return f"{measures} within each job" if group.jobs > 1 else measures
 
 
 def _extras(look: Lookup) -> Iterator[str]:
@@ -188,8 +206,9 @@ def _extras(look: Lookup) -> Iterator[str]:
         yield "Quantiles across replications have intervals from order statistics."
     if "above" in kinds:
         yield "Probabilities of exceeding a limit have exact binomial intervals."
-    if look.details.sweep and look.details.sweep.effects:
+    if effects := look.details.sweep.effects if look.details.sweep else ():
+        interactions = " and two-factor interactions" if any(each.factors[1:] for each in effects) else ""
         yield (
-            "Main effects and two-factor interactions were estimated as contrasts of the scenarios' means, "
+            f"Main effects{interactions} were estimated as contrasts of the scenarios' means, "
             "with Bonferroni's correction."
         )

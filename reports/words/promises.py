@@ -5,8 +5,8 @@ from halfwidth.results.tables import Selection
 
 from ..lookup import Lookup
 from ..rounding import exact, percent, span_of
-from ..text import counted, named, strong, with_unit
-from .headlines import extreme
+from ..text import counted, listed, named, sentences, strong, with_unit
+from .headlines import superlative
 from .statements import amount
 
 PROCEDURES = {
@@ -22,8 +22,7 @@ def _guaranteed(look: Lookup) -> bool:
 
 
 def selection_headline(look: Lookup, selection: Selection) -> str:
-    measure = look.measure[selection.measure]
-    label = f"{extreme(measure)} {look.label(measure)}"
+    label = superlative(look, look.measure[selection.measure])
     if not _guaranteed(look):
         left = named(selection.survivors)
         return f"The search for the {label} is undecided, with {left} still in the running."
@@ -48,10 +47,25 @@ def guarantee(look: Lookup, selection: Selection) -> str:
     )
 
 
-def precision_target(outcome: PrecisionOutcome) -> str:
-    relative = [] if outcome.relative is None else [f"±{percent(outcome.relative)}"]
-    absolute = [] if outcome.absolute is None else [f"±{exact(outcome.absolute)}"]
-    return " or ".join(relative + absolute)
+def precision_target(look: Lookup, outcome: PrecisionOutcome) -> str:
+    """The half-width and what it is asked of, since the report's other intervals may well be wider."""
+    measures = [look.measure[name] for name in dict.fromkeys(path.measure for path in outcome.paths)]
+    differences = {path.against is not None for path in outcome.paths}
+    what = listed([look.subject(measure) for measure in measures], 3)
+    if True in differences:
+        what = (
+            f"{what} and the differences compared" if False in differences else f"each difference in {what}"
+        )
+    swept = look.details.sweep.factors if look.details.sweep else {}
+    if any(key in swept for key in ("precision.relative", "precision.absolute")):
+        return f"±h for {what}, with h set by each job"
+    units = {measure.unit for measure in measures}
+    sizes = []
+    if outcome.relative is not None:
+        sizes.append(f"±{percent(outcome.relative)}{' of the mean' if True in differences else ''}")
+    if outcome.absolute is not None:
+        sizes.append(with_unit(f"±{exact(outcome.absolute)}", units.pop() if len(units) == 1 else None))
+    return sentences(" or ".join(sizes), what and f"for {what}")
 
 
 def precision_sentence(look: Lookup, outcome: PrecisionOutcome) -> str:
@@ -63,6 +77,6 @@ def precision_sentence(look: Lookup, outcome: PrecisionOutcome) -> str:
         each = " per scenario" if len(scenarios) > 1 else ""
         effort = f"{span_of(row.replications for row in scenarios)} replications{each}"
     return (
-        f"The precision asked for, {precision_target(outcome)}, was "
+        f"The precision wanted, {precision_target(look, outcome)}, was "
         f"{'reached' if outcome.reached else 'not reached'} with {effort}."
     )

@@ -8,8 +8,7 @@ from ..text import listed
 def reading_facts(reading: Reading, most: int) -> list[tuple[str, str]]:
     """Labelled lines, naming at most `most` files and things skipped."""
     facts = [("File" if len(reading.files) == 1 else "Files", listed(reading.files, most))]
-    if all(label != "Format" for label, _ in reading.facts):
-        facts.append(("Format", reading.format))
+    facts.append(("Format", reading.format))
     facts += [*reading.facts, *(("Skipped", f"{what}: {why}") for what, why in reading.skipped[:most])]
     if len(reading.skipped) > most:
         facts.append(("Skipped", f"{len(reading.skipped) - most:,} more, listed in results.json"))

@@ -1,6 +1,6 @@
 """One row of results as one sentence."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from halfwidth.naming import level_text
 from halfwidth.results.details import Effect
@@ -19,6 +19,11 @@ METHODS = {
     "paired_proportions": "paired proportions",
     "proportions": "independent proportions",
     "binomial": "exact binomial",
+    "skew_adjusted": "skewness-adjusted t",
+    "guarded": "guarded t",
+    "batch_means": "batch-means",
+    "overlapping": "overlapping batch-means",
+    "spaced": "spaced-sample t",
 }
 
 
@@ -31,10 +36,16 @@ def level_of(row: Comparison) -> str:
     return percent(row.confidence if row.correction == "none" else row.family_confidence)
 
 
+def levels_of(rows: Iterable[Comparison]) -> str:
+    return " or ".join(dict.fromkeys(map(level_of, rows)))
+
+
 def verdict_of(row: Comparison, group: Group) -> Verdict:
     goal = group.measure.goal
-    if not row.significant or row.difference is None:
-        return "may be best" if group.plan == "best" and row.low is not None else "unclear"
+    if row.low is None or row.difference is None:
+        return "no answer"
+    if not row.significant:
+        return "may be best" if group.plan == "best" else "unclear"
     if group.plan == "best":
         worse_end, better_end = (row.high, row.low) if goal == "min" else (row.low, row.high)
         return "best" if worse_end == 0 and better_end != 0 else "ruled out"
@@ -104,9 +115,10 @@ def _unclear(look: Lookup, group: Group, row: Comparison, alone: bool) -> str:
     shown = rounded(row.difference, row.low, row.high)
     topic = f" in {look.subject(group.measure)}" if alone else ""
     needed = look.outlook.get((row.measure, row.scenario, row.against))
+    level = "" if level_of(row) == percent(look.design.confidence) else f"{level_of(row)} "
     return sentences(
         f"{strong(row.scenario)}: no clear difference from {reference(row.against, group.measure)}{topic} "
-        f"({with_unit(shown.value, group.measure.unit)}, interval {shown.interval}).",
+        f"({with_unit(shown.value, group.measure.unit)}, {level}interval {shown.interval}).",
         f"About {about(needed)} replications might settle it." if needed else "",
     )
 
@@ -132,8 +144,10 @@ def _against_the_best(look: Lookup, group: Group, row: Comparison) -> str:
 
 
 def _why_no_interval(look: Lookup, measure: str, scenarios: Sequence[str | float]) -> str:
-    if any(warning.code == "unstable" for warning in look.warnings_about(measure, scenarios)):
+    if look.drifts(measure, scenarios):
         return "it keeps drifting, so it has no steady state"
+    if scenarios[1:] and any(each.code == "unequal_windows" for each in look.warnings_about(measure, [])):
+        return "their runs cover different times"
     return "there are too few values to give an interval"
 
 
@@ -146,7 +160,7 @@ def estimate_sentence(look: Lookup, row: Estimate) -> str:
         value = with_unit(shown.value, measure.unit)
         return f"{opening} is {value} ({percent(row.confidence)} interval {shown.interval})."
     why = _why_no_interval(look, row.measure, [row.scenario])
-    seen = "" if row.mean is None else f"What was run gave {with_unit(brief(row.mean), measure.unit)}."
+    seen = "" if row.mean is None else f"What was run gave {with_unit(brief(row.mean, 3), measure.unit)}."
     return sentences(f"{opening} cannot be estimated: {why}.", seen)
 
 
@@ -155,6 +169,8 @@ def risk_sentence(look: Lookup, row: Risk) -> str:
     where = "" if len(look.findings.scenarios) == 1 else f" of {strong(row.scenario)}"
     if row.estimate is None:
         return f"The runs{where} gave too few values to estimate the risk in {row.measure}."
+    if look.drifts(row.measure, [row.scenario]):
+        return f"In a run{where}, {row.measure} keeps drifting, so its risk depends on the run's length."
     shown = rounded(row.estimate, row.low, row.high)
     bounded = row.low is not None or row.high is not None
     interval = (

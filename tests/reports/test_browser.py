@@ -145,3 +145,13 @@ def test_the_printed_report_opens_with_the_answer_and_keeps_its_charts_as_text(p
     pages = text.decode().split("\f")
     assert "cheap lowers mean cost by" in pages[0]
     assert any("clearly better" in each and "Figure 1." in each for each in pages)
+
+
+@pytest.mark.skipif(shutil.which("pdftotext") is None, reason="needs Poppler")
+def test_a_table_of_modest_length_is_printed_whole(page, run_report, tmp_path):
+    show(page, run_report("sweep", factors={"x": list(range(30))}))
+    if not page.evaluate("CSS.supports('selector(::details-content)')"):
+        pytest.skip("needs Chromium 131 or later")
+    page.pdf(path=tmp_path / "report.pdf", format="A4")
+    text = subprocess.run(["pdftotext", tmp_path / "report.pdf", "-"], check=True, capture_output=True).stdout
+    assert "x=29" in text.decode().split("Set-up")[-1]

@@ -8,11 +8,13 @@ import subprocess
 from dataclasses import fields, is_dataclass, replace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
+from halfwidth.reports.charts.intervals import IntervalChart, Strip
 from halfwidth.reports.document import Document, Facts, Heading, Paragraph, Row, Section, Table
 from halfwidth.reports.formats.markdown import markdown_page
 from halfwidth.reports.text import strong
@@ -75,6 +77,13 @@ def test_a_difference_is_drawn_where_it_lies(report):
 def test_every_replication_is_drawn(report):
     drawing = ElementTree.parse(next((report("standard").folder / "figures").glob("*-estimates.svg")))
     assert [path.get("d").count("M") for path in drawing.iter(f"{SVG}path")] == [1, 20, 20, 20, 20]
+
+
+def test_each_bar_of_a_histogram_holds_equally_many_whole_numbers():
+    chart = IntervalChart([Strip("", outcomes=np.repeat(np.arange(90.0), 10))], "count")
+    bars = list(ElementTree.fromstring(chart.svg(760, "")).iter(f"{SVG}rect"))[1:]
+    assert len(bars) > 10
+    assert len({bar.get("height") for bar in bars}) == 1
 
 
 def test_a_long_run_reports_what_correlation_did(report):

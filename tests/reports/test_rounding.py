@@ -13,7 +13,9 @@ from halfwidth.reports.rounding import about, percent, rounded, rounded_together
         ((0.12345, 0.12222, 0.12468), "0.1235", "0.1222 to 0.1247"),
         ((123456.7, 121111.1, 125802.3), "123,500", "121,100 to 125,800"),
         ((-0.001, -2.0, 2.0), "0.0", "−2.0 to 2.0"),
-        ((2.004, 0.004, 4.004), "2.004", "0.004 to 4.004"),
+        ((2.004, 0.004, 4.004), "2.0", "0.004 to 4.0"),
+        ((0.6, -0.003, 1.203), "0.60", "−0.003 to 1.20"),
+        ((1.0, 1e-17, 2.0), "1.0", "0.0 to 2.0"),
         ((3.21e-9, 3.01e-9, 3.41e-9), "3.21e-09", "3.01e-09 to 3.41e-09"),
         ((5.0, 5.0, 5.0), "5", "5 to 5"),
         ((0.3, 0.3, 0.1 + 0.2), "0.3", "0.3 to 0.3"),
@@ -33,6 +35,10 @@ def test_rounding_moves_no_end_by_more_than_a_sliver_of_the_interval(centre, hal
     low, high = ((centre + side * half_width) * 10.0**power for side in (-1, 1))
     ends = rounded(None, low, high).interval.replace("−", "-").replace(",", "").split(" to ")
     assert [float(end) for end in ends] == pytest.approx([low, high], abs=0.03 * (high - low), rel=0)
+
+
+def test_a_small_spread_beside_a_wide_interval_does_not_pass_for_none():
+    assert rounded(50.0, 20.0, 80.0).alike(0.23) == "0.2"
 
 
 def test_a_column_lines_up_unless_a_row_needs_its_digits():

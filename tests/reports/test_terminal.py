@@ -59,8 +59,10 @@ def test_warnings_are_grouped_capped_and_carry_their_codes(report):
     skewed = [Caution("skewed", f"s{number}", "cost", f"Skewness {number}.") for number in range(400)]
     missing = [Caution("missing_values", name, "cost", "Two are missing.") for name in "ab"]
     assert printed(print_warnings, report("standard").bundle, warnings=(*skewed, *missing)).splitlines() == [
+        "",
         "warning [missing_values]: Missing values",
         "  cost in a and b: Two are missing.",
+        "",
         "warning [skewed]: Skewed output",
         "  cost in s0: Skewness 0.",
         "  cost in s1: Skewness 1.",

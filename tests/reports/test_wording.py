@@ -2,8 +2,12 @@
 
 import re
 from dataclasses import replace
+from typing import get_args
 
 import pytest
+
+from halfwidth.reports.words.cautions import TITLES
+from halfwidth.results.tables import WarningCode
 
 
 def means(**levels):
@@ -38,22 +42,48 @@ def test_no_clear_difference_is_never_called_sameness(any_report):
     assert not re.search(r"\b(the same|equal|equivalent|no difference|no effect)\b", findings)
 
 
-def test_a_leader_that_was_not_compared_with_a_rival_is_not_called_best(report):
-    summary = report("standard").summary
-    assert "cheap has the lowest estimate of mean cost, but these comparisons do not show" in summary
-    assert "has the lowest mean cost" not in summary
+@pytest.mark.parametrize(("goal", "sign", "word"), [("min", 1, "lowest"), ("max", -1, "highest")])
+def test_a_leader_is_called_best_only_when_its_interval_is_clear_of_every_rival(run_report, goal, sign, word):
+    def summary(rival):
+        scenarios = means(today=0, first=-6 * sign, second=rival * sign)
+        return run_report("standard", scenarios=scenarios, measures={"cost": {"goal": goal}}).summary
+
+    assert f"first has the {word} mean cost of the 3 scenarios compared, with 95% confidence." in summary(-3)
+    close = summary(-5.8)
+    assert f"has the {word} estimate of mean cost, but these comparisons do not show" in close
+    assert f"has the {word} mean cost" not in close
 
 
-def test_a_chain_of_clear_differences_shows_the_best(run_report):
-    summary = run_report("standard", scenarios=means(today=0, cheap=-6, dear=9)).summary
-    assert "cheap has the lowest mean cost of the 3 scenarios compared, with 95% confidence." in summary
+def test_a_standard_that_clearly_beats_every_rival_is_the_best(run_report):
+    summary = run_report("standard", scenarios=means(today=0, dear=6, dearer=6.1)).summary
+    assert "today has the lowest mean cost of the 3 scenarios compared, with 95% confidence." in summary
+
+
+def test_the_findings_say_what_the_confidence_covers(report, run_report):
+    assert "The 95% confidence covers all these comparisons together." in report("standard").summary
+    own_level = run_report("standard", comparisons={"loose": {"confidence": 0.8}}).summary
+    assert re.search(r"alike: no clear difference from today \(\S+ EUR, 80% interval", own_level)
+
+
+def test_intervals_of_different_jobs_are_never_said_to_hold_together(report):
+    text = report("multirun").read("report.md")
+    assert "intervals at 95% confidence in each job" in text
+    assert not re.search("together|Adjusted p", text.split("## Comparisons")[1].split("\n## ")[0])
+
+
+def test_findings_picked_from_many_say_how_they_were_picked(report):
+    assert "Listed here are the 4 most favourable of 399 comparisons." in report("sweep").summary
+
+
+def test_every_warning_code_has_a_title():
+    assert set(TITLES) == set(get_args(WarningCode))
 
 
 def test_uncorrected_comparisons_crown_nobody(run_report):
     plan = {"all": {"plan": "all_pairs", "correction": "none"}}
     summary = run_report("standard", comparisons=plan).summary
     assert "has the lowest mean cost" not in summary
-    assert "some may look clear by chance" in summary
+    assert "a difference may look clear by chance" in summary
 
 
 def test_many_measures_come_with_a_word_about_chance(report):
@@ -100,6 +130,18 @@ def test_selection_states_its_guarantee_and_marks_what_follows(report):
     assert "after selection" in made.read("report.md").split("## Estimates")[1].split("\n## ")[0]
 
 
+def test_comparisons_made_after_selection_crown_nobody(report):
+    assert "with 95% confidence" not in report("selection").summary
+
+
+def test_more_runs_under_a_two_stage_procedure_are_not_shown_as_a_better_place(run_report):
+    scenarios = {"best": {"mean": 0}, "second": {"mean": 5}, "wild": {"mean": 20, "noise": 3}}
+    selection = {"measure": "cost", "indifference": 1, "procedure": "rinott"}
+    made = run_report("selection", scenarios=scenarios, selection=selection, crn=False)
+    outcomes = re.findall(r"^\| (\w+) \| ((?:not )?selected) \|", made.read("report.md"), re.MULTILINE)
+    assert outcomes == [("best", "selected"), ("second", "not selected"), ("wild", "not selected")]
+
+
 def test_a_cap_voids_the_guarantee(run_report):
     selection = {"measure": "cost", "indifference": 0.01, "max_replications": 25}
     summary = run_report("selection", scenarios=means(a=0, b=0.001), selection=selection).summary
@@ -109,7 +151,7 @@ def test_a_cap_voids_the_guarantee(run_report):
 
 def test_a_missed_precision_is_said_among_the_findings(run_report):
     summary = run_report("precision", precision={"relative": 0.0001, "max_replications": 30}).summary
-    assert "The precision asked for, ±0.01%, was not reached with 30 replications" in summary
+    assert "The precision wanted, ±0.01% for mean cost, was not reached with 30 replications" in summary
 
 
 def test_an_unstable_scenario_is_compared_with_nothing_and_flagged_in_its_row(report):
@@ -118,6 +160,27 @@ def test_an_unstable_scenario_is_compared_with_nothing_and_flagged_in_its_row(re
     estimates = made.read("report.md").split("## Estimates")[1].split("\n## ")[0]
     assert re.search(r"\| swamped \*\(does not settle.*\| – \|", estimates)
     assert "calm *(does not settle" not in estimates
+
+
+def test_an_unstable_scenario_is_named_in_the_headline_and_kept_off_the_scale(run_report):
+    made = run_report("steady", scenarios={"calm": {}, "alike": {"load": 0.5}, "swamped": {"load": 1.3}})
+    assert "No scenario that could be compared differs clearly from calm" in made.summary
+    assert "There is no steady state in swamped." in made.summary
+    assert "no answer swamped" in made.summary
+    for kind in ("differences", "estimates"):
+        drawing = next((made.folder / "figures").glob(f"*-{kind}.svg")).read_text(encoding="utf-8")
+        assert ">no steady state<" in drawing
+        assert max(map(float, re.findall(r">([\d.]+)</text>", drawing))) < 5
+
+
+def test_the_methods_name_the_interval_that_a_target_was_judged_by(run_report):
+    made = run_report("standard", interval="skew_adjusted", comparisons={"budget": {"target": {"cost": 105}}})
+    assert "fixed targets were estimated by skewness-adjusted t intervals" in made.read("report.md")
+
+
+def test_a_measure_that_never_varies_does_not_lead_the_findings(run_report):
+    summary = run_report("standard", measures={"idle": {"formula": "0 * cost"}, "cost": {}}).summary
+    assert summary.index("mean cost") < summary.index("mean idle")
 
 
 def test_one_replication_concludes_nothing(report):
