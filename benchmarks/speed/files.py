@@ -5,10 +5,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from .budget import HALFWIDTH, Figure, Usage, best_process, run_process
+import halfwidth
+
+from .budget import HALFWIDTH, Figure, Usage, best_process, best_seconds, run_process
 
 LOG_ROWS = 5_000_000
 REPLICATIONS = 10
@@ -25,6 +28,7 @@ def measure(folder: Path) -> Iterator[Figure]:
         (sys.executable, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", log), folder
     )
     yield _time_ratio("5-million-row log: time against pandas.read_csv", ours, peer, at_most=2.5)
+    yield _within_python(log, folder)
     yield Figure(
         "5-million-row log: memory against pandas.read_csv",
         ours.megabytes / peer.megabytes,
@@ -36,6 +40,13 @@ def measure(folder: Path) -> Iterator[Figure]:
         table = _replications(folder / f"{scenarios}x{measures}.csv", scenarios, measures)
         seconds = run_process(_analyze(table), folder).seconds
         yield Figure(f"file of {name}: seconds to the report", seconds, at_most=REPORT_SECONDS)
+
+
+def _within_python(log: Path, folder: Path) -> Figure:
+    study = {"data": {"files": [str(log)]}, "report": {"formats": []}, "output": str(folder / "within")}
+    ours, peer = best_seconds(lambda: halfwidth.run(study)), best_seconds(lambda: pd.read_csv(log))
+    detail = f"{ours:.2f} s against {peer:.2f} s"
+    return Figure("5-million-row log: the same without start-up", ours / peer, at_most=2.5, detail=detail)
 
 
 def _analyze(file: Path, *overrides: str) -> tuple[str | Path, ...]:

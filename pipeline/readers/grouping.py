@@ -44,7 +44,7 @@ def groups_of(table: Table, roles: Roles, request: Request) -> list[Group]:
 
 def scenario_codes(table: Table, roles: Roles) -> Rows:
     keys = [(c.labels if c is roles.label else table.levels(c)).codes for c in roles.scenario]
-    return combine(keys, len(table))
+    return keys[0] if len(keys) == 1 else combine(keys, len(table))
 
 
 def run_codes(table: Table, roles: Roles, scenarios: Rows) -> Rows:

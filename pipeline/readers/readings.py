@@ -8,23 +8,34 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .cells import Mask, Numbers, Rows, clean, encode
-from .numerals import numeral
+from .numerals import TRUTH, numeral
 
 EITHER_MARK = "?"
 THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}\.[0-9]{3}$"
 _BARE = r"^-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]{1,3})?$"
 
 
+def _begins_with_truths(cells: Any) -> bool:
+    """A column of true and false need not be searched for bare numbers."""
+    return len(cells) > 0 and numeral(cells[0].as_py()).unit == TRUTH
+
+
 class Readings:
     """Arrow reads the bare numbers, and Python each distinct cell among the rest."""
 
     def __init__(self, cells: Any) -> None:
-        bare = pc.and_not(pc.match_substring_regex(cells, _BARE), pc.match_substring_regex(cells, THOUSANDS))
-        self._bare: Mask = np.asarray(bare)
-        self._values = np.asarray(pc.cast(pc.if_else(bare, cells, None), pa.float64()))
-        self._pointed: Mask = self._bare & np.asarray(pc.match_substring(cells, "."))
+        self._bare: Mask = np.zeros(len(cells), dtype=bool)
+        self._pointed: Mask = self._bare
+        self._values = np.empty(len(cells))
+        if not _begins_with_truths(cells):
+            bare = pc.and_not(
+                pc.match_substring_regex(cells, _BARE), pc.match_substring_regex(cells, THOUSANDS)
+            )
+            self._bare = np.asarray(bare)
+            self._values = np.asarray(pc.cast(pc.if_else(bare, cells, None), pa.float64()))
+            self._pointed = self._bare & np.asarray(pc.match_substring(cells, "."))
         self._odd = np.flatnonzero(~self._bare)
-        self._codes, texts = encode(cells.take(self._odd))
+        self._codes, texts = encode(cells.take(self._odd) if self._bare.any() else cells)
         self._numerals = [numeral(clean(text)) for text in texts]
 
     def mark(self) -> str:

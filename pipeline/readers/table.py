@@ -97,8 +97,8 @@ class Table:
     def mark(self, column: Column) -> str:
         if self.decimal or column.mark != EITHER_MARK:
             return self.decimal or column.mark or "."
-        if len(self._proven_marks) == 1:
-            return next(iter(self._proven_marks))
+        if self.proven_mark:
+            return self.proven_mark
         rows = column.readings.ambiguous_rows()
         marked = all(self.usual_mark in column.text(row) for row in rows[:1000])
         if marked and (self.usual_mark == "." or all("," in text for text in column.sample)):
@@ -106,8 +106,10 @@ class Table:
         raise self._ambiguity(column, rows[0])
 
     @cached_property
-    def _proven_marks(self) -> set[str]:
-        return {column.mark for column in self.columns} & {".", ","}
+    def proven_mark(self) -> str | None:
+        """The decimal mark that some columns prove and none contradicts."""
+        marks = {column.mark for column in self.columns} & {".", ","}
+        return marks.pop() if len(marks) == 1 else None
 
     def _require_one_mark(self, column: Column, numbers: Numbers) -> None:
         """Among 1.5 and 2.25, the cell 1,234 is more likely a slip than a thousand."""

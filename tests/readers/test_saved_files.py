@@ -212,6 +212,15 @@ def test_what_comes_late_in_a_long_file_still_counts(read, refusal, monkeypatch)
     assert refusal(text + "a,1199,oops\n").startswith("runs.csv:120002: 'oops'")
 
 
+@pytest.mark.parametrize(
+    "form", ["clean", "crlf", "cr", "utf-16", "decimal commas", "empty rows", "total", "NA"]
+)
+@pytest.mark.parametrize("size", [37, 38, 64])
+def test_a_block_may_end_anywhere(read, monkeypatch, form, size):
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", size)
+    assert read(SAVED[form]).values == VALUES
+
+
 def test_a_missing_file_or_a_folder(refusal, tmp_path):
     assert refusal(tmp_path / "gone.csv") == "gone.csv: there is no such file."
     assert "folder" in refusal(tmp_path)

@@ -188,6 +188,12 @@ def test_arena_faults(refusal, text):
     assert "Export Summary Statistics" in refusal("\n   ARENA Simulation Results\n")
 
 
+def test_omnetpp_runs_without_attributes_are_not_pooled(read, refusal):
+    text = "run,type,module,name,attrname,attrvalue,value\nA-0,scalar,m,x,,,1.5\nB-0,scalar,m,x,,,7\n"
+    assert "data.scenario=[]" in refusal(text)
+    assert read(text, scenario=()).only == {"m x": [1.5, 7]}
+
+
 def test_mesa(read, text):
     result = read(text("mesa.csv"))
     assert result.values == {

@@ -21,12 +21,11 @@ def read_in_bulk(
 ) -> Table | None:
     """None if any row has the wrong number of cells or spans lines: the careful reader then says why."""
     start = sheet.table_of(names, (row for row in sheet.head if row.line > after))
-    proven = {column.mark for column in start.columns} & {".", ","}
-    mark = sheet.decimal or (proven.pop() if len(proven) == 1 else None)
+    mark = sheet.decimal or start.proven_mark
     row_bytes = np.mean([len(separator.join(row.cells)) + 1 for row in sheet.head])
     rows = min(int(text.path.stat().st_size / row_bytes), limits.MOST_CELLS // len(names))
     builders = [_Builder(column, mark, scenario, rows) for column in start.columns]
-    numeric = [b.numeric and c.is_numeric for b, c in zip(builders, start.columns, strict=True)]
+    numeric = [builder.expects_numbers for builder in builders]
     filled: list[Any] = []
     try:
         for block in BlockParser(separator, numeric, mark).blocks(text, after):
@@ -69,14 +68,15 @@ class _Builder:
         self._name, self._mark = start.name, mark
         self._texts: list[Any] = []
         is_label = any(start.name in names for names in (SCENARIO, DESIGN, SEED))
-        self.numeric = not is_label and words(start.name) not in map(words, scenario)
-        self._numbers = np.empty(rows if self.numeric else 0)  # what is never filled takes no memory
+        self._numeric = not is_label and words(start.name) not in map(words, scenario)
+        self._numbers = np.empty(rows if self._numeric else 0)  # what is never filled takes no memory
         self._count = 0
+        self.expects_numbers = self._numeric and self._values(start.cells.combine_chunks()) is not None
 
     def add(self, cells: Any) -> None:
         if cells.type == pa.float64():
             values = cells.to_numpy(zero_copy_only=False)
-            if self.numeric:
+            if self._numeric:
                 self._keep(values)
             else:
                 self._texts.append(self._as_text(values))
@@ -84,16 +84,16 @@ class _Builder:
         trimmed = _trimmed(cells)
         if trimmed is not cells:
             self.spans_lines |= bool(pc.any(pc.match_substring_regex(cells, r"[\r\n]")).as_py())
-        if self.numeric and (values := self._values(trimmed)) is not None:
+        if self._numeric and (values := self._values(trimmed)) is not None:
             self._keep(values)
             return
-        if self.numeric:
+        if self._numeric:
             self._texts.append(self._as_text(self._numbers[: self._count]))
-            self.numeric, self._numbers = False, np.empty(0)
+            self._numeric, self._numbers = False, np.empty(0)
         self._texts.append(trimmed)
 
     def column(self) -> Column:
-        if not self.numeric:
+        if not self._numeric:
             return Column(self._name, pa.chunked_array(self._texts, pa.string()))
         column = Column(self._name, self._numbers[: self._count])
         column.mark = self._mark or ""  # as evidence for the columns that are still text

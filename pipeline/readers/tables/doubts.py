@@ -89,7 +89,7 @@ def require_no_other_run_column(table: Table, roles: Roles, runs: Rows, request:
         return
     firsts = first_rows(runs)
     for column in table.columns:
-        if column in (roles.replication, roles.time) or (
+        if column in (roles.replication, roles.time, *roles.scenario) or (
             request.spec.replication and column.name not in SCENARIO
         ):
             continue

@@ -9,6 +9,7 @@ from ..table import Table
 from ..vocabulary import CALENDAR, CLOCK, COUNTER, DESIGN, INDEX, REPLICATION, SCENARIO, SEED
 
 _LONG_COUNT = 8  # a first column that counts this far is an index, whatever its name
+_EVIDENCE = 100_000  # rows that are enough to tell whole numbers from measurements
 
 
 def replication_column(table: Table, request: Request) -> Column | None:
@@ -60,7 +61,7 @@ def _is_label(table: Table, place: int) -> bool:
     if place and not named and name not in COUNTER:
         return False
     values = table.read(column).values
-    whole = not (values > np.floor(values)).any()
+    whole = not (values[:_EVIDENCE] % 1 > 0).any()
     if not name and not (whole and (not place or counts_rows(table, column))):
         raise StudyError(f"{table.file}: column {place + 1} holds numbers but has no name. Give it one.")
     if named or not whole:

@@ -21,6 +21,11 @@ _ASSIGNMENT = re.compile(r'\$(\w+)=((?:"(?:[^"\\]|\\.)*+"|(?!, ?\$\w+=).)*+)')
 
 def omnetpp_groups(runs: list[OmnetRun], files: list[str], request: Request) -> list[Group]:
     runs = sorted(_with_results(runs, files, request), key=_place)
+    if len(runs) > 1 and request.spec.scenario is None and not any(r.attributes or r.variables for r in runs):
+        raise StudyError(
+            f"{files[0]}: the runs have no attributes to say which scenario each belongs to. Export them with "
+            "their runattr rows, or set data.scenario=[] if all are runs of one."
+        )
     outputs = _outputs(runs, request)
     variables = [_variables(run) for run in runs]
     seeds = [tuple(own.pop(name) for name in list(own) if name in SEED) for own in variables]
