@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeVar
 
@@ -126,17 +126,22 @@ class Lookup:
         plans = {family.name: family.plan for family in self.details.families}
         rows = grouped(self.findings.comparisons, lambda row: row.measure)
         return [
-            Group(
-                family,
-                plans.get(family, "standard"),
-                measure,
-                members,
-                self._leader(measure, members),
-                len({self._place_in_sweep(row.scenario)[1] for row in members}),
-            )
+            self._group(family, plans.get(family, "standard"), measure, members)
             for measure in self.measures
             for family, members in grouped(rows.get(measure.name, []), lambda row: row.name).items()
         ]
+
+    def _group(self, family: str, plan: str, measure: MeasureRow, rows: Sequence[Comparison]) -> Group:
+        # A model that departs from the observations is neither better nor worse than they are.
+        if plan != "best" and all(map(self.validates, rows)):
+            measure = replace(measure, goal="none")
+        jobs = len({self._place_in_sweep(row.scenario)[1] for row in rows})
+        return Group(family, plan, measure, rows, self._leader(measure, rows), jobs)
+
+    def validates(self, row: Comparison) -> bool:
+        """Whether it sets a simulated scenario against data beside the model."""
+        files = self.design.from_files
+        return isinstance(row.against, str) and (row.scenario in files) != (row.against in files)
 
     def _leader(self, measure: MeasureRow, rows: Sequence[Comparison]) -> str | None:
         compared = {name for row in rows for name in (row.scenario, row.against)}

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..readers.dataset import Dataset
+from ..recording.run import Probe
 from ..results.bundle import replication_table
 from ..results.details import Details, SweepPoint
 from ..results.findings import Findings
@@ -20,7 +21,7 @@ from .effects import sweep_of
 from .estimates import correlation_row, estimate_row, halving_row, risk_rows
 from .experiment import Evidence
 from .measures import Measure
-from .outputs import has_output
+from .outputs import has_output, kinds_of
 from .samples import Sample, estimate_confidence, sample_of
 from .settling import Settling
 
@@ -44,7 +45,6 @@ def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analys
     samples = {(sample.scenario, sample.measure): sample for _, _, sample in cases}
     risks = {sample: list(risk_rows(measure, sample, confidence)) for _, measure, sample in cases}
     compared = compare(spec, [arm.name for arm in arms], {m.name: m.spec for m in measures}, samples, stopped)
-    units = dataset.units if dataset else {}
     details = Details(
         design=design_of(study, evidence, list(samples.values())),
         families=tuple(compared.families),
@@ -64,9 +64,7 @@ def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analys
         title=study.title,
         question=spec.question,
         scenarios=tuple(ScenarioRow(a.name, a.params, len(a.runs), a.horizon, a.warmup) for a in arms),
-        measures=tuple(
-            MeasureRow(m.name, m.spec.unit or units.get(m.name), m.spec.goal or "none") for m in measures
-        ),
+        measures=_measure_rows(evidence, dataset),
         estimates=tuple(estimate_row(spec, measure, sample, confidence) for _, measure, sample in cases),
         risks=tuple(risk for rows in risks.values() for risk in rows),
         comparisons=tuple(compared.rows),
@@ -75,6 +73,12 @@ def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analys
         details=details,
     )
     return Analysis(findings, _replications(arms, measures), samples)
+
+
+def _measure_rows(evidence: Evidence, dataset: Dataset | None) -> tuple[MeasureRow, ...]:
+    kinds, units = kinds_of(evidence.arms), dict(dataset.units if dataset else {})
+    units |= {m.name: m.spec.unit for m in evidence.measures if m.spec.unit and m.probe == Probe(m.name)}
+    return tuple(MeasureRow(m.name, m.unit(kinds, units), m.spec.goal or "none") for m in evidence.measures)
 
 
 def _stopped(evidence: Evidence) -> Stopped:

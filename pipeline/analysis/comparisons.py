@@ -15,7 +15,7 @@ from ..stats.skewed import is_skewed, skewed_among
 from ..study.schema import MeasureSpec, StudySpec
 from .best import against_best
 from .cautions import batch_cautions
-from .differences import difference, is_paired, method_name, plain_difference
+from .differences import at_equal_counts, difference, is_paired, method_name, plain_difference
 from .estimates import finite, runs_for
 from .families import Plan, plans_of
 from .samples import Sample, Stopping, common_values
@@ -276,9 +276,19 @@ class _Comparer:
                 after_selection=self._spec.selection is not None and not sample.observed,
             )
         )
-        undecided = found and not significant and plan.spec.plan != "best" and not self._spec.is_single_run
-        if undecided and found and found.half_width > 0 and (count := replications_to_settle(found)):
-            key = (plan.measure, sample.scenario, line.against)
+        if found and not significant and plan.spec.plan != "best" and not self._spec.is_single_run:
+            self._look_ahead(line, found)
+
+    def _look_ahead(self, line: _Line, found: Difference) -> None:
+        """How many replications of each side would settle an undecided comparison."""
+        sample, other = (
+            line.sample,
+            self._samples.get(line.against) if isinstance(line.against, str) else None,
+        )
+        if other and sample.interval and other.interval and not line.method.startswith("paired"):
+            found = at_equal_counts(found, sample.interval, other.interval)
+        if found.half_width > 0 and (count := replications_to_settle(found)):
+            key = (self._plan.measure, sample.scenario, line.against)
             self._compared.outlooks.setdefault(key, Outlook(*key, runs_for(count, sample)))
 
     def _warn_of_welch(self) -> None:

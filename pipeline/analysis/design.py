@@ -27,6 +27,7 @@ def design_of(study: Study, evidence: Evidence, samples: Sequence[Sample]) -> De
         cycle=spec.steady.cycle,
         definitions={measure.name: measure.definition(kinds) for measure in evidence.measures},
         probabilities=tuple(dict.fromkeys(sample.measure for sample in samples if sample.binary)),
+        from_files=tuple(arm.name for arm in evidence.arms if arm.data and study.model),
         notes=(*_notes(study, evidence), *_comparison_notes(spec, samples), *_selection_notes(evidence)),
     )
 
@@ -60,9 +61,6 @@ def _notes(study: Study, evidence: Evidence) -> Iterator[str]:
 
 def _comparison_notes(spec: StudySpec, samples: Sequence[Sample]) -> Iterator[str]:
     families = spec.families.values()
-    widened = any(sample.method in ("skew_adjusted", "guarded") for sample in samples)
-    if widened and any(family.target for family in families):
-        yield "A difference from a target has the same kind of interval as the mean itself, wider than plain t."
     several = len({sample.scenario for sample in samples}) > 1
     if spec.interval == "skew_adjusted" and several and any(not family.target for family in families):
         yield "The skew adjustment applies to each mean, not to the differences between scenarios."

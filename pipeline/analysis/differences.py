@@ -81,6 +81,16 @@ def _difference(
     return welch_from_intervals(sample.interval, against.interval, confidence=confidence), None
 
 
+def at_equal_counts(found: Difference, one: Interval, other: Interval) -> Difference:
+    """An unpaired difference as it would be if both sides had only the smaller count."""
+    n, errors = min(one.n, other.n), np.array([one.standard_error, other.standard_error])
+    if one.n == other.n or not errors.any():
+        return found
+    wider = float(np.sqrt(np.average([one.n / n, other.n / n], weights=errors**2)))
+    low, high = (found.estimate + wider * (end - found.estimate) for end in (found.low, found.high))
+    return replace(found, n=n, low=low, high=high)
+
+
 def plain_difference(sample: Sample, against: Sample | float, *, paired: bool) -> float | None:
     """The point estimate, for a comparison that has no interval."""
     if isinstance(against, Sample) and paired and not sample.long_run:

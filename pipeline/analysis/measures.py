@@ -1,7 +1,7 @@
 """What each measure is, in terms of the outputs of a run."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -69,6 +69,15 @@ class Measure:
             return "certain"
         # The model computes a plain number itself, so it may be a total.
         return "possible" if any(kind in SCALAR_KINDS for _, kind in probes) else None
+
+    def unit(self, kinds: dict[str, Kind], known: Mapping[str, str]) -> str | None:
+        """Its own, or else its output's, where the statistic keeps that. A counter's mean alone is a rate."""
+        if (own := self.spec.unit or known.get(self.name)) or (probe := self.probe) is None:
+            return own
+        keeps = probe.statistic == "mean" or (
+            probe.statistic not in ("sum", "count") and kinds[probe.output] != "counter"
+        )
+        return known.get(probe.output) if keeps and probe.above is None else None
 
     def definition(self, kinds: dict[str, Kind]) -> str:
         if self.probe is None:

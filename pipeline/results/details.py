@@ -21,6 +21,7 @@ class Design:
     cycle: float | None
     definitions: dict[str, str]  # measure → what one run contributes, such as "the mean of wait over time"
     probabilities: tuple[str, ...]  # the true/false measures
+    from_files: tuple[str, ...]  # the scenarios that data beside a model gave
     notes: tuple[str, ...]  # whole sentences on method that a reader must know
 
 

@@ -103,7 +103,7 @@ def _response(look: Lookup, grid: Grid, measure: MeasureRow, along: Dimension, a
         if across and len(levels) < len(across.ticks)
         else "",
     )
-    goals = (group.against for group in look.groups if group.measure == measure)
+    goals = (group.against for group in look.groups if group.measure.name == measure.name)
     targets = [Guide(goal, CUT, "target") for goal in goals if isinstance(goal, int | float)]
     title = titled(look.label(measure), measure.unit)
     chart = CurveChart(series, along.title, title, along.ticks, horizontals=targets)

@@ -88,6 +88,7 @@ def _duel(look: Lookup, groups: Sequence[Group]) -> Answer:
             _left_out(len(groups) - len(shown), "measure"),
             _by_chance(look, groups),
             _after_selection(groups[0]),
+            _validation(look, groups[0]),
         ),
         caution_line(warning for group in groups for warning in _warnings(look, group)),
     )
@@ -111,9 +112,8 @@ def _field(look: Lookup, group: Group) -> Answer:
     said, aside = headline(look, group), leader_remark(look, group) if decisive else ""
     if aside and cut:  # among many, which one leads matters more than a count
         said, aside = aside, said
-    return Answer(
-        said, findings, sentences(aside, cut, _reach(look, group), _after_selection(group)), caution
-    )
+    remark = sentences(aside, cut, _reach(look, group), _after_selection(group), _validation(look, group))
+    return Answer(said, findings, remark, caution)
 
 
 def _field_findings(look: Lookup, group: Group) -> tuple[list[Finding], str]:
@@ -171,6 +171,15 @@ def _after_selection(group: Group) -> str:
     if not any(row.after_selection for row in group.rows):
         return ""
     return "These comparisons were made after selection, which tends to flatter the winner."
+
+
+def _validation(look: Lookup, group: Group) -> str:
+    if group.plan == "best" or not any(map(look.validates, group.rows)):
+        return ""
+    return (
+        f"The values of {named(look.design.from_files)} come from files. A clear difference shows that the model "
+        "departs from them; an unclear one does not show that it is valid."
+    )
 
 
 def _uncompared(look: Lookup) -> Iterator[Answer]:

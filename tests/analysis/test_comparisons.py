@@ -237,3 +237,19 @@ def test_best_says_why_it_has_no_answer(study_of):
         comparisons={"c": {"plan": "best"}},
     )
     assert results.comparisons.low.isna().all() and "too_few_replications" in set(results.warnings.code)
+
+
+def test_a_statistic_takes_its_outputs_unit_only_where_it_keeps_it(workspace):
+    measures = {
+        "wait": {"unit": "min"},
+        "throughput": {"unit": "an hour"},
+        "p95": {"of": "wait", "statistic": "p95"},
+        "own": {"of": "wait", "statistic": "max", "unit": "minutes"},
+        "late": {"of": "wait", "above": 1},
+        "seen": {"of": "wait", "statistic": "count"},
+        "served": {"of": "throughput", "statistic": "last"},
+    }
+    params = {"interarrival": 1, "service": 2, "limit": 5}
+    results = workspace.run({"model": "queue", "params": params, "measures": measures})
+    units = [row["unit"] for row in workspace.json(results.folder)["measures"]]
+    assert units == ["min", "an hour", "min", "minutes", None, None, None]

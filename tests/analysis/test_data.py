@@ -63,6 +63,16 @@ def test_observations_of_the_real_system_meet_the_model_by_welch(workspace):
     )
 
 
+def test_the_count_that_would_settle_a_comparison_is_for_each_side(workspace):
+    many = [*B, 1, 16] * 5
+    write_rows(
+        workspace, [*(("a", n, v) for n, v in enumerate(A, 1)), *(("b", n, v) for n, v in enumerate(many, 1))]
+    )
+    (outlook,) = (row for row in analysed(workspace)["details"]["outlooks"] if row["against"])
+    error = np.sqrt((np.var(A, ddof=1) + np.var(many, ddof=1)) / outlook["replications"])
+    assert 2 * error == pytest.approx(abs(np.mean(A) - np.mean(many)), rel=0.03)
+
+
 def test_verify_checks_the_files(workspace, rows):
     analysed(workspace)
     assert workspace.cli("verify", "out").status == 0

@@ -222,3 +222,11 @@ def test_the_methods_paragraph_stands_on_its_own(report):
         "98.33% each",
     ):
         assert fact in methods
+
+
+def test_a_model_that_departs_from_observations_is_not_called_better_or_worse(run_report, tmp_path):
+    (tmp_path / "real.csv").write_text("cost\n150\n152\n149\n153\n")
+    files = {"files": [str(tmp_path / "real.csv")]}
+    summary = run_report({"model": "inventory", "data": files, "measures": {"cost": {"goal": "min"}}}).summary
+    assert "real is clearly higher than base" in summary and "worse" not in summary
+    assert "an unclear one does not show that it is valid" in summary
