@@ -67,7 +67,14 @@ def parse(command: str, words: list[str]) -> argparse.Namespace:
         is_study = command.endswith((".yaml", ".yml"))
         hint = f"To run it: halfwidth run {command}" if is_study else suggest(command, _COMMANDS)
         raise StudyError(f"'{command}' is not a command. {hint}")
-    return parser_for(command).parse_intermixed_args(words)
+    arguments, unknown = (parser := parser_for(command)).parse_known_intermixed_args(words)
+    if unknown and unknown[0].startswith("--") and command in ("run", "replay", "analyze"):
+        key, _, value = unknown[0].lstrip("-").partition("=")
+        example = f"{key}={value or next((word for word in unknown[1:2] if '=' not in word), 'VALUE')}"
+        parser.error(f"there is no option --{key}. A key of the study is set without dashes, as in {example}")
+    if unknown:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    return arguments
 
 
 def parser_for(command: str) -> argparse.ArgumentParser:

@@ -69,10 +69,11 @@ def schema_command(arguments: Namespace) -> int:
 def store_command(arguments: Namespace) -> int:
     from ..store.upkeep import clear, survey
 
+    if not Path(arguments.folder).exists():
+        print(f"There is no store at {arguments.folder}.")
+        return 0
     contents = (clear if arguments.clear else survey)(Path(arguments.folder))
-    held = (
-        f"{contents.replications:,} replications in {contents.files:,} files, {contents.size / 1e6:,.2f} MB"
-    )
+    held = f"{contents.replications:,} replications ({contents.size / 1e6:,.2f} MB)"
     print(
         f"Cleared {arguments.folder} of {held}." if arguments.clear else f"{arguments.folder} holds {held}."
     )

@@ -11,23 +11,18 @@ from . import batch, layout
 
 @dataclass(frozen=True)
 class Contents:
-    models: int
     replications: int  # those of earlier versions of a model included
-    files: int
     size: int  # bytes
 
 
 def survey(store: Path) -> Contents:
     """What the store holds. Files that are not ours are not counted."""
-    folders: set[Path] = set()
-    replications = files = size = 0
+    replications = size = 0
     for file in _our_files(store):
         with suppress(*batch.UNREADABLE):
             size += file.stat().st_size
-            files += 1
-            folders.add(file.parent)
             replications += batch.read_header(file)["replications"]
-    return Contents(len(folders - {store}), replications, files, size)
+    return Contents(replications, size)
 
 
 def clear(store: Path) -> Contents:

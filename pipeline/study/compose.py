@@ -1,7 +1,6 @@
 """Composes a study with Hydra: over the defaults, with its config groups, then its overrides."""
 
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -28,10 +27,12 @@ from .overrides import Override
 from .schema import StudySpec
 from .source import Source
 from .trees import assigned, merged, without
-from .yaml_file import read_yaml
+from .yaml_file import read_yaml, shown
 
 CONFIG_NAME = "_halfwidth_study_"
 _DEFAULTS = "_halfwidth_defaults_"
+_MAPPINGS = ("params", "scenarios", "factors", "measures")
+_HEADINGS = (*_MAPPINGS, "inputs", "report", "hydra")
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,7 @@ def hydra_settings() -> Iterator[None]:
     before = version.VersionBase.instance().version_base
     version.setbase("1.3")
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*Defaults list is missing `_self_`")
-            yield
+        yield
     finally:
         version.VersionBase.instance().version_base = before
 
@@ -96,7 +95,12 @@ class Composer:
     def is_group(self, override: Override) -> bool:
         group = override.name.partition("@")[0]
         names_options = not any(isinstance(value, dict) for value in override.values)
+        if not override.values and group in _MAPPINGS:
+            return self._is_chosen(override.name)
         return names_options and "." not in group and self.loader.repository.group_exists(group)
+
+    def options_of(self, group: str) -> list[str]:
+        return self.loader.get_group_options(group.partition("@")[0])
 
     def _is_chosen(self, group: str) -> bool:
         choices = self._base(())[0]["hydra"]["runtime"]["choices"]
@@ -105,7 +109,7 @@ class Composer:
     def _register(self) -> None:
         if not isinstance(self._listed, list):
             raise KeyMistake(("defaults",), "must be a list, such as [base, _self_].")
-        for key in ("params", "scenarios", "factors", "measures", "comparisons", "report"):
+        for key in (*_MAPPINGS, "comparisons", "report"):
             if isinstance(self.source.content.get(key), list):  # Hydra could not merge it over the default
                 problem = f"must be a mapping, as in `{key}: {{name: ...}}`, so that an override can reach each entry."
                 raise KeyMistake((key,), problem)
@@ -113,16 +117,19 @@ class Composer:
         Plugins.instance().register(StudyFolderSource)
         store = ConfigStore.instance()
         store.store(_DEFAULTS, read_yaml(CONF / "defaults.yaml").content, package="_global_")
-        store.store(CONFIG_NAME, {**self.source.content, "defaults": [_DEFAULTS, *self._listed]})
+        # A heading with nothing under it says nothing, except that `comparisons: null` means none.
+        content = {k: v for k, v in self.source.content.items() if v is not None or k not in _HEADINGS}
+        own = [] if "_self_" in self._listed else ["_self_"]
+        store.store(CONFIG_NAME, {**content, "defaults": [_DEFAULTS, *self._listed, *own]})
 
     def _not_groups(self) -> list[str]:
-        """A folder named like a key is a config group only where the study's defaults list says so."""
-        words = set(re.findall(r"\w+", str(self._listed)))
+        """A folder named like a key that takes a plain value is a config group only if the defaults say so."""
+        words = {*re.findall(r"\w+", str(self._listed)), *_MAPPINGS}
         return [key for key in StudySpec.model_fields if key not in words]
 
     def _base(self, lines: tuple[str, ...]) -> tuple[dict[str, Any], tuple[FileKeys, ...]]:
         if lines not in self._bases:
-            with self.explaining():
+            with self.explaining(lines):
                 config = self.loader.load_configuration(CONFIG_NAME, list(lines), RunMode.RUN)
                 base = cast(dict[str, Any], OmegaConf.to_container(config))
                 self._bases[lines] = (base, self._files(lines) if self._listed or lines else self._own_keys)
@@ -135,23 +142,33 @@ class Composer:
                 files.extend(self._own_keys)
             elif path := config_file(self._folder, entry.config_path or ""):
                 package = tuple(filter(None, (entry.package or "").split(".")))
-                files.append(FileKeys(path, {package + k: n for k, n in read_yaml(path).lines.items()}))
+                lines_at = {package + key: line for key, line in read_yaml(path).lines.items()}
+                if package and package[0] not in (*StudySpec.model_fields, "hydra"):
+                    raise StudyError(
+                        f"{shown(path)}:1: its keys would land under '{package[0]}', which is no key of a study. "
+                        "Start the file with `# @package params`, or with `# @package _global_`."
+                    )
+                files.append(FileKeys(path, lines_at))
         return tuple(files)
 
     @contextmanager
-    def explaining(self) -> Iterator[None]:
+    def explaining(self, lines: Sequence[str] = ()) -> Iterator[None]:
         with Origins(self.source.path, self._own_keys).locating(), hydra_settings():
             try:
                 yield
             except MissingConfigException as error:
-                raise _missing_config(error) from None
+                raise _missing_config(error, lines) from None
             except OmegaConfBaseException as error:
                 raise as_mistake(error) from None
             except StudyError:
                 raise
+            except RecursionError:
+                raise KeyMistake(
+                    ("defaults",), "a config includes itself. For this file, write _self_."
+                ) from None
             except (HydraException, ValueError, TypeError, AssertionError) as error:
                 cause = str(error).strip() or str(error.__cause__ or error.__context__)
-                raise KeyMistake((), f"Hydra cannot compose this study: {cause.splitlines()[0]}") from None
+                raise KeyMistake((), f"Hydra cannot compose this study: {_brief(cause)}") from None
 
 
 def _edited(document: dict[str, Any], edit: Override) -> dict[str, Any]:
@@ -162,7 +179,13 @@ def _edited(document: dict[str, Any], edit: Override) -> dict[str, Any]:
     return cast(dict[str, Any], merged({key: defaults[key] for key in StudySpec.model_fields}, remaining))
 
 
-def _missing_config(error: MissingConfigException) -> StudyError:
+def _brief(cause: str) -> str:
+    """Hydra's first line may only announce the reason, and name the study by our internal name."""
+    lines = [line.strip() for line in cause.splitlines() if line.strip()] or [""]
+    return " ".join(lines[1:3]) if lines[0].endswith(":") and lines[1:] else lines[0]
+
+
+def _missing_config(error: MissingConfigException, lines: Sequence[str]) -> StudyError:
     group, _, option = (error.missing_cfg_file or "").rpartition("/")
     extra = option.partition("_")[0]
     installed = any(name.startswith(extra) for name in error.options or ())
@@ -171,4 +194,7 @@ def _missing_config(error: MissingConfigException) -> StudyError:
             f"The {option} launcher is not installed. Install halfwidth with its [{extra}] extra."
         )
     hint = suggest(option, error.options) if error.options else "It belongs beside the study, as a YAML file."
-    return KeyMistake(("defaults",), f"there is no config '{error.missing_cfg_file}'. {hint}")
+    problem = f"there is no config '{error.missing_cfg_file}'. {hint}"
+    if any(line.lstrip("+").startswith((f"{group}=", f"{group}@")) for line in lines):
+        return StudyError(f"command line: {group}: {problem}")
+    return KeyMistake(("defaults",), problem)

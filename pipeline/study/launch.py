@@ -1,6 +1,5 @@
 """Hands a checked study to Hydra, which calls back for the run or for each job of a sweep."""
 
-import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,6 +14,7 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig
 
 from ..errors import HalfwidthError, StudyError
+from ..simulate.engines.choice import usable_cores
 from .compose import CONFIG_NAME, hydra_settings
 from .overrides import escaped, hydra_text
 from .request import Request
@@ -33,7 +33,7 @@ class Launcher:
 def launcher_of(request: Request, jobs: int) -> Launcher:
     settings = request.first.hydra["launcher"]
     target = str(settings.get("_target_"))
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = usable_cores()
     if target.endswith("JoblibLauncher"):
         wanted = int(settings.get("n_jobs") or 1)
         together = min(jobs, wanted if wanted > 0 else max(cores + 1 + wanted, 1))

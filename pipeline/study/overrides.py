@@ -2,12 +2,13 @@
 
 import itertools
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob, Quote, QuotedString
 from hydra.core.override_parser.types import Override as HydraOverride
-from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 
 from ..errors import KeyPath, StudyError
@@ -57,7 +58,8 @@ def hydra_text(value: Any) -> str:
     return repr(value) if isinstance(value, float) else level_text(value)
 
 
-def parse_override(typed: str, *, multirun: bool) -> Override:
+def parse_override(typed: str, options_of: Callable[[str], list[str]], *, multirun: bool) -> Override:
+    """`options_of` lists a config group, for `glob`."""
     name, equals, text = typed.partition("=")
     if name.startswith("~"):
         return Override(typed, name[1:], (), None)
@@ -69,6 +71,11 @@ def parse_override(typed: str, *, multirun: bool) -> Override:
     parsed = _parse(text)
     if _is_plain_text(name, text, readable=parsed is not None, multirun=multirun):
         return _single(typed, name, text)
+    if parsed is None and multirun and "," in text and not _STRUCTURED.match(text):
+        raise StudyError(
+            f"'{typed}' cannot be read. Put each value in quotes that the shell keeps, as in "
+            f"\"{name}='é','x=1'\" for a sweep of two, or \"{name}='a, b'\" for one text."
+        )
     if parsed is None:
         raise StudyError(
             f"'{typed}' cannot be read. Check its brackets; put text in quotes that the shell keeps, "
@@ -81,7 +88,7 @@ def parse_override(typed: str, *, multirun: bool) -> Override:
             f"'{typed}' gives several values. Add -m to sweep over them, write {name}=[a,b] for a list, "
             f"or \"{name}='a,b'\" for text. Decimals take a point."
         )
-    return _sweep(typed, name, parsed)
+    return _sweep(typed, name, parsed, options_of)
 
 
 def _is_plain_text(name: str, text: str, *, readable: bool, multirun: bool) -> bool:
@@ -103,16 +110,19 @@ def _parse(text: str) -> HydraOverride | None:
         return None
 
 
-def _sweep(typed: str, name: str, parsed: HydraOverride) -> Override:
-    if not parsed.is_discrete_sweep() or typed.partition("=")[2].startswith("glob("):
+def _sweep(typed: str, name: str, parsed: HydraOverride, options_of: Callable[[str], list[str]]) -> Override:
+    if not parsed.is_discrete_sweep():
         raise StudyError(f"'{typed}': list the values to sweep, as in {name}=1,2,3 or {name}=range(1,4).")
-    swept = itertools.islice(parsed.sweep_iterator(), MOST_JOBS + 1)
+    pattern = parsed.value()
+    every = pattern.filter(options_of(name)) if isinstance(pattern, Glob) else parsed.sweep_iterator()
+    swept = itertools.islice(every, MOST_JOBS + 1)
     values = tuple(_tidy(HydraOverride._convert_value(value)) for value in swept)
     if len(values) > MOST_JOBS:
         raise StudyError(f"'{typed}': a sweep may have at most {MOST_JOBS:,} jobs.")
     if not values or len(set(map(level_text, values))) < len(values):
         raise StudyError(f"'{typed}' must give each value once, and at least one.")
-    return Override(typed, name, values, f"choice({','.join(map(hydra_text, values))})", is_sweep=True)
+    listed = ",".join(map(hydra_text, values))  # Hydra's choice() takes no null
+    return Override(typed, name, values, listed if len(values) > 1 else f"choice({listed})", is_sweep=True)
 
 
 def _tidy(value: Any) -> Any:

@@ -10,13 +10,16 @@ import yaml
 from halfwidth.models.catalogue import MODELS
 
 from ..simulate.spec import Command, FileFunction, LiveFunction, ModuleFunction
-from .multirun import sweep_points
-from .overrides import escaped
+from .multirun import Multirun, sweep_points
+from .overrides import Override, escaped
 from .request import Request
 from .schema import StudySpec
 from .study import Study
 from .trees import map_text, merged
-from .yaml_file import plain_value, read_yaml
+from .yaml_file import plain_value
+
+_COMPOSED = "composed"
+_GLOBAL = "# @package _global_\n"
 
 
 class _Dumper(yaml.SafeDumper):
@@ -37,35 +40,42 @@ def spec_yaml(spec: StudySpec) -> str:
 
 def study_files(study: Study, folder: Path) -> dict[str, str]:
     """study.yaml for the output folder, by its name."""
-    document = merged(_document(study.spec), _located(study, folder))
-    del document["output"]
-    return {"study.yaml": _dump(document)}
+    return {"study.yaml": _dump(_placed(_document(study.spec), study, folder))}
 
 
-def multirun_files(request: Request, first: Study, folder: Path) -> dict[str, str]:
-    """study.yaml for a sweep, with the config groups that it sweeps. Interpolations stay, as jobs differ in them."""
+def multirun_files(request: Request, multirun: Multirun, folder: Path) -> dict[str, str]:
+    """study.yaml for a sweep. Where it sweeps config groups, each choice of them is saved whole beside it."""
     composer = request.composer
     overrides = [override for override in request.overrides if not override.is_hydra]
-    swept, files = [override for override in overrides if override.is_sweep], {}
-    if any(map(composer.is_group, swept)):
-        located = ("output", "store", "model", "inputs", "fresh")
-        document, swept = (
-            composer.source.content,
-            [o for o in overrides if o.values and o.name not in located],
-        )
-        home = composer.source.path.parent if composer.source.path else Path.cwd()
-        used = {
-            file.path for point in sweep_points(overrides) for file in composer.compose(point).origins.files
-        }
-        beside = [path for path in sorted(used) if path != composer.source.path and ".." not in path.parts]
-        files = {path.relative_to(home).as_posix(): read_yaml(path).text for path in beside}
-    else:
-        document = composer.compose([override for override in overrides if not override.is_sweep]).unresolved
-    document = {
-        key: value for key, value in merged(document, _located(first, folder)).items() if key != "output"
+    swept = [override for override in overrides if override.is_sweep]
+    sweeper = {"hydra": {"sweeper": {"params": {override.name: override.value_text for override in swept}}}}
+    groups = {override.name: override.values for override in swept if composer.is_group(override)}
+
+    def before_sweeping(point: list[Override], study: Study, home: Path) -> dict[str, Any]:
+        """Interpolations stay, as jobs differ in them."""
+        kept = [override for override in point if not override.is_sweep or override.name in groups]
+        return _placed(composer.compose(kept).unresolved, study, home)
+
+    jobs = zip(sweep_points(overrides), (job.study for job in multirun.jobs), strict=True)
+    if not groups:
+        return {"study.yaml": _dump(before_sweeping(*next(jobs), folder) | sweeper)}
+    files = {
+        f"{group.partition('@')[0]}/{option}.yaml": f"{_GLOBAL}# Its keys are in {_COMPOSED}/.\n"
+        for group, options in groups.items()
+        for option in options
     }
-    document["hydra"] = {"sweeper": {"params": {override.name: override.value_text for override in swept}}}
-    return {**files, "study.yaml": _dump(document)}
+    for point, study in jobs:
+        name = "/".join((_COMPOSED, *(str(o.values[0]) for o in point if o.name in groups))) + ".yaml"
+        if name not in files:
+            files[name] = _GLOBAL + _dump(before_sweeping(point, study, (folder / name).parent))
+    defaults = [{group: options[0]} for group, options in groups.items()]
+    chosen = {_COMPOSED: "/".join(f"${{{group}}}" for group in groups)}
+    return {**files, "study.yaml": _dump({"defaults": [*defaults, chosen], **sweeper})}
+
+
+def _placed(document: dict[str, Any], study: Study, folder: Path) -> dict[str, Any]:
+    """As it must read in a file in that folder."""
+    return {key: value for key, value in merged(document, _located(study, folder)).items() if key != "output"}
 
 
 def _document(spec: StudySpec) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ from ..errors import KeyMistake, KeyPath
 from ..naming import scenario_name
 from .overrides import Override
 from .schema import MOST_RUNS, StudySpec
-from .trees import assigned, holds, merged
+from .trees import assigned, holds, leaves, merged
 
 MOST_SCENARIOS = 10_000
 
@@ -33,15 +34,17 @@ def expand_scenarios(spec: StudySpec) -> tuple[Scenario, ...]:
             levels = dict(zip(spec.factors, point, strict=True))
             params = {**spec.params, **{name: merged(spec.params.get(name), v) for name, v in own.items()}}
             for factor, level in levels.items():
-                params = assigned(params, _path(factor), level, ("factors",))
+                params = assigned(params, factor_path(factor), level, ("factors",))
             scenarios.append(Scenario(scenario_name(base, levels), params, base, levels))
+    if repeated := [name for name, count in Counter(s.name for s in scenarios).items() if count > 1]:
+        raise KeyMistake(("factors",), f"two scenarios would be named '{repeated[0]}'. Rename one.")
     return tuple(scenarios)
 
 
 def param_key(spec: StudySpec, scenario: Scenario, path: KeyPath) -> KeyPath:
     """The key of the study that gave this scenario the parameter at `path`."""
     for factor in scenario.levels:
-        if _overlap(_path(factor), path):
+        if overlap(factor_path(factor), path):
             return ("factors", factor)
     if scenario.base is not None:
         own = spec.scenarios[scenario.base]
@@ -55,30 +58,33 @@ def param_key(spec: StudySpec, scenario: Scenario, path: KeyPath) -> KeyPath:
 
 def check_overrides_take_effect(spec: StudySpec, overrides: Iterable[Override]) -> None:
     for override in overrides:
-        if override.key[0] != "params" or not (path := override.key[1:]) or not override.values:
+        if override.key[0] != "params" or not override.values:
             continue
-        value = override.values[0]
-        if any(path[: len(_path(factor))] == _path(factor) for factor in spec.factors):
-            raise KeyMistake(
-                override.key, "this has no effect, because it is a factor. Override its levels instead."
-            )
-        if (
-            spec.scenarios
-            and not isinstance(value, dict)
-            and all(holds(s, path) for s in spec.scenarios.values())
-        ):
-            example = ".".join(("scenarios", next(iter(spec.scenarios)), *path))
-            raise KeyMistake(
-                override.key,
-                f"this has no effect, because every scenario sets {'.'.join(path)}. Override {example} instead.",
-            )
+        shadows = {
+            key: _shadow(spec, key[1:]) for key, _ in leaves(override.values[0], override.key) if key[1:]
+        }
+        if shadows and all(shadows.values()):
+            key, shadow = next(iter(shadows.items()))
+            raise KeyMistake(key, f"this has no effect, because {shadow}")
 
 
-def _path(factor: str) -> KeyPath:
+def _shadow(spec: StudySpec, path: KeyPath) -> str | None:
+    """What replaces this param in every scenario, and what to do."""
+    for factor, levels in spec.factors.items():
+        depth = len(factor_path(factor))
+        if path[:depth] == factor_path(factor) and all(holds(level, path[depth:]) for level in levels):
+            return "it is a factor. Override its levels instead."
+    if spec.scenarios and all(holds(own, path) for own in spec.scenarios.values()):
+        example = ".".join(("scenarios", next(iter(spec.scenarios)), *path))
+        return f"every scenario sets {'.'.join(path)}. Override {example} instead."
+    return None
+
+
+def factor_path(factor: str) -> KeyPath:
     return tuple(factor.split("."))
 
 
-def _overlap(first: KeyPath, second: KeyPath) -> bool:
+def overlap(first: KeyPath, second: KeyPath) -> bool:
     return first[: len(second)] == second[: len(first)]
 
 
@@ -95,8 +101,10 @@ def _check_size(spec: StudySpec) -> None:
 
 def _check_factors_are_free(spec: StudySpec) -> None:
     for factor, (name, own) in itertools.product(spec.factors, spec.scenarios.items()):
-        if holds(own, _path(factor)) and not any(isinstance(level, dict) for level in spec.factors[factor]):
+        if holds(own, factor_path(factor)) and not any(
+            isinstance(level, dict) for level in spec.factors[factor]
+        ):
             raise KeyMistake(
-                ("scenarios", name, *_path(factor)),
+                ("scenarios", name, *factor_path(factor)),
                 f"this has no effect, because {factor} is also a factor. Set it in one place.",
             )

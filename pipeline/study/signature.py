@@ -3,7 +3,7 @@
 import importlib
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from inspect import Parameter
 from typing import Any
@@ -18,6 +18,7 @@ from .schema import StudySpec
 
 _COMMAND_PROVIDED = ("seed", "replication", "horizon", "warmup")
 _SWITCHES = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}
+_MEANT_AS_NUMBER = re.compile(r"$|[-−+.,$€£ ]*\d")  # such as 1,5 or 1/3 or 5 min
 _VARIADIC = (Parameter.VAR_KEYWORD, Parameter.VAR_POSITIONAL)
 
 
@@ -37,12 +38,13 @@ def parameters_of(model: Model) -> Mapping[str, Parameter]:
 def fit_scenarios(spec: StudySpec, model: Model, scenarios: tuple[Scenario, ...]) -> tuple[Scenario, ...]:
     """The scenarios, with each value as the type that its parameter declares."""
     parameters = parameters_of(model)
-    _check_times(spec, model, parameters)
+    _check_callable(model, parameters)
+    _check_horizon(spec, model, parameters)
     provided = [name for name in (PROVIDED if model.function else _COMMAND_PROVIDED) if name in parameters]
     fitted = []
     for scenario in scenarios:
         try:
-            params = _fit(model.label, parameters, provided, scenario)
+            params = _fit(model, parameters, provided, scenario)
         except KeyMistake as mistake:
             raise KeyMistake(param_key(spec, scenario, mistake.key), mistake.problem) from None
         fitted.append(replace(scenario, params=params))
@@ -70,12 +72,21 @@ def overloads(spec: StudySpec, scenario: Scenario) -> list[tuple[tuple[str, ...]
         raise KeyMistake(param_key(spec, scenario, mistake.key), mistake.problem) from None
 
 
-def _check_times(spec: StudySpec, model: Model, parameters: Mapping[str, Parameter]) -> None:
+def _check_callable(model: Model, parameters: Mapping[str, Parameter]) -> None:
+    if inspect.isgeneratorfunction(model.function):
+        raise KeyMistake(
+            ("model",),
+            f"{model.label} yields, as a SimPy process does. Name the function that makes the "
+            "environment, runs it and returns the outputs.",
+        )
     for name, parameter in parameters.items():
         if parameter.kind is Parameter.POSITIONAL_ONLY and parameter.default is Parameter.empty:
             raise KeyMistake(
                 ("model",), f"{model.label} must take '{name}' by keyword. Remove the / after it."
             )
+
+
+def _check_horizon(spec: StudySpec, model: Model, parameters: Mapping[str, Parameter]) -> None:
     horizon = parameters.get("horizon")
     if spec.horizon is None and horizon and horizon.default is Parameter.empty:
         raise KeyMistake(
@@ -88,8 +99,9 @@ def _check_times(spec: StudySpec, model: Model, parameters: Mapping[str, Paramet
 
 
 def _fit(
-    label: str, parameters: Mapping[str, Parameter], provided: list[str], scenario: Scenario
+    model: Model, parameters: Mapping[str, Parameter], provided: list[str], scenario: Scenario
 ) -> dict[str, Any]:
+    label = model.label
     own = {name: p for name, p in parameters.items() if name not in provided and p.kind not in _VARIADIC}
     takes_any = any(parameter.kind is Parameter.VAR_KEYWORD for parameter in parameters.values())
     for name in scenario.params:
@@ -101,7 +113,9 @@ def _fit(
             )
             raise KeyMistake((name,), f"'{name}' is given to the model by halfwidth. {where}")
         if name not in own and not takes_any:
-            raise KeyMistake((name,), f"the model {label} has no parameter '{name}'. {suggest(name, own)}")
+            raise KeyMistake(
+                (name,), f"the model {label} has no parameter '{name}'. {_instead(name, own, model)}"
+            )
     for name, parameter in own.items():
         if parameter.default is Parameter.empty and name not in scenario.params:
             raise KeyMistake(
@@ -111,6 +125,17 @@ def _fit(
         name: _typed(name, value, own[name]) if name in own else value
         for name, value in scenario.params.items()
     }
+
+
+def _instead(name: str, own: Iterable[str], model: Model) -> str:
+    if name == "params":
+        return "Name the parameter directly, without `params`."
+    if name in ("seed", "replications", "horizon", "warmup"):
+        return f"It is a key of the study: set it at the top, or sweep it with -m {name}=a,b."
+    nearest = suggest(name, own)
+    if model.function is None and not nearest.startswith("Did"):
+        return "A command takes a param as a plain '{NAME}', of letters, digits and _, among its arguments."
+    return nearest
 
 
 def _typed(name: str, value: Any, parameter: Parameter) -> Any:
@@ -123,12 +148,14 @@ def _typed(name: str, value: Any, parameter: Parameter) -> Any:
         if value.lower() not in _SWITCHES:
             raise KeyMistake((name,), f"must be true or false, but is '{value}'.")
         return _SWITCHES[value.lower()]
-    if (
-        kind in ("int", "float")
-        and isinstance(value, str)
-        and (annotated or re.fullmatch(r"[-−+\d.,:% \xa0]+", value))
-    ):
+    if value == "None" and kind in ("int", "float", "NoneType"):
+        raise KeyMistake((name,), "is the text 'None'. For Python's None, write null.")
+    if kind not in ("int", "float"):
+        return value
+    if isinstance(value, str) and (annotated or _MEANT_AS_NUMBER.match(value)):
         raise KeyMistake(
             (name,), f"must be a number, but is the text '{value}'. Write it as in 1500 or 0.25."
         )
+    if annotated and isinstance(value, list):
+        raise KeyMistake((name,), "must be a number, but is a list. To try each value, put it under factors.")
     return value

@@ -7,7 +7,9 @@ from halfwidth.models.catalogue import MODELS
 from ..readers.dataset import DataSpec
 from ..simulate.model import Model, load_model
 from ..simulate.spec import Execution, ModelSpec
+from ..simulate.tracking.code import uses_name
 from .compose import Composed
+from .links import check_links
 from .locations import data_spec, execution_of, model_spec
 from .origins import Origins
 from .references import (
@@ -48,6 +50,14 @@ class Study:
         """A model that has `rep` but records nothing may still read rep.warmup."""
         return self.model is not None and not {"warmup", "rep"}.isdisjoint(parameters_of(self.model))
 
+    @property
+    def may_lack_horizon(self) -> bool:
+        """Whether the model's own code asks for a horizon that the study does not give."""
+        if self.spec.horizon is not None or self.model is None or self.spec.model in MODELS:
+            return False
+        code = getattr(self.model.function, "__code__", None)
+        return code is not None and "rep" in parameters_of(self.model) and uses_name(code, "horizon")
+
     def loaded(self) -> "Study":
         """With its model imported, which runs the user's code."""
         return replace(self, model=load_model(self.model_spec) if self.model_spec else None)
@@ -59,6 +69,7 @@ def checked_spec(composed: Composed) -> StudySpec:
         spec = validate_spec(composed.document)
         check_rules(spec)
         check_overrides_take_effect(spec, composed.origins.overrides)
+        check_links(spec, composed.unresolved)
         check_comparison_references(spec)
         if spec.measures:
             check_measure_references(spec, spec.measures)

@@ -21,6 +21,27 @@ _EXPECTED = {
     "dict": "a mapping of `name: value` lines",
     "model": "a mapping of `key: value` lines",
 }
+_SHAPES = {
+    "scenarios": "scenarios: {today: {nurses: 2}, more: {nurses: 3}}",
+    "factors": "factors: {nurses: [2, 3, 4]}",
+    "measures": "measures: {wait: {goal: min}}",
+    "comparisons": "comparisons: {NAME: {plan: all_pairs}}",
+    "steady_state": "steady_state: {method: batch_means}",
+    "precision": "precision: {relative: 0.05}",
+    "selection": "selection: {measure: wait, indifference: 1}",
+    "data": "data: {files: [results.csv]}",
+}
+_NAMING = ("scenarios", "factors", "measures", "comparisons")  # whose entries the user names
+# What other tools call our keys; no likeness of spelling would find these.
+_ALSO_CALLED = {
+    **dict.fromkeys(("reps", "runs", "n_runs", "n", "iterations", "repetitions", "trials"), "replications"),
+    **dict.fromkeys(("duration", "until", "run_length", "sim_time", "end_time"), "horizon"),
+    **dict.fromkeys(("metrics", "outputs", "kpis"), "measures"),
+    "name": "title",
+    "alpha": "confidence",
+    "burn_in": "warmup",
+    "launcher": "hydra/launcher",
+}
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
@@ -82,6 +103,10 @@ def _hint(key: KeyPath, given: object, words: list[str]) -> str:
         return " Give each argument apart, as in [python, sim.py, '{seed}']: no shell is used."
     if key[0] == "command" and isinstance(given, Mapping):
         return " Put quotes around a placeholder, as in '{seed}'."
+    if key[-1] == "target":
+        return " Name the measure, as in `target: {wait: 15}`."
+    if key[0] in _SHAPES and len(key) <= 1 + (key[0] in _NAMING) and not isinstance(given, Mapping):
+        return f" Write it as in `{_SHAPES[key[0]]}`."
     if key[-1] == "relative":
         return " For 5%, write 0.05."
     if isinstance(given, str) and re.fullmatch(r"[\d., ]+", given):
@@ -94,13 +119,16 @@ def _nearest_key(key: KeyPath) -> str:
     section, rest = StudySpec, list(key[:-1])
     while rest:
         name = rest.pop(0)
-        if section is StudySpec and name in ("measures", "comparisons"):
+        if section is StudySpec and name in _NAMING:
             rest.pop(0)
         section = next(_sections_in(section.model_fields[name].annotation))
     nearest = suggest(key[-1], section.model_fields)
-    if section is StudySpec and not nearest.startswith("Did"):
-        return f"A parameter of the model goes under params, as in params.{key[-1]}."
-    return nearest
+    if section is not StudySpec:
+        return nearest
+    if key[-1] in _ALSO_CALLED:
+        nearest = f"Did you mean '{_ALSO_CALLED[key[-1]]}'?"
+    under_params = f"A parameter of the model goes under params, as in params.{key[-1]}."
+    return f"{nearest} {under_params}" if nearest.startswith("Did") else under_params
 
 
 def _sections_in(annotation: Any) -> Iterator[Any]:

@@ -31,6 +31,7 @@ _TEXT_AT = re.compile(
     r"|data/(files|scenario|measure|value|levels)"
 )
 _UNTAGGED = "?"
+_COLON = re.compile(r"\s*:")
 
 
 @dataclass
@@ -118,6 +119,10 @@ def _syntax_message(file: YamlFile, error: yaml.MarkedYAMLError) -> str:
         hint = "Put a path with backslashes in single quotes."
     elif "single document" in (error.context or ""):
         hint = "A file holds one study: remove the `---` line."
+    elif re.match(r"\s*[\w.]+(:\S|\s*=)", line):
+        hint = "Write `key: value`, with a colon and a space."
+    elif "flow sequence" in (error.context or "") and "'{'" in (error.problem or ""):
+        hint = "Put quotes around an item that holds braces, as in '--seed={seed}'."
     elif unclosed:
         hint = "Check for an unclosed bracket or quote, or a missing `: `; quote a value that holds `${`."
     else:
@@ -165,6 +170,7 @@ class _Builder:
             if name == "<<" and not name_node.style:
                 inherited = self._inherited(value_node, key, depth) | inherited
                 continue
+            self._require_colon(name_node, key)
             if name in seen:
                 where = ".".join((*key, name))
                 raise self._mistake(
@@ -173,6 +179,18 @@ class _Builder:
             seen[name] = self._file.lines[(*key, name)] = name_node.start_mark.line + 1
             own[_key_value(name_node, key)] = self.build(value_node, (*key, name), depth + 1)
         return inherited | own
+
+    def _require_colon(self, node: yaml.ScalarNode, parent: KeyPath) -> None:
+        """Within braces, YAML takes `{mean:5}` or the 5 of `{mean: 1,5}` for a name with no value."""
+        if node.style or _COLON.match(self._file.text, node.end_mark.index):
+            return
+        where = ".".join(parent) + ": " * bool(parent)
+        if joined := re.fullmatch(r"([^:=]+?) *[:=] *(.+)", node.value):
+            raise self._mistake(node, f"{where}write `{joined[1]}: {joined[2]}`, with a colon and a space.")
+        if node.value.isdecimal():
+            raise self._mistake(
+                node, f"{where}a comma leaves {node.value} on its own. Write a number as in 1500 or 0.25."
+            )
 
     def _inherited(self, node: yaml.Node, key: KeyPath, depth: int) -> dict[Any, Any]:
         merged: dict[Any, Any] = {}

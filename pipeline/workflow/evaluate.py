@@ -29,6 +29,10 @@ def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> 
         for name, reasons in study.overloads.items():
             for reason in dict.fromkeys(reasons.values()):
                 observer.note(f"{name}: {reason}")
+        if study.may_lack_horizon:  # SimPy would run for ever
+            observer.note(
+                "The study sets no horizon, so rep.horizon is None. If the model needs one, set horizon."
+            )
         opened = Simulator(study.model, study.execution, observer) if study.model else nullcontext()
         with _suggesting_replay(study, arms, replay), opened as simulator:
             supply = Supply(spec, probes_to_record(declared_measures(spec)), simulator)

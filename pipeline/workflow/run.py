@@ -12,7 +12,7 @@ from ..errors import HalfwidthError, ModelError, StudyError
 from ..observer import Observer
 from ..results.bundle import Bundle
 from ..results.folder import write_folder
-from ..results.ownership import MARKER, is_ours, remove_jobs, remove_results
+from ..results.ownership import MARKER, remove_jobs
 from ..study.destination import output_folder
 from ..study.launch import launch_jobs, launch_run, launcher_of
 from ..study.multirun import Multirun, build_multirun
@@ -59,19 +59,19 @@ def _run_sweep(request: Request, observer: Observer, occasion: Occasion) -> Fini
     studies = tuple(_for_launch(job.study, launcher.cores_per_job) for job in multirun.jobs)
     task = _Jobs(studies, occasion, observer if launcher.in_process else Observer(), _replay_words(request))
     with output_folder(request, first) as folder:
-        if is_ours(folder):
-            (folder / MARKER).touch()
-            remove_results(folder)
-            remove_jobs(folder)
         (folder / MARKER).touch()
-        outcomes = launch_jobs(request, folder, launcher, task)
-        failures = tuple(outcome for outcome in outcomes if isinstance(outcome, HalfwidthError))
-        if len(failures) == len(outcomes):
+        remove_jobs(folder)  # an earlier run's own files stay until there are new ones
+        try:
+            outcomes = launch_jobs(request, folder, launcher, task)
+            failures = tuple(outcome for outcome in outcomes if isinstance(outcome, HalfwidthError))
+            if len(failures) == len(outcomes):
+                raise failures[0]
+        except (StudyError, ModelError):
             remove_jobs(folder)
             (folder / MARKER).unlink()
-            raise failures[0]
+            raise
         analysis, effort = combine_jobs(multirun, outcomes)
-        files = multirun_files(request, first, folder)
+        files = multirun_files(request, multirun, folder)
         return Finished(
             _write(folder, analysis, occasion, effort, files, first.spec.report.formats), folder, failures
         )

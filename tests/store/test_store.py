@@ -131,9 +131,9 @@ def test_clearing_removes_only_our_files(tmp_path):
     ]
     for file in others:
         file.write_text("mine")
-    assert survey(tmp_path) == clear(tmp_path) == Contents(models=2, replications=3, files=2, size=size)
+    assert survey(tmp_path) == clear(tmp_path) == Contents(replications=3, size=size)
     assert {file for file in tmp_path.rglob("*") if file.is_file()} == set(others)
-    assert survey(tmp_path) == clear(tmp_path / "absent") == Contents(0, 0, 0, 0)
+    assert survey(tmp_path) == clear(tmp_path / "absent") == Contents(0, 0)
 
 
 def test_rows_that_could_not_be_written_are_tried_again():

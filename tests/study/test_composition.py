@@ -139,3 +139,30 @@ def test_a_dict_study_takes_a_function_and_numpy_values_but_no_other_objects(wor
     assert list(results.estimates.scenario) == ["n=0", "n=1"]
     with pytest.raises(halfwidth.StudyError, match=r"params\.n: a set cannot be saved"):
         workspace.run({"model": lambda n: 1, "params": {"n": {1}}})
+
+
+def test_a_heading_with_nothing_under_it_says_nothing(workspace, clinic):
+    clinic("params:\ninputs:\nreport:\nhydra:")
+    assert params_of(workspace) == {"base": {}}
+
+
+def test_a_folder_of_params_is_a_group_and_any_other_needs_its_package(workspace, clinic):
+    clinic("params: {rate: 2}")
+    workspace.write("params/big.yaml", "nurses: 9")
+    workspace.write("staff/few.yaml", "nurses: 1")
+    assert params_of(workspace, "params=big") == {"base": {"rate": 2, "nurses": 9}}
+    assert params_of(workspace, "params={nurses:3}") == {"base": {"rate": 2, "nurses": 3}}
+    assert params_of(workspace, "~params") == {"base": {}}
+    assert "staff/few.yaml:1" in workspace.refused("run", "study.yaml", "staff=few")
+
+
+def test_a_param_counts_inside_a_factor_whose_levels_leave_it_alone(workspace, clinic):
+    clinic("factors: {extra: [{a: 1}, {a: 2}]}")
+    assert params_of(workspace, "params.extra.b=3")["extra={a:2}"] == {"extra": {"a": 2, "b": 3}}
+
+
+def test_a_forgotten_horizon_is_pointed_out_before_the_model_runs(workspace):
+    workspace.write("m.py", "def f(rep): return rep.horizon * rep.rng.random()")
+    workspace.write("s.yaml", "model: m.py:f\nreport: {formats: []}")
+    assert workspace.cli("run", "s.yaml").err.startswith("The study sets no horizon")
+    assert workspace.cli("run", "s.yaml", "horizon=5").err == ""

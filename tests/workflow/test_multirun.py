@@ -92,7 +92,7 @@ def test_other_launchers_give_the_same_bytes(workspace, shop, launcher):
         "fresh=true",
         "output=other",
     )
-    assert ended.status == 0, ended.err
+    assert (ended.status, ended.err) == (0, "")
     assert same_bytes(workspace, "sweep", "other")
 
 
@@ -105,7 +105,7 @@ def test_a_launcher_and_the_workers_share_the_cores(workspace):
 
 
 @pytest.mark.parametrize(
-    "words", [("params.staff=1,2",), ("team=few,many", "seed=3"), ("scenarios.été.staff=1,2",)]
+    "words", [("params.staff=1,2",), ("team=few,many", "seed=3"), ("scenarios.été.rate=1,2",)]
 )
 def test_the_saved_sweep_and_each_job_run_again_and_verify(workspace, shop, words):
     workspace.write("team/few.yaml", "# @package params\nstaff: 1")
@@ -117,3 +117,31 @@ def test_the_saved_sweep_and_each_job_run_again_and_verify(workspace, shop, word
         assert same_bytes(workspace, folder, "again")
         assert workspace.cli("verify", folder).status == 0
     assert not (workspace.folder / "again" / "0").exists()
+
+
+def test_a_saved_sweep_over_groups_keeps_each_model_and_every_override(workspace):
+    for name, shift in (("low", 0), ("high", 5)):
+        workspace.write(f"conf/{name}.py", f"def f(rng, a=0, b=0): return rng.random() + a + b + {shift}")
+        workspace.write(f"conf/kind/{name}.yaml", f"# @package _global_\nmodel: ../{name}.py:f")
+    workspace.write("conf/size/one.yaml", "# @package params\na: 1")
+    workspace.write("common.yaml", "replications: 3\nreport: {formats: []}")
+    workspace.write("conf/s.yaml", "defaults: [../common@_global_, {kind: low}]\nparams: {b: 7}")
+    words = ("-m", "kind=glob(*)", "size=glob(*)", "~params.b", "output=sweep")
+    assert workspace.cli("run", "conf/s.yaml", *words).status == 0
+    means = {row["scenario"]: row["mean"] // 1 for row in workspace.json("sweep")["estimates"]}
+    assert means == {"kind=high,size=one": 6, "kind=low,size=one": 1}
+    assert workspace.cli("verify", "sweep").status == 0
+
+
+def test_null_can_be_swept(workspace):
+    study = {"model": lambda rng, limit: rng.random() + (limit or 0), "report": {"formats": []}}
+    results = halfwidth.run(study, ["-m", "params.limit=null,1"])
+    assert list(results.estimates.scenario) == ["limit=null", "limit=1"]
+
+
+def test_a_sweep_that_fails_leaves_the_earlier_results(workspace, shop):
+    shop()
+    before = swept(workspace, "-m", "seed=1,2")
+    assert workspace.cli("run", "sweep/study.yaml", "params.fails=1", "output=sweep").status == 1
+    assert workspace.json("sweep") == before
+    assert workspace.cli("run", "sweep/study.yaml", "output=sweep").status == 0

@@ -34,6 +34,11 @@ def texts_in(code: CodeType) -> set[str]:
     return {item for item in items if isinstance(item, str)}
 
 
+def uses_name(code: CodeType, name: str) -> bool:
+    """As an attribute or a global."""
+    return any(name in part.co_names for part in _nested(code))
+
+
 def may_end_process(code: CodeType) -> bool:
     """Whether it calls native code or sends signals, and so can die without raising an exception."""
     return any(_FATAL.intersection(part.co_names) for part in _nested(code))
