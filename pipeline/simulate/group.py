@@ -5,8 +5,10 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import IO, Self
 
@@ -18,6 +20,21 @@ def single_threaded() -> dict[str, str]:
     """Settings that stop each worker's numerical libraries from claiming every core. The user's own stand."""
     names = (*(f"{library}_NUM_THREADS" for library in _THREAD_LIMITS), "VECLIB_MAXIMUM_THREADS")
     return {name: os.environ.get(name, os.environ.get("OMP_NUM_THREADS", "1")) for name in names}
+
+
+@cache
+def end_with(other: int) -> None:
+    """Ends this process soon after another has ended, for a process that was started by code not ours."""
+
+    def watch() -> None:
+        with suppress(ProcessLookupError):
+            while True:
+                os.kill(other, 0)
+                time.sleep(0.25)
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    if sys.platform != "win32" and other != os.getpid():  # on Windows, signal 0 is no mere question
+        threading.Thread(target=watch, daemon=True).start()
 
 
 class ProcessGroup:

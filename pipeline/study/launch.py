@@ -1,5 +1,6 @@
 """Hands a checked study to Hydra, which calls back for the run or for each job of a sweep."""
 
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ from omegaconf import DictConfig
 
 from ..errors import HalfwidthError, StudyError
 from ..simulate.engines.choice import usable_cores
+from ..simulate.group import end_with
 from .compose import CONFIG_NAME, hydra_settings
 from .overrides import escaped, hydra_text
 from .request import Request
@@ -70,9 +72,10 @@ def launch_jobs(
     lines = [*_lines(request), _directory("sweep", folder), "++hydra.sweeper.params=null"]
     if launcher.at_once:
         lines.append(f"hydra.sweeper.max_batch_size={launcher.at_once}")
+    job_task = _JobTask(task, os.getpid() if launcher.cores_per_job else None)
     with _hydra(request) as hydra:
         try:
-            batches = hydra.multirun(CONFIG_NAME, _JobTask(task), lines)
+            batches = hydra.multirun(CONFIG_NAME, job_task, lines)
         except (HydraException, HalfwidthError):
             raise
         except Exception as error:
@@ -88,8 +91,11 @@ def launch_jobs(
 @dataclass(frozen=True)
 class _JobTask(Generic[_Result]):
     task: Callable[[int, Path], _Result]
+    launched_by: int | None  # the process that jobs on this machine must not outlive
 
     def __call__(self, _: DictConfig) -> _Result:
+        if self.launched_by:
+            end_with(self.launched_by)
         hydra = HydraConfig.get()
         return self.task(int(hydra.job.num), Path(hydra.runtime.output_dir))
 

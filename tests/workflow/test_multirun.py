@@ -1,6 +1,10 @@
 import os
 import shlex
+import subprocess
+import sys
+import time
 
+import psutil
 import pytest
 from scipy import stats
 
@@ -94,6 +98,20 @@ def test_other_launchers_give_the_same_bytes(workspace, shop, launcher):
     )
     assert (ended.status, ended.err) == (0, "")
     assert same_bytes(workspace, "sweep", "other")
+
+
+def test_a_launchers_jobs_end_with_the_command(workspace):
+    workspace.write("m.py", "import os, time\ndef f(x): open(f'{os.getpid()}.pid', 'w'); time.sleep(60)")
+    workspace.write("study.yaml", "model: m.py:f\nworkers: 1")
+    words = ("run", "study.yaml", "-m", "params.x=1,2", "hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
+    command = subprocess.Popen([sys.executable, "-m", "halfwidth", *words], stderr=subprocess.DEVNULL)
+    while len(files := list(workspace.folder.glob("*.pid"))) < 2 and command.poll() is None:
+        time.sleep(0.05)
+    jobs = [psutil.Process(int(file.stem)) for file in files]
+    command.kill()
+    command.wait()
+    _, left = psutil.wait_procs(jobs, timeout=5)
+    assert len(jobs) == 2 and all(job.status() == psutil.STATUS_ZOMBIE for job in left)
 
 
 def test_a_launcher_and_the_workers_share_the_cores(workspace):
