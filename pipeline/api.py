@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import threading
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +15,9 @@ from .observer import Observer
 from .results.bundle import Bundle
 from .results.folder import read_bundle
 from .results.tables import Caution, Comparison, Estimate, Risk, Selection
+
+# Hydra keeps the study and the present job in globals, so two threads would get each other's.
+_ONE_STUDY = threading.RLock()
 
 
 class Results:
@@ -75,11 +79,14 @@ def run(study: str | os.PathLike[str] | Mapping[str, Any], overrides: Iterable[s
     from .study.source import open_source
     from .workflow.run import run_request
 
+    if not isinstance(study, str | os.PathLike | Mapping):
+        raise StudyError("A study is a name, a path or a dict, such as {'model': function}.")
     typed = [overrides] if isinstance(overrides, str) else list(overrides)
     if isinstance(overrides, Mapping) or not all(isinstance(text, str) for text in typed):
         raise StudyError("overrides are texts as on the command line, such as ['replications=50'].")
     name = "study.yaml" if isinstance(study, Mapping) else os.fspath(study)
-    finished = run_request(make_request(open_source(study), ("run", name), typed), Observer())
+    with _ONE_STUDY:
+        finished = run_request(make_request(open_source(study), ("run", name), typed), Observer())
     if finished.failures:
         finished.failures[0].add_note(f"The results of the other jobs are in {finished.folder}.")
         raise finished.failures[0]

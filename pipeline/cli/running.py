@@ -5,10 +5,9 @@ import re
 import sys
 from argparse import Namespace
 
-from ..errors import StudyError
+from ..errors import StudyError, shown
 from ..study.request import Request, make_request
 from ..study.source import data_source, open_source
-from ..study.yaml_file import shown
 from .importing import importing
 from .progress import TerminalObserver
 

@@ -18,7 +18,7 @@ from hydra.types import RunMode
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from ..errors import KeyMistake, StudyError, suggest
+from ..errors import KeyMistake, StudyError, shown, suggest
 from .bundled import CONF
 from .config_source import StudyFolderSource, config_file
 from .interpolate import as_mistake, resolved
@@ -27,7 +27,7 @@ from .overrides import Override
 from .schema import StudySpec
 from .source import Source
 from .trees import assigned, merged, without
-from .yaml_file import read_yaml, shown
+from .yaml_file import read_yaml
 
 CONFIG_NAME = "_halfwidth_study_"
 _DEFAULTS = "_halfwidth_defaults_"
@@ -44,7 +44,7 @@ class Composed:
 
 
 @contextmanager
-def hydra_settings() -> Iterator[None]:
+def hydra_version_set() -> Iterator[None]:
     """Hydra keeps its version base in a global, which a caller's own Hydra application must get back."""
     before = version.VersionBase.instance().version_base
     version.setbase("1.3")
@@ -153,7 +153,7 @@ class Composer:
 
     @contextmanager
     def explaining(self, lines: Sequence[str] = ()) -> Iterator[None]:
-        with Origins(self.source.path, self._own_keys).locating(), hydra_settings():
+        with Origins(self.source.path, self._own_keys).locating(), hydra_version_set():
             try:
                 yield
             except MissingConfigException as error:

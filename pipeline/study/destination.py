@@ -7,13 +7,12 @@ from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
-from ..errors import KeyMistake, KeyPath
+from ..errors import KeyMistake, KeyPath, shown
 from ..results.ownership import may_write
 from .interpolate import resolved_at
 from .locations import check_can_be_folder, path_at
 from .request import Request
 from .study import Study
-from .yaml_file import shown
 
 _HYDRA_DEFAULTS = ("outputs/${now:%Y-%m-%d}/${now:%H-%M-%S}", "multirun/${now:%Y-%m-%d}/${now:%H-%M-%S}")
 

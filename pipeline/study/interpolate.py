@@ -14,6 +14,11 @@ _FROM_ENVIRONMENT = re.compile(r"(?<!\\)\$\{\s*oc\.env\b")
 _MASK = "\0environment\0"
 
 
+def escaped(text: str) -> str:
+    """Text that OmegaConf will not take for an interpolation."""
+    return re.sub(r"(\\*)\$\{", lambda match: match[1] * 2 + "\\${", text)
+
+
 def resolved(document: dict[str, Any]) -> dict[str, Any]:
     texts = [(key, value) for key, value in leaves(document) if isinstance(value, str)]
     for key, text in texts:

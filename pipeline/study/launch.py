@@ -17,8 +17,9 @@ from omegaconf import DictConfig
 from ..errors import HalfwidthError, StudyError
 from ..simulate.engines.choice import usable_cores
 from ..simulate.group import end_with
-from .compose import CONFIG_NAME, hydra_settings
-from .overrides import escaped, hydra_text
+from .compose import CONFIG_NAME, hydra_version_set
+from .interpolate import escaped
+from .overrides import hydra_text
 from .request import Request
 
 _Result = TypeVar("_Result")
@@ -104,7 +105,7 @@ class _JobTask(Generic[_Result]):
 def _hydra(request: Request) -> Iterator[Hydra]:
     callers_job = JobRuntime().conf.get("name")
     try:
-        with hydra_settings():
+        with hydra_version_set():
             yield Hydra(escaped(request.composer.source.name), request.composer.loader)
     except HydraException as error:
         raise StudyError(f"Hydra cannot run this study: {' '.join(str(error).split())}") from None

@@ -5,10 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import KeyMistake, KeyPath, StudyError
+from ..errors import KeyMistake, KeyPath, StudyError, shown
 from .overrides import Override
 from .trees import holds
-from .yaml_file import shown
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from hydra.errors import HydraException
 
 from ..errors import KeyPath, StudyError
 from ..naming import level_text
+from .interpolate import escaped
 from .yaml_file import is_text_key
 
 MOST_JOBS = 10_000
@@ -41,11 +42,6 @@ class Override:
     def at(self, value: Any) -> "Override":
         """One point of a sweep."""
         return Override(self.typed, self.name, (value,), hydra_text(value), self.is_sweep)
-
-
-def escaped(text: str) -> str:
-    """Text that OmegaConf will not take for an interpolation."""
-    return re.sub(r"(\\*)\$\{", lambda match: match[1] * 2 + "\\${", text)
 
 
 def hydra_text(value: Any) -> str:

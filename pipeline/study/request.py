@@ -3,11 +3,10 @@
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from ..errors import KeyMistake, StudyError, suggest
 from ..naming import level_text
 from .compose import Composed, Composer
+from .hydra_rules import check_hydra_overrides, check_hydra_settings, check_no_launcher
 from .overrides import Override, parse_override
 from .source import Source
 
@@ -39,8 +38,8 @@ def make_request(source: Source, words: Sequence[str], typed: Sequence[str]) -> 
     ]
     first = composer.compose(_first_point(overrides))
     with first.origins.locating():
-        _check_hydra_settings(first.hydra)
-    _check_hydra_overrides(composer, overrides)
+        check_hydra_settings(first.hydra)
+    check_hydra_overrides(composer, _first_point(overrides))
     if in_file := (first.hydra["sweeper"].get("params") or {}):
         own = [
             parse_override(f"{name}={level_text(values)}", composer.options_of, multirun=True)
@@ -53,48 +52,10 @@ def make_request(source: Source, words: Sequence[str], typed: Sequence[str]) -> 
             {(override.name, bool(override.values)): override for override in overrides}.values()
         )
         first = composer.compose(_first_point(overrides))
-    elif launcher := next(
-        (o for o in overrides if o.name == "hydra/launcher" and o.values != ("basic",)), None
-    ):
-        raise StudyError(
-            f"'{launcher.typed}' has no effect without -m: a launcher runs the jobs of a sweep. "
-            "To spread the replications of one study, use workers or engine=dask."
-        )
+    else:
+        check_no_launcher(overrides)
     return Request(composer, tuple(overrides), is_multirun, first, tuple(words), tuple(typed))
 
 
 def _first_point(overrides: Sequence[Override]) -> list[Override]:
     return [override.at(override.values[0]) if override.is_sweep else override for override in overrides]
-
-
-def _check_hydra_settings(hydra: dict[str, Any]) -> None:
-    for name in ("launcher", "sweeper"):
-        if not isinstance(hydra.get(name), dict):
-            raise KeyMistake(("hydra", name), f"must hold settings. To choose one, give hydra/{name}=NAME.")
-    if hydra["job"]["chdir"]:
-        raise KeyMistake(
-            ("hydra", "job", "chdir"), "halfwidth never changes the working directory. Remove this key."
-        )
-    if not str(hydra["sweeper"].get("_target_")).endswith("BasicSweeper"):
-        raise KeyMistake(
-            ("hydra", "sweeper"),
-            "only Hydra's basic sweeper is supported: every job is checked before any runs.",
-        )
-
-
-def _check_hydra_overrides(composer: Composer, overrides: Sequence[Override]) -> None:
-    """No override needs a `+`, so Hydra would take a misspelt setting of its own for a new one."""
-    settings = [o for o in overrides if o.key[0] == "hydra" and len(o.key) > 1 and o.values]
-    if not settings:
-        return
-    known = composer.compose(_first_point([o for o in overrides if o not in settings])).hydra
-    for override in settings:
-        section, name = known, override.key[1]
-        if name in ("launcher", "sweeper", "run", "sweep") and override.key[2:]:
-            section, name = known[name], override.key[2]
-        if name not in section:
-            choices = [key for key in section if key != "_target_"]
-            hint = (
-                suggest(name, choices) if choices else "Choose a launcher first, as in hydra/launcher=joblib."
-            )
-            raise StudyError(f"command line: {override.name}: Hydra has no setting '{name}' here. {hint}")

@@ -10,8 +10,9 @@ import yaml
 from halfwidth.models.catalogue import MODELS
 
 from ..simulate.spec import Command, FileFunction, LiveFunction, ModuleFunction
+from .interpolate import escaped
 from .multirun import Multirun, sweep_points
-from .overrides import Override, escaped
+from .overrides import Override
 from .request import Request
 from .schema import StudySpec
 from .study import Study

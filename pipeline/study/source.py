@@ -1,7 +1,7 @@
 """A study as it was handed over: a file, a bundled name or a mapping."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from ..errors import KeyMistake, KeyPath
 from ..naming import level_text
 from ..simulate.call import ModelFunction
 from .bundled import find_study
-from .overrides import escaped
+from .interpolate import escaped
 from .yaml_file import DEEPEST, is_param_value, read_yaml
 
 StudyLike = str | os.PathLike[str] | Mapping[str, Any]
@@ -44,11 +44,12 @@ def _plain(value: Any, key: KeyPath) -> Any:
     """The same as YAML would give, so that a study from Python can be saved and run again."""
     if len(key) > DEEPEST:
         raise KeyMistake(key[:3], f"values may be nested at most {DEEPEST} deep.")
-    if hasattr(value, "tolist"):
+    is_labelled = hasattr(value, "iloc") and value.index.dtype.kind != "i"  # a list would lose the labels
+    if hasattr(value, "tolist") and not is_labelled:
         value = value.tolist()
     if isinstance(value, Mapping):
         return {_name(name, key): _plain(item, (*key, str(name))) for name, item in value.items()}
-    if isinstance(value, list | tuple | range):
+    if isinstance(value, Sequence) and not isinstance(value, str | bytes):
         return [_plain(item, (*key, str(position))) for position, item in enumerate(value)]
     if isinstance(value, os.PathLike):
         return escaped(os.fspath(value))
@@ -62,4 +63,11 @@ def _plain(value: Any, key: KeyPath) -> Any:
 
 
 def _name(name: object, parent: KeyPath) -> object:
-    return name if is_param_value(parent) and type(name) in (int, float) else level_text(name)
+    name = name.tolist() if hasattr(name, "tolist") else name
+    if not is_param_value(parent):
+        return level_text(name)
+    if type(name) not in (int, float, str):
+        raise KeyMistake(
+            parent, f"the key {name!r} cannot be saved with the study. Use text or numbers as keys."
+        )
+    return name

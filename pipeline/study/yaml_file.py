@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from ..errors import KeyPath, StudyError
+from ..errors import KeyPath, StudyError, shown
 from ..text import detect_encoding
 
 LARGEST_FILE = 2_000_000
@@ -30,6 +30,7 @@ _TEXT_AT = re.compile(
     r"|measures/.*/(of|unit)|comparisons/.*/(standard|scenarios|measures)"
     r"|data/(files|scenario|measure|value|levels)"
 )
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")  # another alphabet, or some UTF-8
 _UNTAGGED = "?"
 _COLON = re.compile(r"\s*:")
 
@@ -55,11 +56,6 @@ def plain_value(text: str) -> object:
     return float(text) if _FLOAT.fullmatch(text) else text
 
 
-def shown(path: Path) -> str:
-    """A path as short as it can be from the working directory."""
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
-
-
 def read_yaml(path: Path) -> YamlFile:
     file = YamlFile(path, _read_text(path))
     root = _compose(file)
@@ -81,8 +77,14 @@ def _read_text(path: Path) -> str:
         raise StudyError(f"{shown(path)}: cannot be read: {error.strerror}.") from None
     if len(raw) > LARGEST_FILE:
         raise StudyError(f"{shown(path)}: a study file may have at most {LARGEST_FILE:,} bytes.")
+    encoding = detect_encoding(raw + b"\n" * (not raw.count(0)))
+    if encoding == "cp1252" and (odd := _NOT_WESTERN.search(raw)):
+        line = raw.count(b"\n", 0, odd.start()) + 1
+        raise StudyError(
+            f"{shown(path)}:{line}: the text's encoding is unknown or mixed. Save the study as UTF-8."
+        )
     try:
-        text = raw.decode(detect_encoding(raw + b"\n" * (not raw.count(0))))
+        text = raw.decode(encoding)
     except UnicodeDecodeError:
         raise StudyError(f"{shown(path)}: this is not a text file. Save the study as UTF-8.") from None
     text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")

@@ -1,6 +1,9 @@
 """How files, defaults, groups and overrides come together."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 
@@ -166,3 +169,28 @@ def test_a_forgotten_horizon_is_pointed_out_before_the_model_runs(workspace):
     workspace.write("s.yaml", "model: m.py:f\nreport: {formats: []}")
     assert workspace.cli("run", "s.yaml").err.startswith("The study sets no horizon")
     assert workspace.cli("run", "s.yaml", "horizon=5").err == ""
+
+
+def test_a_dict_study_keeps_the_keys_of_its_params_or_refuses_them(workspace):
+    def study(prices):
+        return {"model": lambda prices: prices.get(1, 0), "params": {"prices": prices}}
+
+    assert workspace.run(study({np.int64(1): 3})).estimates["mean"][0] == 3
+    for prices in ({True: 3}, {(1, 2): 3}, pd.Series({"a": 3})):
+        with pytest.raises(halfwidth.StudyError, match=r"params\.prices: .* cannot be saved"):
+            workspace.run(study(prices))
+
+
+def test_studies_in_several_threads_each_get_their_own_results(workspace):
+    def mean(level):
+        study = {"model": lambda level: level, "params": {"level": level}, "replications": 2}
+        return workspace.run(study).estimates["mean"][0]
+
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(mean, range(8))) == list(range(8))
+
+
+@pytest.mark.parametrize("title", ["Очередь".encode("cp1251"), "Café".encode() + b" \xe9"])
+def test_another_code_page_is_refused_not_garbled(workspace, title):
+    (workspace.folder / "s.yaml").write_bytes(b"model: inventory\ntitle: " + title)
+    assert "s.yaml:2: the text's encoding" in workspace.refused("run", "s.yaml")
