@@ -13,17 +13,16 @@ from hydra._internal.utils import create_config_search_path
 from hydra.core.config_store import ConfigStore
 from hydra.core.plugins import Plugins
 from hydra.core.utils import setup_globals
-from hydra.errors import HydraException, MissingConfigException
 from hydra.types import RunMode
 from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
-from ..errors import KeyMistake, StudyError, shown, suggest
+from ..errors import KeyMistake, StudyError, shown
 from .bundled import CONF
 from .config_source import StudyFolderSource, config_file
-from .interpolate import as_mistake, resolved
+from .hydra_errors import in_our_words
+from .interpolate import resolved
 from .origins import FileKeys, Origins
-from .overrides import Override
+from .overrides import Override, hydra_text
 from .schema import StudySpec
 from .source import Source
 from .trees import assigned, merged, without
@@ -63,7 +62,7 @@ class Composer:
         self._own_keys = (FileKeys(source.path, source.lines),) if source.path else ()
         self._bases: dict[tuple[str, ...], tuple[dict[str, Any], tuple[FileKeys, ...]]] = {}
         self._listed = source.content.get("defaults") or []
-        with self.explaining():
+        with self._composing():
             self._register()
         search_path = create_config_search_path(None)
         search_path.prepend("study", StudyFolderSource.address(self._folder, self._not_groups()))
@@ -87,7 +86,9 @@ class Composer:
         if not self.is_group(override):
             return f"++{override.name}={override.value_text}"
         is_listed = override.is_hydra or self._is_chosen(override.name)
-        return f"{'' if is_listed else '+'}{override.name}={override.value_text}"
+        # Hydra takes no number, such as a year, for the name of an option.
+        options = [hydra_text(str(v) if type(v) in (int, float) else v) for v in override.values]
+        return f"{'' if is_listed else '+'}{override.name}={','.join(options)}"
 
     def is_for_hydra(self, override: Override) -> bool:
         return override.is_hydra or self.is_group(override)
@@ -129,7 +130,7 @@ class Composer:
 
     def _base(self, lines: tuple[str, ...]) -> tuple[dict[str, Any], tuple[FileKeys, ...]]:
         if lines not in self._bases:
-            with self.explaining(lines):
+            with self._composing(lines):
                 config = self.loader.load_configuration(CONFIG_NAME, list(lines), RunMode.RUN)
                 base = cast(dict[str, Any], OmegaConf.to_container(config))
                 self._bases[lines] = (base, self._files(lines) if self._listed or lines else self._own_keys)
@@ -152,23 +153,9 @@ class Composer:
         return tuple(files)
 
     @contextmanager
-    def explaining(self, lines: Sequence[str] = ()) -> Iterator[None]:
-        with Origins(self.source.path, self._own_keys).locating(), hydra_version_set():
-            try:
-                yield
-            except MissingConfigException as error:
-                raise _missing_config(error, lines) from None
-            except OmegaConfBaseException as error:
-                raise as_mistake(error) from None
-            except StudyError:
-                raise
-            except RecursionError:
-                raise KeyMistake(
-                    ("defaults",), "a config includes itself. For this file, write _self_."
-                ) from None
-            except (HydraException, ValueError, TypeError, AssertionError) as error:
-                cause = str(error).strip() or str(error.__cause__ or error.__context__)
-                raise KeyMistake((), f"Hydra cannot compose this study: {_brief(cause)}") from None
+    def _composing(self, lines: Sequence[str] = ()) -> Iterator[None]:
+        with Origins(self.source.path, self._own_keys).locating(), hydra_version_set(), in_our_words(lines):
+            yield
 
 
 def _edited(document: dict[str, Any], edit: Override) -> dict[str, Any]:
@@ -177,24 +164,3 @@ def _edited(document: dict[str, Any], edit: Override) -> dict[str, Any]:
     defaults = read_yaml(CONF / "defaults.yaml").content
     remaining = without(document, edit.key)
     return cast(dict[str, Any], merged({key: defaults[key] for key in StudySpec.model_fields}, remaining))
-
-
-def _brief(cause: str) -> str:
-    """Hydra's first line may only announce the reason, and name the study by our internal name."""
-    lines = [line.strip() for line in cause.splitlines() if line.strip()] or [""]
-    return " ".join(lines[1:3]) if lines[0].endswith(":") and lines[1:] else lines[0]
-
-
-def _missing_config(error: MissingConfigException, lines: Sequence[str]) -> StudyError:
-    group, _, option = (error.missing_cfg_file or "").rpartition("/")
-    extra = option.partition("_")[0]
-    installed = any(name.startswith(extra) for name in error.options or ())
-    if group == "hydra/launcher" and extra in ("joblib", "submitit") and not installed:
-        return StudyError(
-            f"The {option} launcher is not installed. Install halfwidth with its [{extra}] extra."
-        )
-    hint = suggest(option, error.options) if error.options else "It belongs beside the study, as a YAML file."
-    problem = f"there is no config '{error.missing_cfg_file}'. {hint}"
-    if any(line.lstrip("+").startswith((f"{group}=", f"{group}@")) for line in lines):
-        return StudyError(f"command line: {group}: {problem}")
-    return KeyMistake(("defaults",), problem)

@@ -69,7 +69,7 @@ def multirun_files(request: Request, multirun: Multirun, folder: Path) -> dict[s
         name = "/".join((_COMPOSED, *(str(o.values[0]) for o in point if o.name in groups))) + ".yaml"
         if name not in files:
             files[name] = _GLOBAL + _dump(before_sweeping(point, study, (folder / name).parent))
-    defaults = [{group: options[0]} for group, options in groups.items()]
+    defaults = [{group: str(options[0])} for group, options in groups.items()]
     chosen = {_COMPOSED: "/".join(f"${{{group}}}" for group in groups)}
     return {**files, "study.yaml": _dump({"defaults": [*defaults, chosen], **sweeper})}
 

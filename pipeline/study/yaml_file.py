@@ -28,7 +28,7 @@ _WORDS: dict[str, object] = {
 _TEXT_AT = re.compile(
     r"title|question|time_unit|output|store|command|selection/measure|precision/(measures|comparisons)"
     r"|measures/.*/(of|unit)|comparisons/.*/(standard|scenarios|measures)"
-    r"|data/(files|scenario|measure|value|levels)"
+    r"|data/(files|scenario|measure|value|levels)|defaults/.*"
 )
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")  # another alphabet, or some UTF-8
 _UNTAGGED = "?"

@@ -73,7 +73,7 @@ def test_placeholders_are_filled_and_no_shell_sees_them(lab):
     assert model.placeholders == ("seed", "replication", "horizon", "name", "service", "on")
     assert model.function is None
     name = "a b; $(echo c) {seed}"
-    model.run(lab.setting(params={"name": name, "service": {"mean": 0.1}, "on": True}, horizon=50.0), 4)
+    model.run(lab.setting(params={"name": name, "service": {"mean": 0.1}, "on": True}, horizon=50), 4)
     expected = [str(integer_seed(1, None, 4)), "-n=4", "50", name, "0.1", "true", "{kept}", '{"a": 1}']
     assert (lab.folder / "got").read_text().splitlines() == expected
 

@@ -68,3 +68,9 @@ def test_a_model_that_ends_its_process_fails_the_command_and_keeps_finished_work
     Path("mended").touch()
     halfwidth.run(study, ["output=after"])
     assert json.loads(Path("after/manifest.json").read_text())["reused"] > 0
+
+
+def test_a_program_gets_whole_times_as_integers(workspace):
+    workspace.write("sim.py", "import sys\nprint('length', int(sys.argv[1]) - int(sys.argv[2]))")
+    study = {"command": ["python", "sim.py", "{horizon}", "{warmup}"], "horizon": 1e3, "replications": 1}
+    assert workspace.run(study).estimates["mean"][0] == 1000

@@ -141,13 +141,13 @@ def test_a_saved_sweep_over_groups_keeps_each_model_and_every_override(workspace
     for name, shift in (("low", 0), ("high", 5)):
         workspace.write(f"conf/{name}.py", f"def f(rng, a=0, b=0): return rng.random() + a + b + {shift}")
         workspace.write(f"conf/kind/{name}.yaml", f"# @package _global_\nmodel: ../{name}.py:f")
-    workspace.write("conf/size/one.yaml", "# @package params\na: 1")
+    workspace.write("conf/size/1.yaml", "# @package params\na: 1")
     workspace.write("common.yaml", "replications: 3\nreport: {formats: []}")
     workspace.write("conf/s.yaml", "defaults: [../common@_global_, {kind: low}]\nparams: {b: 7}")
-    words = ("-m", "kind=glob(*)", "size=glob(*)", "~params.b", "output=sweep")
+    words = ("-m", "kind=glob(*)", "size=range(1,2)", "~params.b", "output=sweep")
     assert workspace.cli("run", "conf/s.yaml", *words).status == 0
     means = {row["scenario"]: row["mean"] // 1 for row in workspace.json("sweep")["estimates"]}
-    assert means == {"kind=high,size=one": 6, "kind=low,size=one": 1}
+    assert means == {"kind=high,size=1": 6, "kind=low,size=1": 1}
     assert workspace.cli("verify", "sweep").status == 0
 
 

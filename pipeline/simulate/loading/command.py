@@ -103,8 +103,8 @@ class CommandModel(Model):
             **setting.params,
             "seed": integer_seed(setting.seed, setting.stream_scope, index),
             "replication": index,
-            "horizon": _whole(recording.horizon),
-            "warmup": _whole(recording.warmup),
+            "horizon": recording.horizon,
+            "warmup": recording.warmup,
         }
         words, files = [str(self.program)], []
         for word in self.spec.arguments[1:]:
@@ -184,11 +184,6 @@ def _fill(match: re.Match[str], values: dict[str, object]) -> str:
     if value is None and match[2] == "horizon":
         raise KeyMistake(("command",), "{horizon} needs a horizon in the study.")
     return value if isinstance(value, str) else json.dumps(value)
-
-
-def _whole(time: float | None) -> float | None:
-    """A program that reads an integer should not be given 5000.0."""
-    return int(time) if time is not None and time == int(time) else time
 
 
 def _without_path(word: str) -> str:

@@ -101,7 +101,11 @@ class Packer:
         model = self._model
         if isinstance(model, CommandModel):
             return _with_contents(model.own_files)
-        return self._meant(model.seen.inputs(model.cwd))
+        # One that lies elsewhere is probably named in full, and read from the worker's own disk.
+        homes = (model.folder, model.cwd)
+        return [
+            path for path in self._meant(model.seen.inputs(model.cwd)) if any(map(path.is_relative_to, homes))
+        ]
 
     def _modules(self) -> Iterator[Path]:
         """Those of the user's that only some replications may import."""
