@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+OwnGenerator = np.random.Generator | np.random.RandomState | random.Random
 _MASK = 2**31 - 1
 
 
@@ -23,7 +24,22 @@ def seed_globals(seed: int, scope: str | None, index: int) -> None:
     """Seeds `random` and `numpy.random` apart: both are Mersenne Twisters and would repeat each other."""
     key = _key("globals", seed, scope, index)
     random.seed(key)
-    np.random.seed([(key >> shift) & 0xFFFFFFFF for shift in (0, 32, 64, 96)] + [1])
+    np.random.seed(_words(key))
+
+
+def seed_own(own: OwnGenerator, seed: int, scope: str | None, index: int, place: str) -> None:
+    """Seeds a generator that the user made at the top of a module, in place."""
+    key = _key("own", seed, scope, index, place)
+    if isinstance(own, random.Random):
+        own.seed(key)
+    elif isinstance(own, np.random.Generator):
+        own.bit_generator.state = type(own.bit_generator)(key).state
+    else:
+        own.seed(_words(key))
+
+
+def _words(key: int) -> list[int]:
+    return [(key >> shift) & 0xFFFFFFFF for shift in (0, 32, 64, 96)] + [1]
 
 
 def globals_untouched(seed: int, scope: str | None, index: int) -> bool:

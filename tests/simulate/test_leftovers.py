@@ -3,13 +3,12 @@
 import pytest
 
 SCRIPT = """
-import collections, random
+import collections
 import numpy as np
 import pandas as pd
 
 waits, total, stats, busy = [], 0, {{"waits": []}}, np.zeros(3)
 seen, table = collections.Counter(), pd.DataFrame(columns=["wait"])
-new, old, plain = np.random.default_rng(1), np.random.RandomState(1), random.Random(1)
 
 class Customer:
     count = 0
@@ -36,7 +35,6 @@ LEAKS = [
     ("Customer.count += 1", "Customer.count", "Customer.count"),
     ("log.rows.add(rep.index)", "len(log.rows)", "log.rows"),
     ("earlier.append(1)", "len(earlier)", "model"),
-    ("pass", "new.random() + old.randn() + plain.random()", "new, old, plain"),
 ]
 
 
@@ -47,7 +45,23 @@ def test_each_replication_starts_from_the_module_as_imported(lab, change, value,
     assert f"changes {named} outside" in outcome.notes
 
 
-def test_so_it_does_in_a_worker(lab):
+def test_generators_at_the_top_of_a_module_differ_between_replications_and_not_between_workers(lab):
+    lab.write("late.py", "import random\nplain = random.Random()")
+    spec = lab.model("""
+        import numpy as np
+        fixed, old = np.random.default_rng(1), np.random.RandomState()
+        streams = {"a": np.random.default_rng(1), "b": np.random.default_rng(1)}
+        def model():
+            from late import plain
+            return {str(n): g.random() for n, g in enumerate((fixed, old, plain, *streams.values()))}
+    """)
+    one, two = (lab.run(spec, 6, workers=workers, fresh=True).runs for workers in (1, 2))
+    assert [run.values for run in one] == [run.values for run in two]
+    assert len({value for run in one for value in run.values.values()}) == 6 * 5
+    assert all(run.seeded for run in one)
+
+
+def test_a_worker_puts_things_back_too(lab):
     spec = lab.model("waits = []\ndef model(): waits.append(1); return len(waits)")
     outcome = lab.run(spec, 6, workers=2)
     assert outcome.values() == [1] * 6

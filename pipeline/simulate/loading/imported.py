@@ -46,9 +46,11 @@ class ImportedModel(FunctionModel):
         self._watch_named(self.local.texts)
 
     def call(self, setting: Setting, index: int) -> Run:
-        if (names := self.local.state.restore()) and not self.seen.restored.issuperset(names):
+        if (names := self.local.state.begin(setting, index)) and not self.seen.restored.issuperset(names):
             self.watch.add(Seen(restored=set(names)))
-        return super().call(setting, index)
+        run = super().call(setting, index)
+        run.seeded |= bool(self.local.state.generators)
+        return run
 
     def recipe(self) -> Recipe:
         return Recipe(self.label, self._spec, self.cwd, self._callers_path, dict(self.local.sources))

@@ -1,6 +1,8 @@
-"""Puts back what a replication changed in the user's modules, so that none sees another's leftovers."""
+"""Puts back what a replication changed in the user's modules, so that none sees another's leftovers.
 
-import pickle
+A generator is seeded afresh instead: put back, it would give every replication the same draws.
+"""
+
 import random
 import sys
 from collections import Counter, OrderedDict, defaultdict, deque
@@ -12,6 +14,9 @@ from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from ..setting import Setting
+from ..streams import OwnGenerator, seed_own
 
 # These bound the cost of a check, which is made before every replication.
 _WIDE = 100  # a container with more items is not searched for further containers
@@ -31,17 +36,22 @@ class ModuleState:
     """The variables of the user's modules, and what those hold, as importing left them."""
 
     def __init__(self) -> None:
+        self.generators: dict[str, OwnGenerator] = {}  # by where they are
         self._kept: dict[int, _Kept] = {}
         self._modules: dict[str, ModuleType] = {}
         self._depth = 0
+        self._origin: tuple[int, str | None, int] | None = None
 
-    def restore(self) -> list[str]:
-        """Gives the names of what had changed."""
+    def begin(self, setting: Setting, index: int) -> list[str]:
+        """Readies the modules for a replication, and gives the names of what had to be put back."""
         names = []
         for kept in self._kept.values():
             if changes := kept.changes():
                 kept.restore()
                 names += changes
+        self._origin = setting.seed, setting.stream_scope, index
+        for place, generator in self.generators.items():
+            seed_own(generator, *self._origin, place)
         return names
 
     @contextmanager
@@ -54,29 +64,48 @@ class ModuleState:
         finally:
             self._depth -= 1
         self._modules[module.__name__] = module
-        if not self._depth:
-            self._kept = dict(_walk(self._modules)) | changed
+        if self._depth:
+            return
+        self._kept = {}
+        for place, value, kept in _walk(self._modules):
+            if kept:
+                self._kept[id(value)] = kept
+            elif not any(value is known for known in self.generators.values()):
+                self._add_generator(place, value)
+        self._kept |= changed
+
+    def _add_generator(self, place: str, generator: OwnGenerator) -> None:
+        while place in self.generators:  # the items of a container share its name
+            place += "+"
+        self.generators[place] = generator
+        if self._origin:
+            seed_own(generator, *self._origin, place)
 
 
-def _walk(modules: Mapping[str, ModuleType]) -> Iterator[tuple[int, _Kept]]:
-    """Breadth first, so that the limit spares what is nearest to a variable."""
-    waiting: deque[tuple[str, Any]] = deque(("", module) for module in modules.values())
+def _walk(modules: Mapping[str, ModuleType]) -> Iterator[tuple[str, Any, _Kept | None]]:
+    """Each mutable object with its place; a generator is not kept.
+
+    Breadth first, so that the limit spares what is nearest to a variable.
+    """
+    waiting: deque[tuple[str, str, Any]] = deque((home, "", module) for home, module in modules.items())
     met = set(map(id, vars(sys).values()))  # a module may import sys.modules or sys.path by name
     count = 0
     while waiting and count < _MOST_KEPT + len(modules):
-        name, value = waiting.popleft()
+        home, name, value = waiting.popleft()
         if id(value) in met:
             continue
         met.add(id(value))
         if not name or _is_users(value, modules):
             kept: _Kept | None = _keep_attributes(name, value)
-            waiting.extend((f"{name}.{key}".lstrip("."), held) for key, held in _attributes(value).items())
+            waiting.extend(
+                (home, f"{name}.{key}".lstrip("."), held) for key, held in _attributes(value).items()
+            )
         else:
             kept = _keep_content(name, value)
-        waiting.extend((name, item) for item in _items(value, modules))
-        if kept:
+        waiting.extend((home, name, item) for item in _items(value, modules))
+        if kept or _is_generator(value):
             count += 1
-            yield id(value), kept
+            yield f"{home}:{name}", value, kept
 
 
 def _is_users(value: Any, modules: Container[str]) -> bool:
@@ -141,25 +170,16 @@ def _keep_content(name: str, value: Any) -> _Kept | None:
     if kind is np.ndarray and value.flags.writeable and value.nbytes <= _LARGE_ARRAY:
         content = value.tobytes()
         return kept(lambda: value.tobytes() == content, partial(np.copyto, value, value.copy()))
-    if kind in (np.random.Generator, np.random.RandomState, random.Random):
-        read, write = _generator_state(value)
-        state = read()
-        spelled = pickle.dumps(state)  # a state may hold arrays, which == cannot compare
-        return kept(lambda: pickle.dumps(read()) == spelled, partial(write, state))
     if kind.__name__ == "DataFrame" and kind.__module__.startswith("pandas"):
         table = value.copy(deep=False)
         return kept(lambda: value.shape == table.shape, lambda: value.__init__(table.copy()))
     return None
 
 
-def _generator_state(generator: Any) -> tuple[Callable[[], object], Callable[[Any], object]]:
-    """How to read it, and how to set it."""
-    if isinstance(generator, np.random.Generator):
-        bits = generator.bit_generator
-        return partial(getattr, bits, "state"), partial(setattr, bits, "state")
-    if isinstance(generator, np.random.RandomState):
-        return partial(generator.get_state, legacy=False), generator.set_state
-    return generator.getstate, generator.setstate
+def _is_generator(value: Any) -> bool:
+    if type(value) is np.random.RandomState:  # no other kind can be seeded in place
+        return bool(value.get_state(legacy=False)["bit_generator"] == "MT19937")
+    return type(value) in (np.random.Generator, random.Random)
 
 
 def _same(saved: Any, now: Any) -> bool:
