@@ -1,8 +1,10 @@
 """A study as it was handed over: a file, a bundled name or a mapping."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +39,22 @@ def open_source(study: StudyLike) -> Source:
 
 
 def data_source(files: list[str]) -> Source:
-    return Source(Path(files[0]).stem, {"data": {"files": [escaped(file) for file in files]}})
+    return Source(
+        _shared_name([Path(file).stem for file in files]),
+        {"data": {"files": [escaped(file) for file in files]}},
+    )
+
+
+def _shared_name(stems: list[str]) -> str:
+    """The whole words that all the names start with, since no one file stands for the others."""
+    words = takewhile(
+        lambda same: len(set(same)) == 1, zip(*(re.split(r"([\W_]+)", stem) for stem in stems), strict=False)
+    )
+    return (
+        stems[0]
+        if len(set(stems)) == 1
+        else re.sub(r"[\W_]+$", "", "".join(same[0] for same in words)) or "data"
+    )
 
 
 def _plain(value: Any, key: KeyPath) -> Any:

@@ -73,6 +73,15 @@ def test_the_count_that_would_settle_a_comparison_is_for_each_side(workspace):
     assert 2 * error == pytest.approx(abs(np.mean(A) - np.mean(many)), rel=0.03)
 
 
+@pytest.mark.parametrize(
+    ("names", "title"), [(["shop_old", "shop_open"], "shop"), (["old", "new"], "data"), (["a (1)"], "a (1)")]
+)
+def test_several_files_are_titled_by_what_their_names_share(workspace, names, title):
+    files = [workspace.write(f"{name}.csv", "cost\n1\n4\n2\n") for name in names]
+    assert workspace.cli("analyze", *files, "output=out", "report.formats=[]").status == 0
+    assert workspace.json("out")["title"] == title
+
+
 def test_verify_checks_the_files(workspace, rows):
     analysed(workspace)
     assert workspace.cli("verify", "out").status == 0
