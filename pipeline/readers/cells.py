@@ -58,10 +58,19 @@ def encode(values: Any) -> Labels:
     if isinstance(values, np.ndarray) and (starts := stretches([values])) is not None:
         codes, names = encode(values[starts])
         return Labels(np.repeat(codes, np.diff(starts, append=len(values))), names)
+    if isinstance(values, pa.ChunkedArray):
+        return _encode_chunks(values.chunks or [pa.array([], values.type)])
     encoded = pc.dictionary_encode(values)
-    if isinstance(encoded, pa.ChunkedArray):
-        encoded = encoded.combine_chunks()
     return Labels(encoded.indices.to_numpy(), encoded.dictionary.to_pylist())
+
+
+def _encode_chunks(chunks: list[Any]) -> Labels:
+    """In a long log most chunks hold one label, which is looked up once."""
+    short = [chunk[:1] if chunk[1:].equals(chunk[:-1]) else chunk for chunk in chunks]
+    encoded = pc.dictionary_encode(pa.chunked_array(short)).combine_chunks()
+    parts = np.split(encoded.indices.to_numpy(), np.cumsum([len(chunk) for chunk in short])[:-1])
+    codes = [np.broadcast_to(part, len(chunk)) for part, chunk in zip(parts, chunks, strict=True)]
+    return Labels(np.concatenate(codes), encoded.dictionary.to_pylist())
 
 
 def relabel(labels: Labels, names: Sequence[Any]) -> Labels:

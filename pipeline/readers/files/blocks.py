@@ -37,7 +37,7 @@ class BlockParser:
             while coming:
                 yield coming.popleft().result()
 
-    def _columns(self, lines: bytes, skip: int) -> list[Any]:
+    def _columns(self, lines: bytearray, skip: int) -> list[Any]:
         if self.mark or b"." not in lines:
             try:
                 columns = self._parse(lines, skip, self.numeric)
@@ -49,7 +49,7 @@ class BlockParser:
                     return columns
         return self._parse(lines, skip, [False] * len(self.numeric))
 
-    def _parse(self, lines: bytes, skip: int, numeric: list[bool]) -> list[Any]:
+    def _parse(self, lines: bytearray, skip: int, numeric: list[bool]) -> list[Any]:
         types = {str(place): pa.float64() if own else pa.string() for place, own in enumerate(numeric)}
         table = pyarrow.csv.read_csv(
             pa.BufferReader(lines),
@@ -66,19 +66,25 @@ class BlockParser:
         ]
 
 
-def _cut(text: Text) -> Iterator[bytes]:
+def _cut(text: Text) -> Iterator[bytearray]:
     """The file in UTF-8, in pieces that end where a line does."""
     encoding = "utf8" if text.encoding.startswith("utf-8") else text.encoding
     with (
         pa.OSFile(str(text.path)) as file,  # a path would be unpacked according to its extension
         pa.transcoding_input_stream(file, encoding, "utf8") as stream,
     ):
-        rest = b""
-        while chunk := stream.read(BLOCK_BYTES):
-            end = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
-            if end:
-                yield rest + memoryview(chunk)[:end]
-            rest = chunk[end:] if end else rest + chunk
+        rest = bytearray()
+        while True:
+            lines = bytearray(len(rest) + BLOCK_BYTES)
+            lines[: len(rest)] = rest
+            if not (added := stream.readinto(memoryview(lines)[len(rest) :])):
+                break
+            del lines[len(rest) + added :]
+            end = lines.rfind(b"\n") + 1 or lines.rfind(b"\r", 0, -1) + 1
+            rest = lines[end:]
             limits.require_within(text.name, len(rest), limits.MOST_LINE_CHARACTERS, "characters in a line")
+            if end:
+                del lines[end:]
+                yield lines
         if rest:
             yield rest

@@ -18,10 +18,11 @@ _FEW_LEVELS = 6  # more than this within one replication may as well be customer
 
 def add_crossed_factors(table: Table, roles: Roles, free: list[Column], clocks: list[Column]) -> None:
     assert roles.replication
+    if not (candidates := few_valued(free)):
+        return
     scenarios, numbers = scenario_codes(table, roles), replication_labels(table, roles.replication).codes
     runs = combine([scenarios, numbers], len(table))
-    candidates = few_valued(free) if count(runs) < len(table) else []
-    if not candidates:
+    if count(runs) == len(table):
         return
     ids = [column for column in roles.skipped if column.name in COUNTER]
     order = roles.time or next(iter([*clocks, *ids]), None)
