@@ -10,6 +10,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Mu
 from contextlib import contextmanager
 from functools import partial
 from operator import is_
+from pathlib import Path
 from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -87,7 +88,11 @@ def _walk(modules: Mapping[str, ModuleType]) -> Iterator[tuple[str, Any, _Kept |
 
     Breadth first, so that the limit spares what is nearest to a variable.
     """
-    waiting: deque[tuple[str, str, Any]] = deque((home, "", module) for home, module in modules.items())
+    waiting: deque[tuple[str, str, Any]] = deque(
+        # Not the module's name, which may hold that of the study's folder.
+        (Path(vars(module).get("__file__") or "").stem, "", module)
+        for module in modules.values()
+    )
     met = set(map(id, vars(sys).values()))  # a module may import sys.modules or sys.path by name
     count = 0
     while waiting and count < _MOST_KEPT + len(modules):
