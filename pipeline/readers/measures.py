@@ -54,7 +54,9 @@ def _numbers_or_why_not(table: Table, column: Column, roles: Roles, *, optional:
     if not column.is_numeric:
         return "text"
     try:
-        values = table.numbers(column).values
+        numbers = table.numbers(column)
+        if np.isfinite(values := numbers.values).all():
+            return numbers
         if np.isnan(values).all() and not roles.complete:
             return "no values"
         if np.isinf(values).any() and (not roles.plain or not np.isfinite(values).any()):

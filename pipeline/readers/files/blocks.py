@@ -13,7 +13,7 @@ from .. import limits
 from ..numerals import MISSING
 from .decoding import Text
 
-BLOCK_BYTES = 1 << 21
+BLOCK_BYTES = 1 << 22
 _MOST_THREADS = 4
 
 
