@@ -228,7 +228,7 @@ def test_mesa_runs_repeated_within_one_iteration(read, refusal):
 
 def test_an_arena_statistic_may_be_called_total(read):
     rows = "".join(f"{name},OUTPUT VALUE,1,2\n" for name in ("Wait", "Busy", "Total Cost", "Waste"))
-    result = read("Statistic Name,Statistic Type,Rep 1,Rep 2\n" + rows)
+    result = read("Statistic Name,Statistic Type,Rep 1,Rep 2\n" + rows + "Total,,4,8\n")
     assert list(result.only) == ["Wait", "Busy", "Total Cost", "Waste"]
 
 

@@ -10,10 +10,12 @@ from ...errors import StudyError
 from .. import limits
 from ..column import Column
 from ..grouping import groups_of
+from ..notes import quoted
 from ..records import Group
 from ..roles import Request, Roles
 from ..table import Table
 from ..tables.totals import data_rows
+from ..vocabulary import SUMMARY
 
 _REPLICATION = re.compile(r"rep ?([0-9]{1,9})", re.IGNORECASE)
 
@@ -23,7 +25,7 @@ def is_arena(table: Table) -> bool:
 
 
 def read_arena(table: Table, request: Request) -> list[Group]:
-    table = data_rows(table, None, table.require("Statistic Name", "format"), request.notes)
+    table = _statistics(table, request)
     numbers = {c: int(match[1]) for c in table.columns if (match := _REPLICATION.fullmatch(c.name))}
     if not numbers or len(set(numbers.values())) < len(numbers):
         raise StudyError(
@@ -37,6 +39,18 @@ def read_arena(table: Table, request: Request) -> list[Group]:
     groups = groups_of(turned, Roles(replication=replication), request)
     request.notes.fact("Layout", "a row for each measure, a column for each replication")
     return groups
+
+
+def _statistics(table: Table, request: Request) -> Table:
+    """A statistic may be called `Total`, but then has a type, unlike a sum that was added in a spreadsheet."""
+    table = data_rows(table, None, table.require("Statistic Name", "format"), request.notes)
+    name, kind = table.require("Statistic Name", "format"), table.find("Statistic Type")
+    untyped = np.flatnonzero(kind.blank()) if kind else []
+    sums = np.zeros(len(table), dtype=bool)
+    for row in (row for row in untyped if row and name.text(row) in SUMMARY):
+        sums[row] = True
+        request.notes.skip(f"the row {quoted(name.text(row))}", "a summary of other rows")
+    return table.without(sums)
 
 
 def _names(table: Table) -> list[str]:
