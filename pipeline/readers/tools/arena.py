@@ -45,7 +45,7 @@ def _statistics(table: Table, request: Request) -> Table:
     """A statistic may be called `Total`, but then has a type, unlike a sum that was added in a spreadsheet."""
     table = data_rows(table, None, table.require("Statistic Name", "format"), request.notes)
     name, kind = table.require("Statistic Name", "format"), table.find("Statistic Type")
-    untyped = np.flatnonzero(kind.blank()) if kind else []
+    untyped = np.flatnonzero(kind.blank()).tolist() if kind else []
     sums = np.zeros(len(table), dtype=bool)
     for row in (row for row in untyped if row and name.text(row) in SUMMARY):
         sums[row] = True
