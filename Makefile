@@ -19,7 +19,9 @@ types: $(VENV)/.installed-dev
 	tree=$$(mktemp -d) && trap 'rm -rf "$$tree"' EXIT && cp -R pipeline "$$tree/halfwidth" && \
 	cp -R models reports conf "$$tree/halfwidth/" && $(BIN)/mypy --strict "$$tree/halfwidth"
 
+# Compiled first, as pip compiles the peers and any ordinary install.
 bench: $(VENV)/.installed-dev
+	$(BIN)/python -m compileall -q pipeline models reports
 	$(BIN)/python -m benchmarks.speed $(ONLY)
 
 coverage-study: $(VENV)/.installed-dev

@@ -28,7 +28,7 @@ def measure(folder: Path) -> Iterator[Figure]:
         (sys.executable, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", log), folder
     )
     yield _time_ratio("5-million-row log: time against pandas.read_csv", ours, peer, at_most=2.5)
-    yield _without_start_up(log, folder)
+    yield _in_process(log, folder)
     yield Figure(
         "5-million-row log: memory against pandas.read_csv",
         ours.megabytes / peer.megabytes,
@@ -42,19 +42,11 @@ def measure(folder: Path) -> Iterator[Figure]:
         yield Figure(f"file of {name}: seconds to the report", seconds, at_most=REPORT_SECONDS)
 
 
-def _without_start_up(log: Path, folder: Path) -> Figure:
-    """In this process, less the time to compose and write a study of a tiny log."""
-
-    def seconds(file: Path) -> float:
-        study = {"data": {"files": [str(file)]}, "report": {"formats": []}, "output": str(folder / file.stem)}
-        return best_seconds(lambda: halfwidth.run(study))
-
-    whole, fixed = seconds(log), seconds(_customer_log(folder / "tiny.csv", 200))
-    peer = best_seconds(lambda: pd.read_csv(log))
-    detail = f"{whole:.2f} s less {fixed:.2f} s, against {peer:.2f} s"
-    return Figure(
-        "5-million-row log: time without start-up", (whole - fixed) / peer, at_most=2.5, detail=detail
-    )
+def _in_process(log: Path, folder: Path) -> Figure:
+    study = {"data": {"files": [str(log)]}, "report": {"formats": []}, "output": str(folder / log.stem)}
+    ours, peer = best_seconds(lambda: halfwidth.run(study)), best_seconds(lambda: pd.read_csv(log))
+    detail = f"{ours:.2f} s against {peer:.2f} s"
+    return Figure("5-million-row log: the same, imports left out", ours / peer, at_most=2.5, detail=detail)
 
 
 def _analyze(file: Path, *overrides: str) -> tuple[str | Path, ...]:

@@ -15,7 +15,7 @@ from ..observer import Observer
 from ..readers.dataset import Dataset, Needs
 from ..simulate.simulator import Simulator
 from ..study.study import Study
-from .provenance import Effort, data_effort, total_effort
+from .provenance import Effort, fingerprinting, total_effort
 
 _NOT_REPLAYED = ("output", "workers", "fresh", "engine", "scheduler", "timeout", "report.formats")
 
@@ -23,7 +23,7 @@ _NOT_REPLAYED = ("output", "workers", "fresh", "engine", "scheduler", "timeout",
 def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> tuple[Analysis, Effort]:
     """`replay` is the study and its overrides as typed, for the command that a failure suggests."""
     spec = study.spec
-    with study.origins.locating():
+    with study.origins.locating(), fingerprinting(study.data.files if study.data else ()) as data_effort:
         dataset = _read(study)
         arms = arms_of(study, dataset)
         for name, reasons in study.overloads.items():
@@ -46,7 +46,7 @@ def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> 
                 raise
             evidence = supply.serve(conduct(study, arms))
         analysis = analyse(study, evidence, dataset)
-    efforts = [data_effort(study.data.files)] if study.data else []
+        efforts = [data_effort()]
     if simulator:
         notes = tuple(simulator.notes)
         efforts.append(

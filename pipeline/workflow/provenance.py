@@ -3,8 +3,11 @@
 import hashlib
 import platform
 import subprocess
+import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cache
@@ -12,8 +15,11 @@ from importlib import metadata
 from pathlib import Path
 
 from ..results.findings import Manifest
+from ..simulate.tracking.watch import OUR_THREADS
 from ..study.request import Request
 from ..version import VERSION
+
+_BLOCK_BYTES = 1 << 22
 
 
 @dataclass(frozen=True)
@@ -59,12 +65,28 @@ def versions() -> dict[str, str]:
     return {"halfwidth": VERSION, "python": platform.python_version(), **packages}
 
 
-def data_effort(files: Sequence[Path]) -> Effort:
-    digests = {}
+@contextmanager
+def fingerprinting(files: Sequence[Path]) -> Iterator[Callable[[], Effort]]:
+    """Hashes data files on another core while they are analysed, and gives up at once if they are refused."""
+    abandoned = threading.Event()
+    with ThreadPoolExecutor(1, thread_name_prefix=OUR_THREADS) as pool:
+        try:
+            yield pool.submit(_data_effort, files, abandoned).result
+        finally:
+            abandoned.set()
+
+
+def _data_effort(files: Sequence[Path], abandoned: threading.Event) -> Effort:
+    digests: dict[str, str] = {}
     for position, path in enumerate(files, 1):
-        with path.open("rb") as stream:
-            name = path.name if path.name not in digests else f"{path.name} (file {position})"
-            digests[name] = hashlib.file_digest(stream, "sha256").hexdigest()
+        digest = hashlib.sha256()
+        if path.is_file():  # a pipe would be used up, or never end
+            with path.open("rb") as stream:
+                while not abandoned.is_set() and (block := stream.read(_BLOCK_BYTES)):
+                    digest.update(block)
+        digests[path.name if path.name not in digests else f"{path.name} (file {position})"] = (
+            digest.hexdigest()
+        )
     return Effort(fingerprint=_joint(digests.values()), dependencies=digests)
 
 
