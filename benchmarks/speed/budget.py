@@ -54,5 +54,20 @@ def run_process(command: Sequence[str | Path], folder: Path) -> Usage:
     return Usage(float(seconds), int(peak) / (1e6 if sys.platform == "darwin" else 1e3))
 
 
-def best_process(command: Sequence[str | Path], folder: Path, repeats: int = 3) -> Usage:
-    return min((run_process(command, folder) for _ in range(repeats)), key=lambda usage: usage.seconds)
+def timed(action: Callable[[], object]) -> Callable[[], float]:
+    return lambda: best_seconds(action, 1)
+
+
+def timed_process(command: Sequence[str | Path], folder: Path) -> Callable[[], float]:
+    return lambda: run_process(command, folder).seconds
+
+
+def turn_about(ours: Callable[[], float], peer: Callable[[], float], rounds: int = 5) -> tuple[float, float]:
+    """The round with the median ratio. A shared machine's speed drifts, so each side is measured beside the other."""
+    pairs = [(ours(), peer()) for _ in range(rounds)]
+    return sorted(pairs, key=lambda pair: pair[0] / pair[1])[rounds // 2]
+
+
+def time_ratio(name: str, seconds: tuple[float, float], **budget: float) -> Figure:
+    ours, peer = seconds
+    return Figure(name, ours / peer, detail=f"{ours:.2f} s against {peer:.2f} s", **budget)

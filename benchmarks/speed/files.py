@@ -11,7 +11,7 @@ import pyarrow.csv
 
 import halfwidth
 
-from .budget import HALFWIDTH, Figure, Usage, best_process, best_seconds, run_process
+from .budget import HALFWIDTH, Figure, run_process, time_ratio, timed, timed_process, turn_about
 
 LOG_ROWS = 5_000_000
 REPLICATIONS = 10
@@ -23,19 +23,18 @@ def measure(folder: Path) -> Iterator[Figure]:
         _customer_log(folder / "log.csv", LOG_ROWS),
         _customer_log(folder / "tenth.csv", LOG_ROWS // 10),
     )
-    ours, small = (best_process(_analyze(file, "report.formats=[]"), folder) for file in (log, tenth))
-    peer = best_process(
-        (sys.executable, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", log), folder
-    )
-    yield _time_ratio("5-million-row log: time against pandas.read_csv", ours, peer, at_most=2.5)
+    ours, small = (_analyze(file, "report.formats=[]") for file in (log, tenth))
+    peer = (sys.executable, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", log)
+    seconds = turn_about(timed_process(ours, folder), timed_process(peer, folder))
+    yield time_ratio("5-million-row log: `halfwidth analyze` ÷ `pandas.read_csv`", seconds, at_most=2.5)
     yield _in_process(log, folder)
+    used, loaded = (run_process(command, folder).megabytes for command in (ours, peer))
+    detail = f"{used:.0f} MB against {loaded:.0f} MB"
     yield Figure(
-        "5-million-row log: memory against pandas.read_csv",
-        ours.megabytes / peer.megabytes,
-        at_most=2,
-        detail=f"{ours.megabytes:.0f} MB against {peer.megabytes:.0f} MB",
+        "5-million-row log: memory ÷ that of `pandas.read_csv`", used / loaded, at_most=2, detail=detail
     )
-    yield _time_ratio("log: time for ten times the rows", ours, small, at_most=11)
+    seconds = turn_about(timed_process(ours, folder), timed_process(small, folder), 3)
+    yield time_ratio("5-million-row log ÷ a tenth of it", seconds, at_most=11)
     for name, scenarios, measures in (("400 scenarios", 400, 3), ("200 measures", 3, 200)):
         table = _replications(folder / f"{scenarios}x{measures}.csv", scenarios, measures)
         seconds = run_process(_analyze(table), folder).seconds
@@ -44,18 +43,12 @@ def measure(folder: Path) -> Iterator[Figure]:
 
 def _in_process(log: Path, folder: Path) -> Figure:
     study = {"data": {"files": [str(log)]}, "report": {"formats": []}, "output": str(folder / log.stem)}
-    ours, peer = best_seconds(lambda: halfwidth.run(study)), best_seconds(lambda: pd.read_csv(log))
-    detail = f"{ours:.2f} s against {peer:.2f} s"
-    return Figure("5-million-row log: the same, imports left out", ours / peer, at_most=2.5, detail=detail)
+    seconds = turn_about(timed(lambda: halfwidth.run(study)), timed(lambda: pd.read_csv(log)))
+    return time_ratio("5-million-row log: the same, imports left out", seconds, at_most=2.5)
 
 
 def _analyze(file: Path, *overrides: str) -> tuple[str | Path, ...]:
     return (*HALFWIDTH, "analyze", file, *overrides)
-
-
-def _time_ratio(name: str, ours: Usage, other: Usage, at_most: float) -> Figure:
-    detail = f"{ours.seconds:.2f} s against {other.seconds:.2f} s"
-    return Figure(name, ours.seconds / other.seconds, at_most=at_most, detail=detail)
 
 
 def _customer_log(path: Path, rows: int) -> Path:

@@ -5,7 +5,7 @@ station's wait, queue and utilization.
 """
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import ciw
@@ -15,7 +15,7 @@ import yaml
 
 import halfwidth
 
-from .budget import HALFWIDTH, Figure, best_seconds, run_process
+from .budget import HALFWIDTH, Figure, best_seconds, run_process, turn_about
 
 LINE = (("first", 2, 1.6), ("second", 1, 0.8), ("third", 3, 2.4))  # name, servers, mean service
 WARMUP = 1000
@@ -127,20 +127,21 @@ def _one_run(study: dict[str, object], folder: Path) -> dict[str, object]:
     }
 
 
-def _rate(study: dict[str, object], folder: Path) -> float:
-    """Customers a second: they arrive at rate 1, so the horizon is their number."""
+def _rate(study: dict[str, object], folder: Path) -> Callable[[], float]:
+    """Measures customers a second: they arrive at rate 1, so the horizon is their number."""
     halfwidth.run(_one_run(study | {"horizon": 2 * WARMUP}, folder))  # imports and compiles
-    return study["horizon"] / best_seconds(lambda: halfwidth.run(_one_run(study, folder)))
+    return lambda: study["horizon"] / best_seconds(lambda: halfwidth.run(_one_run(study, folder)), 1)
 
 
 def _speeds(folder: Path, warmup: float) -> Iterator[Figure]:
     label = "with a warm-up" if warmup else "no warm-up"
-    ours = _rate(network_study(10_000_000) | {"warmup": warmup}, folder)
-    for peer, model, customers, target in (
-        ("SimPy", simpy_line, 60_000, 100),
-        ("Ciw", ciw_line, 30_000, None),
+    network = _rate(network_study(10_000_000) | {"warmup": warmup}, folder)
+    for peer, model, customers, target, rounds in (
+        ("SimPy", simpy_line, 100_000, 100, 7),
+        ("Ciw", ciw_line, 40_000, None, 3),
     ):
-        theirs = _rate({"model": model, "horizon": customers, "warmup": warmup}, folder)
+        study = {"model": model, "horizon": customers, "warmup": warmup}
+        ours, theirs = turn_about(network, _rate(study, folder), rounds)
         detail = f"{ours:,.0f} against {theirs:,.0f} customers a second"
         yield Figure(f"network: speed over {peer}'s, {label}", ours / theirs, at_least=target, detail=detail)
 

@@ -2,11 +2,10 @@
 
 import runpy
 import shutil
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from .budget import HALFWIDTH, Figure, Usage, best_seconds, run_process
+from .budget import HALFWIDTH, Figure, Usage, best_seconds, run_process, time_ratio, timed, turn_about
 
 # A fixed amount of work: a model that watched the clock would hide any contention for the cores.
 MODEL = """
@@ -38,41 +37,33 @@ def _run(folder: Path, *, keep_store: bool = False, **keys: object) -> Usage:
 
 
 def _overhead(folder: Path, model, steps: int) -> Figure:
-    """Turn about, so that a change in the machine's speed touches both sides."""
     few, added = 100, 4000
-    loops, short, long = [], [], []
-    for _ in range(4):
-        start = time.perf_counter()
-        for seed in range(added):
-            model(seed, steps)
-        loops.append(time.perf_counter() - start)
-        short.append(_run(folder, steps=steps, workers=1, replications=few).seconds)
-        long.append(_run(folder, steps=steps, workers=1, replications=few + added).seconds)
-    ours, bare = (min(long) - min(short)) / added, min(loops) / added
-    detail = f"{ours * 1e3:.3f} ms against {bare * 1e3:.3f} ms"
-    return Figure(
-        "Added replication of a 1 ms model, workers=1 / bare loop", ours / bare, 1.15, detail=detail
-    )
+
+    def ours() -> float:
+        short, long = (
+            _run(folder, steps=steps, workers=1, replications=n).seconds for n in (few, few + added)
+        )
+        return long - short
+
+    seconds = turn_about(ours, timed(lambda: [model(seed, steps) for seed in range(added)]), 7)
+    return time_ratio("4,000 added replications of 1 ms, `workers=1`, ÷ a bare loop", seconds, at_most=1.15)
 
 
 def _parallel(folder: Path, steps: int) -> Iterator[Figure]:
-    keys = {"steps": steps, "replications": 3000}
-    one = _run(folder, workers=1, **keys).seconds
-    again = _run(folder, keep_store=True, workers=1, **keys).seconds
-    two = _run(folder, workers=2, **keys).seconds
-    dask = _run(folder, workers=2, engine="dask", **keys).seconds
-    detail = f"3,000 replications: {one:.1f} s against {two:.1f} s"
-    yield Figure("20 ms model, speed of two workers / one", one / two, at_least=1.7, detail=detail)
-    detail = f"{again:.2f} s against {one:.1f} s"
-    yield Figure("Repeated study / its first run", again / one, 0.1, detail=detail)
-    detail = f"{dask:.1f} s, starting the cluster included, against {two:.1f} s"
-    yield Figure("20 ms model, Dask with two workers / local pool", dask / two, 1.3, detail=detail)
+    def run(replications: int = 1500, **keys: object) -> float:
+        return _run(folder, steps=steps, replications=replications, **keys).seconds
+
+    seconds = turn_about(lambda: run(workers=1), lambda: run(workers=2), 3)
+    yield time_ratio("1,500 replications of 20 ms: one worker ÷ two", seconds, at_least=1.7)
+    seconds = turn_about(lambda: run(workers=2, engine="dask"), lambda: run(workers=2), 3)
+    yield time_ratio("the same on two workers: Dask, with its start, ÷ the local pool", seconds, at_most=1.3)
+    first, again = run(3000, workers=1), run(3000, workers=1, keep_store=True)
+    yield time_ratio("a repeated study ÷ its first run", (again, first), at_most=0.1)
 
 
 def _many_replications(folder: Path) -> Iterator[Figure]:
     small, large = (_run(folder, replications=count) for count in (10_000, 100_000))
-    detail = f"{large.seconds:.1f} s against {small.seconds:.1f} s"
-    yield Figure(
-        "Trivial model, 100,000 / 10,000 replications", large.seconds / small.seconds, 11, detail=detail
+    yield time_ratio(
+        "trivial model: 100,000 replications ÷ 10,000", (large.seconds, small.seconds), at_most=11
     )
-    yield Figure("Trivial model, 100,000 replications, peak MB", large.megabytes, 500)
+    yield Figure("trivial model: MB for 100,000 replications", large.megabytes, 500)

@@ -9,7 +9,7 @@ from halfwidth.recording.run import Recording
 from halfwidth.simulate.call import call_model
 from halfwidth.simulate.setting import Setting
 
-from .budget import HALFWIDTH, Figure, best_process, best_seconds
+from .budget import HALFWIDTH, Figure, time_ratio, timed, timed_process, turn_about
 
 RECORDS = 1_000_000
 
@@ -25,9 +25,9 @@ def measure(folder: Path) -> Iterator[Figure]:
         ),
     )
     for name, words, modules, budget in cases:
-        ours = best_process([*HALFWIDTH, *words], folder, 5).seconds
-        peer = best_process([sys.executable, "-c", f"import {modules}"], folder, 5).seconds
-        yield Figure(name, ours / peer, at_most=budget, detail=f"{ours:.2f} s against {peer:.2f} s")
+        ours = timed_process([*HALFWIDTH, *words], folder)
+        peer = timed_process([sys.executable, "-c", f"import {modules}"], folder)
+        yield time_ratio(name, turn_about(ours, peer), at_most=budget)
     yield _record()
 
 
@@ -44,7 +44,7 @@ def _record() -> Figure:
         for time in times:
             queue.record(time, 1.5)
 
-    ours = best_seconds(lambda: call_model(model, Setting("base", {}, 1, True, Recording()), 1), 5) / RECORDS
-    peer = best_seconds(append, 5) / RECORDS
-    detail = f"{ours * 1e9:.0f} ns, statistics included, against {peer * 1e9:.0f} ns"
+    setting = Setting("base", {}, 1, True, Recording())
+    ours, peer = turn_about(timed(lambda: call_model(model, setting, 1)), timed(append))
+    detail = f"{ours / RECORDS * 1e9:.0f} ns, statistics included, against {peer / RECORDS * 1e9:.0f} ns"
     return Figure("one `record` ÷ appending a tuple to a list", ours / peer, at_most=3, detail=detail)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import halfwidth
 
-from .budget import HALFWIDTH, Figure, best_process, best_seconds
+from .budget import HALFWIDTH, Figure, best_seconds, time_ratio, timed_process, turn_about
 
 BARE_HYDRA = """
 import hydra
@@ -35,13 +35,11 @@ def measure(folder: Path) -> Iterator[Figure]:
     (folder / "bare.py").write_text(BARE_HYDRA)
     (folder / "models.py").write_text(MODELS)
     (folder / "study.yaml").write_text("model: models.py:trivial\nfresh: true\n")
-    bare = best_process([sys.executable, "bare.py", "-m", "+x=range(0,100)"], folder, 2).seconds
-    single = best_process([*HALFWIDTH, "run", "study.yaml"], folder).seconds
-    sweep = best_process([*HALFWIDTH, "run", "study.yaml", "-m", "params.x=range(0,100)"], folder, 2).seconds
-    detail = f"{sweep:.1f} s; one run {single:.1f} s; bare Hydra {bare:.1f} s"
-    yield Figure(
-        "100-job multirun, less one run, ÷ bare Hydra", (sweep - single) / bare, at_most=1.5, detail=detail
-    )
+    single = timed_process([*HALFWIDTH, "run", "study.yaml"], folder)
+    sweep = timed_process([*HALFWIDTH, "run", "study.yaml", "-m", "params.x=range(0,100)"], folder)
+    bare = timed_process([sys.executable, "bare.py", "-m", "+x=range(0,100)"], folder)
+    seconds = turn_about(lambda: sweep() - single(), bare, 3)
+    yield time_ratio("100-job multirun, less one run, ÷ bare Hydra", seconds, at_most=1.5)
     yield _selection(folder)
 
 
