@@ -15,7 +15,7 @@ import yaml
 
 import halfwidth
 
-from .budget import HALFWIDTH, Figure, best_seconds, run_process, turn_about
+from .budget import HALFWIDTH, Figure, best_seconds, run_process, time_ratio, timed, turn_about
 
 LINE = (("first", 2, 1.6), ("second", 1, 0.8), ("third", 3, 2.4))  # name, servers, mean service
 WARMUP = 1000
@@ -147,19 +147,15 @@ def _speeds(folder: Path, warmup: float) -> Iterator[Figure]:
 
 
 def _scaling(folder: Path) -> Iterator[Figure]:
-    usage = {}
-    for customers in (2 * WARMUP, 10_000_000, 100_000_000):
-        study = _one_run(network_study(customers) | {"warmup": WARMUP}, folder)
-        (folder / "line.yaml").write_text(yaml.safe_dump(study))
-        usage[customers] = run_process([*HALFWIDTH, "run", "line.yaml"], folder)
-    start, short, long = usage.values()
-    yield Figure("network: MB for 100 million customers", long.megabytes, at_most=1000)
-    yield Figure(
-        "network: time for 100 million customers over that for 10 million",
-        (long.seconds - start.seconds) / (short.seconds - start.seconds),
-        at_most=11,
-        detail=f"{long.seconds:.1f} s and {short.seconds:.1f} s, less {start.seconds:.1f} s to start",
+    long, short = (
+        _one_run(network_study(size) | {"warmup": WARMUP}, folder) for size in (20_000_000, 2_000_000)
     )
+    seconds = turn_about(timed(lambda: halfwidth.run(long)), timed(lambda: halfwidth.run(short)))
+    yield time_ratio("network: 20 million customers ÷ 2 million", seconds, at_most=11)
+    (folder / "line.yaml").write_text(yaml.safe_dump(long | {"horizon": 100_000_000}))
+    usage = run_process([*HALFWIDTH, "run", "line.yaml"], folder)
+    detail = f"in {usage.seconds:.0f} s"
+    yield Figure("network: MB for 100 million customers", usage.megabytes, at_most=1000, detail=detail)
 
 
 def measure(folder: Path) -> Iterator[Figure]:

@@ -45,7 +45,7 @@ def _overhead(folder: Path, model, steps: int) -> Figure:
         )
         return long - short
 
-    seconds = turn_about(ours, timed(lambda: [model(seed, steps) for seed in range(added)]), 7)
+    seconds = turn_about(ours, timed(lambda: [model(seed, steps) for seed in range(added)]), 15)
     return time_ratio("4,000 added replications of 1 ms, `workers=1`, ÷ a bare loop", seconds, at_most=1.15)
 
 
