@@ -22,10 +22,13 @@ def measure(folder: Path) -> Iterator[Figure]:
     (folder / "model.py").write_text(MODEL)
     (folder / "study.yaml").write_text(STUDY)
     model = runpy.run_path(str(folder / "model.py"))["model"]
-    millisecond = round(100_000 * 0.001 / best_seconds(lambda: model(1, 100_000), repeats=20))
-    yield _overhead(folder, model, millisecond)
-    yield from _parallel(folder, 20 * millisecond)
+    yield _overhead(folder, model)
+    yield from _parallel(folder, 20 * _steps_in_a_millisecond(model))
     yield from _many_replications(folder)
+
+
+def _steps_in_a_millisecond(model) -> int:
+    return round(100_000 * 0.001 / best_seconds(lambda: model(1, 100_000), repeats=20))
 
 
 def _run(folder: Path, *, keep_store: bool = False, **keys: object) -> Usage:
@@ -36,10 +39,12 @@ def _run(folder: Path, *, keep_store: bool = False, **keys: object) -> Usage:
     return run_process([*HALFWIDTH, "run", "study.yaml", *overrides], folder)
 
 
-def _overhead(folder: Path, model, steps: int) -> Figure:
-    few, added = 100, 4000
+def _overhead(folder: Path, model) -> Figure:
+    few, added, steps = 100, 4000, 0
 
     def ours() -> float:
+        nonlocal steps
+        steps = _steps_in_a_millisecond(model)  # in every round, as the machine's speed drifts
         short, long = (
             _run(folder, steps=steps, workers=1, replications=n).seconds for n in (few, few + added)
         )
