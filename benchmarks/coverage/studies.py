@@ -9,7 +9,7 @@ from halfwidth.analysis.measures import declared_measures, probes_to_record
 from halfwidth.analysis.supply import Supply
 from halfwidth.results.findings import Findings
 from halfwidth.simulate.call import ModelFunction, call_model
-from halfwidth.study.compose import Composer, hydra_settings
+from halfwidth.study.compose import Composer
 from halfwidth.study.source import open_source
 from halfwidth.study.study import build_study
 
@@ -28,8 +28,7 @@ class _InMemory:
 
 def repeat_study(document: dict, seeds) -> Iterator[Findings]:
     source = open_source(document)
-    with hydra_settings():
-        study = build_study(source, Composer(source).compose(()))
+    study = build_study(source, Composer(source).compose(()))
     probes = probes_to_record(declared_measures(study.spec))
     for seed in seeds:
         supply = Supply(study.spec, probes, _InMemory(document["model"], int(seed)))
