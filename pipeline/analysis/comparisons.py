@@ -281,10 +281,8 @@ class _Comparer:
 
     def _look_ahead(self, line: _Line, found: Difference) -> None:
         """How many replications of each side would settle an undecided comparison."""
-        sample, other = (
-            line.sample,
-            self._samples.get(line.against) if isinstance(line.against, str) else None,
-        )
+        sample = line.sample
+        other = self._samples.get(line.against) if isinstance(line.against, str) else None
         if other and sample.interval and other.interval and not line.method.startswith("paired"):
             found = at_equal_counts(found, sample.interval, other.interval)
         if found.half_width > 0 and (count := replications_to_settle(found)):

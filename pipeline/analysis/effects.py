@@ -77,11 +77,16 @@ def _effects(
         )
 
 
+def _group_of(sample: Sample) -> Hashable:
+    """An unpaired sample is a group of its own."""
+    return sample if sample.group is None else sample.group
+
+
 def _groups(grid: list[Sample]) -> dict[Hashable, list[int]]:
     """The positions of the cells that share random numbers."""
     groups: dict[Hashable, list[int]] = {}
     for position, sample in enumerate(grid):
-        groups.setdefault(sample if sample.group is None else sample.group, []).append(position)
+        groups.setdefault(_group_of(sample), []).append(position)
     return groups
 
 
@@ -142,7 +147,7 @@ def _batch_table(samples: list[Sample], runs: list[LongRun]) -> Floats:
 
 def _of_pieces(grid: list[Sample], shape: list[int], confidence: float) -> _Found:
     pieces = _pieces(grid)
-    groups = [sample if sample.group is None else sample.group for sample in grid]
+    groups = [_group_of(sample) for sample in grid]
     if min(map(len, pieces)) >= 2:
         for effect in factorial_effects(pieces, shape, groups=groups, confidence=confidence):
             yield effect.factors, effect.levels, effect.difference

@@ -47,14 +47,11 @@ def data_source(files: list[str]) -> Source:
 
 def _shared_name(stems: list[str]) -> str:
     """The whole words that all the names start with, since no one file stands for the others."""
-    words = takewhile(
-        lambda same: len(set(same)) == 1, zip(*(re.split(r"([\W_]+)", stem) for stem in stems), strict=False)
-    )
-    return (
-        stems[0]
-        if len(set(stems)) == 1
-        else re.sub(r"[\W_]+$", "", "".join(same[0] for same in words)) or "data"
-    )
+    if len(set(stems)) == 1:
+        return stems[0]
+    pieces = zip(*(re.split(r"([\W_]+)", stem) for stem in stems), strict=False)
+    shared = takewhile(lambda same: len(set(same)) == 1, pieces)
+    return re.sub(r"[\W_]+$", "", "".join(same[0] for same in shared)) or "data"
 
 
 def _plain(value: Any, key: KeyPath) -> Any:

@@ -23,7 +23,8 @@ _NOT_REPLAYED = ("output", "workers", "fresh", "engine", "scheduler", "timeout",
 def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> tuple[Analysis, Effort]:
     """`replay` is the study and its overrides as typed, for the command that a failure suggests."""
     spec = study.spec
-    with study.origins.locating(), fingerprinting(study.data.files if study.data else ()) as data_effort:
+    hashing = fingerprinting(study.data.files) if study.data else nullcontext()
+    with study.origins.locating(), hashing as data_effort:
         dataset = _read(study)
         arms = arms_of(study, dataset)
         for name, reasons in study.overloads.items():
@@ -46,7 +47,7 @@ def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> 
                 raise
             evidence = supply.serve(conduct(study, arms))
         analysis = analyse(study, evidence, dataset)
-        efforts = [data_effort()]
+        efforts = [data_effort()] if data_effort else []
     if simulator:
         notes = tuple(simulator.notes)
         efforts.append(

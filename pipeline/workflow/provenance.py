@@ -84,9 +84,8 @@ def _data_effort(files: Sequence[Path], abandoned: threading.Event) -> Effort:
             with path.open("rb") as stream:
                 while not abandoned.is_set() and (block := stream.read(_BLOCK_BYTES)):
                     digest.update(block)
-        digests[path.name if path.name not in digests else f"{path.name} (file {position})"] = (
-            digest.hexdigest()
-        )
+        name = path.name if path.name not in digests else f"{path.name} (file {position})"
+        digests[name] = digest.hexdigest()
     return Effort(fingerprint=_joint(digests.values()), dependencies=digests)
 
 
