@@ -164,6 +164,6 @@ def test_a_relative_path_is_relative_to_the_working_directory(lab):
         lab.run(lab.model("def model(): return float(open('rates.csv').read())"))
 
 
-def test_a_bundled_models_source_is_in_its_fingerprint(lab):
+def test_a_bundled_models_revision_is_in_its_fingerprint(lab):
     outcome = lab.run(ModuleFunction("halfwidth.models.inventory", "inventory"), 1)
     assert {"halfwidth.recording", "halfwidth.models", "numpy"} <= outcome.simulator.dependencies.keys()

@@ -21,6 +21,8 @@ def part(function: _Function) -> _Function:
 
 def entry(function: _Function) -> _Function:
     """The function that Python calls. It is compiled at its first call, unless the disk holds it."""
+    if numba.config.DISABLE_JIT:  # plain Python cannot read the fields of a record as attributes
+        raise RuntimeError("the queueing models need Numba's compiler. Unset NUMBA_DISABLE_JIT.")
     # Numba notices a change only to the file of the cached function, not to the files of its parts.
     # It names the cache after the function, so a digest of them all in that name keeps it fresh.
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))

@@ -4,14 +4,14 @@ import re
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import cache, lru_cache
+from functools import lru_cache
 from importlib import metadata
 from importlib.machinery import PathFinder
 from pathlib import Path
 
-from ...version import RECORDING_REVISION
-from .digests import digest_bytes, digest_json, digest_path
-from .places import bundled_models, files_under, is_installed
+from ...version import MODELS_REVISION, RECORDING_REVISION
+from .digests import digest_json, digest_path
+from .places import is_installed
 
 _Stamp = tuple[tuple[str, int], ...]
 _first_seen: dict[str, str] = {}
@@ -23,7 +23,7 @@ def package_versions(imports: Iterable[str], *, indirect: bool = True) -> dict[s
     versions = {"halfwidth.recording": str(RECORDING_REVISION)}
     names = {"numpy", *imports} - sys.stdlib_module_names
     if "halfwidth" in names:
-        versions["halfwidth.models"] = _bundled_models_digest()
+        versions["halfwidth.models"] = MODELS_REVISION
         names = names - {"halfwidth"} | {"numba"}
     for name in sorted(names):
         versions |= _versions(name, stamp, indirect)
@@ -32,12 +32,6 @@ def package_versions(imports: Iterable[str], *, indirect: bool = True) -> dict[s
         if _first_seen.setdefault(name, version) != version:
             versions[name] = f"{version}, installed over {_first_seen[name]} while Python ran"
     return versions
-
-
-@cache
-def _bundled_models_digest() -> str:
-    files = (file for file in files_under(bundled_models()) if file.suffix == ".py")
-    return digest_json(sorted(digest_bytes(file.read_bytes().replace(b"\r\n", b"\n")) for file in files))
 
 
 def _installation_stamp() -> _Stamp:
