@@ -12,14 +12,15 @@ from functools import cache
 from pathlib import Path
 from typing import IO, Self
 
+from .tracking.variables import THREAD_LIMITS, callers_environment
+
 _Stream = IO[bytes] | int | None
-_THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
 
 
 def single_threaded() -> dict[str, str]:
     """Settings that stop each worker's numerical libraries from claiming every core. The user's own stand."""
-    names = (*(f"{library}_NUM_THREADS" for library in _THREAD_LIMITS), "VECLIB_MAXIMUM_THREADS")
-    return {name: os.environ.get(name, os.environ.get("OMP_NUM_THREADS", "1")) for name in names}
+    threads = os.environ.get("OMP_NUM_THREADS", "1")
+    return {name: os.environ.get(name, threads) for name in THREAD_LIMITS}
 
 
 @cache
@@ -41,7 +42,7 @@ class ProcessGroup:
     """Holds one process at a time. Any thread may `close` it, after which it starts no other."""
 
     def __init__(self, environment: Mapping[str, str] | None = None) -> None:
-        self._environment = {**os.environ, **(environment or {})}
+        self._environment = {**callers_environment(), **(environment or {})}
         self._processes: list[subprocess.Popen[bytes]] = []
         self._lock = threading.RLock()
         self._closed = False

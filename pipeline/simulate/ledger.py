@@ -2,21 +2,44 @@
 
 import os
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import KeyMistake
 from .loading.base import Model
-from .tracking.digests import ABSENT, UNSTEADY, digest_json, digest_path
+from .tracking.digests import (
+    ABSENT,
+    FILE,
+    FOLDER,
+    UNSTEADY,
+    answer,
+    digest_file_names,
+    digest_json,
+    digest_path,
+    entries,
+)
 from .tracking.packages import package_versions
-from .tracking.seen import Seen
+from .tracking.seen import Listing, Lookup, Seen
+from .tracking.variables import UNSET, digest_variable, is_pattern, matching
 
 Evidence = Mapping[str, Any]
 
+_MOST_ENTRIES = 100  # of a listed folder, to be named one by one
+
+
+class _Found(NamedTuple):
+    """The dependencies that are not in the key."""
+
+    files: dict[Path, str]
+    imports: set[str]
+    lookups: dict[Lookup, str]
+    listings: dict[Path, Listing]
+    variables: dict[str, str]
+
 
 class Ledger:
-    """What is known once the model is loaded makes the `key`. The rest is found as replications run."""
+    """The code and files of the loaded model make the `key`. The rest is stored with each batch."""
 
     def __init__(self, model: Model, inputs: Iterable[Path]) -> None:
         self._model = model
@@ -24,27 +47,51 @@ class Ledger:
         for path, digest in self._unwatched.items():
             if digest == ABSENT:
                 raise KeyMistake(("inputs",), f"there is no file or folder {path} that can be read.")
-        self._at_start = model.loaded.inputs(model.cwd) | self._unwatched
+        files = model.loaded.inputs(model.cwd) | self._unwatched
         if model.function is None:
-            self._unwatched = self._at_start
+            self._unwatched = files
+        self._at_start = _sought(model.loaded, model.cwd) | files
         self._packages = package_versions(model.loaded.imports)
-        self._fixed = {**model.identity, **self._named(self._at_start), **self._packages}
+        self._fixed = {**model.identity, **self._named(self._at_start.items()), **self._packages}
         self.key = digest_json([model.label, self._fixed])
-        self._seen = Seen(read=dict(self._at_start))
+        self._seen = Seen(read=files)
         self._lock = threading.Lock()
 
     def add(self, seen: Seen) -> None:
+        # What a worker read under another value of a variable is no result of ours.
+        foreign = {
+            name: UNSTEADY for name, digest in seen.variables.items() if digest != digest_variable(name)
+        }
         with self._lock:
             self._seen.update(seen)
+            self._seen.variables.update(foreign)
 
     def dependencies(self) -> dict[str, str]:
-        files, imports = self._found()
-        named = self._named(self._at_start | files)
-        return dict(sorted({**self._fixed, **named, **package_versions(imports)}.items()))
+        found = self._found()
+        named = dict(self._fixed)
+        for folder, listing in found.listings.items():
+            if len(listing.names) <= _MOST_ENTRIES:
+                named |= {
+                    self._name(folder / name): FOLDER if "/" in name else FILE for name in listing.names
+                }
+        # In the order of the questions, the answer that says most about a file comes last.
+        named |= self._named({path: one for (_, path), one in sorted(found.lookups.items())}.items())
+        named |= self._named((self._at_start | found.files).items())
+        named |= self._named((at / "*", digest_json(sorted(one.names))) for at, one in found.listings.items())
+        named |= {_variable(name): digest for name, digest in found.variables.items() if not is_pattern(name)}
+        return dict(sorted((named | package_versions(found.imports)).items()))
 
     def unsteady(self) -> list[str]:
-        """The files that were not the same throughout."""
-        return [name for name, digest in self._named(self._found()[0]).items() if digest == UNSTEADY]
+        """The files and variables that were not the same throughout."""
+        found = self._found()
+        paths = [path for path, digest in found.files.items() if digest == UNSTEADY]
+        paths += [path for (_, path), digest in found.lookups.items() if digest == UNSTEADY]
+        paths += [folder / name for folder, listing in found.listings.items() for name in listing.unsteady]
+        variables = (name for name, digest in found.variables.items() if digest == UNSTEADY)
+        return [
+            *sorted(set(map(self._name, paths))),
+            *sorted(f"the {_variable(name)} differs on a worker, or" for name in variables),
+        ]
 
     def restored(self) -> list[str]:
         """The model's variables that had to be put back between replications."""
@@ -57,38 +104,84 @@ class Ledger:
         It covers all that was read since the model was loaded: a model may keep a file's content in memory.
         """
         self.add(Seen(read={path: digest_path(path) for path in self._unwatched}))
-        files, imports = self._found()
+        found = self._found()
         return {
             "fixed": self._fixed,
             "folder": str(self._model.folder),
             "cwd": str(self._model.cwd),
-            "files": {str(path): digest for path, digest in files.items()},
-            "imports": sorted(imports),
-            "packages": package_versions(imports) if imports else {},
+            "files": {str(path): digest for path, digest in found.files.items()},
+            "imports": sorted(found.imports),
+            "packages": package_versions(found.imports) if found.imports else {},
+            "lookups": [[question, str(path), one] for (question, path), one in found.lookups.items()],
+            "listings": {str(folder): list(map(sorted, one)) for folder, one in found.listings.items()},
+            "variables": found.variables,
         }
 
     def changes(self, evidence: Evidence) -> list[str]:
         """How things differ from when a batch was stored. With no change, the batch holds."""
-        changes = _differences(evidence["fixed"], self._fixed)
-        if evidence["imports"]:
-            changes += _differences(evidence["packages"], package_versions(evidence["imports"]))
-        for path, digest in evidence["files"].items():
-            places = self._places(Path(path), evidence)
+        then = _stored(evidence)
+        listings = list(self._listing_changes(then.listings, evidence))
+        changes = list(self._key_changes(evidence["fixed"], explained=bool(listings)))
+        if then.imports:
+            changes += _differences(evidence["packages"], package_versions(then.imports))
+        for path, digest in then.files.items():
+            places = self._places(path, evidence)
             if any(digest_path(self._model.cwd / place) != digest for place in places):
-                changes.append(f"{self._name(places[0])} changed")
-        return list(dict.fromkeys(changes))
+                changes.append(self._file_change(places[0], digest))
+        for (question, path), before in then.lookups.items():
+            for place in (places := self._places(path, evidence)):
+                if (now := answer(question, self._model.cwd / place)) != before:
+                    verb = "was added" if before == ABSENT else "was removed" if now == ABSENT else "changed"
+                    changes.append(f"{self._name(places[0])} {verb}")
+        return list(dict.fromkeys((*changes, *listings, *_variable_changes(then.variables))))
 
     def adopt(self, evidence: Evidence) -> None:
         """Takes over the dependencies of a batch that is reused."""
-        files = {self._places(Path(path), evidence)[0]: digest for path, digest in evidence["files"].items()}
-        self.add(Seen(read=files, imports=set(evidence["imports"])))
+        then = _stored(evidence)
+        seen = Seen(read=then.files, imports=then.imports, looked_up=then.lookups, variables=then.variables)
+        seen.listed = {folder: listing.names for folder, listing in then.listings.items()}
+        seen = seen.with_paths(lambda path: self._places(path, evidence)[0])
+        for folder, listing in zip(seen.listed, then.listings.values(), strict=False):
+            seen.written |= {self._model.cwd / folder / name for name in listing.own}
+        self.add(seen)
 
-    def _found(self) -> tuple[dict[Path, str], set[str]]:
+    def _found(self) -> _Found:
         with self._lock:
-            self._seen.update(self._model.seen)
-            files = self._seen.inputs(self._model.cwd)
-            imports = self._seen.imports - self._model.loaded.imports
-        return {path: digest for path, digest in files.items() if self._at_start.get(path) != digest}, imports
+            self._seen.update(self._model.seen.finished())
+            seen = self._seen.copy()
+        cwd, start = self._model.cwd, self._at_start
+        files = {path: digest for path, digest in seen.inputs(cwd).items() if start.get(path) != digest}
+        imports = seen.imports - self._model.loaded.imports
+        return _Found(files, imports, seen.lookups(cwd), seen.listings(cwd), seen.variables)
+
+    def _key_changes(self, fixed: Mapping[str, str], *, explained: bool) -> Iterator[str]:
+        """`explained` says that the entries which have changed in listed folders are named elsewhere."""
+        folders = {self._name(path): path for path in self._at_start if path.name == "*"}
+        changed = {name for name in folders if fixed.get(name, self._fixed[name]) != self._fixed[name]}
+        yield from _differences({**fixed, **{name: self._fixed[name] for name in changed}}, self._fixed)
+        if not explained:
+            yield from (self._file_change(folders[name], fixed[name]) for name in sorted(changed))
+
+    def _file_change(self, path: Path, before: str) -> str:
+        if path.name != "*":
+            return f"{self._name(path)} changed"
+        # Only a digest of the folder's names was kept, which can still tell of a single new file.
+        names = entries(self._model.cwd / path.parent)
+        for name in names if len(names) <= 10 * _MOST_ENTRIES else ():
+            if digest_file_names(names - {name}) == before:
+                return f"{self._name(path.parent / name)} was added"
+        return f"files were added to or removed from {(self._model.cwd / path.parent).resolve().name}/"
+
+    def _listing_changes(self, listings: Mapping[Path, Listing], evidence: Evidence) -> Iterator[str]:
+        for folder, listing in listings.items():
+            places = self._places(folder, evidence)
+            yield from (f"{self._name(places[0] / name)} changed" for name in sorted(listing.unsteady))
+            for place in places:
+                for name in sorted(listing.differences(self._model.cwd / place) - listing.unsteady):
+                    # A later batch, which was adopted first, may know it for an output of the model's.
+                    if self._model.cwd / place / name not in self._seen.written:
+                        verb = "removed" if name in listing.names else "added"
+                        yield f"{self._name(places[0] / name)} was {verb}"
 
     def _places(self, path: Path, evidence: Evidence) -> list[Path]:
         """Where the model might look today for a file that it once read.
@@ -115,13 +208,51 @@ class Ledger:
             return absolute.relative_to(self._model.folder).as_posix()
         return f"{absolute.parent.name}/*" if absolute.name == "*" else absolute.name
 
-    def _named(self, files: Mapping[Path, str]) -> dict[str, str]:
+    def _named(self, files: Iterable[tuple[Path, str]]) -> dict[str, str]:
         named: dict[str, str] = {}
-        for path, digest in sorted(files.items()):
+        for path, digest in sorted(files):
             name, copy = self._name(path), 1
             while named.setdefault(name if copy == 1 else f"{name} ({copy})", digest) != digest:
                 copy += 1
         return named
+
+
+def _sought(loaded: Seen, cwd: Path) -> dict[Path, str]:
+    """The folders that loading listed and the files that it failed to open. Stored keys hold these too."""
+    failed = (path for question, path in loaded.looked_up if question == "open")
+    sought = {path: ABSENT for path in failed if not loaded.made(cwd / path)}
+    for folder, names in loaded.listed.items():
+        is_absent = loaded.looked_up.get(("exists", folder)) == ABSENT
+        if not loaded.is_scratch(cwd / folder):
+            sought[folder / "*"] = ABSENT if is_absent else digest_file_names(names)
+    return sought
+
+
+def _stored(evidence: Evidence) -> _Found:
+    """Batches of version 0.1.0 have only files and imports."""
+    return _Found(
+        {Path(path): digest for path, digest in evidence["files"].items()},
+        set(evidence["imports"]),
+        {(question, Path(path)): found for question, path, found in evidence.get("lookups", ())},
+        {Path(at): Listing(*map(frozenset, parts)) for at, parts in evidence.get("listings", {}).items()},
+        dict(evidence.get("variables", {})),
+    )
+
+
+def _variable(name: str) -> str:
+    return f"environment variable {name}"
+
+
+def _variable_changes(variables: Mapping[str, str]) -> Iterator[str]:
+    for name, before in variables.items():
+        if (now := digest_variable(name)) == before:
+            continue
+        if is_pattern(name) and before != UNSTEADY:  # those that are gone have entries of their own
+            yield from (f"the {_variable(new)} is now set" for new in matching(name) if new not in variables)
+        elif before == UNSTEADY or UNSET not in (before, now):
+            yield f"the {_variable(name)} changed"
+        else:
+            yield f"the {_variable(name)} is {'no longer' if now == UNSET else 'now'} set"
 
 
 def _differences(then: Mapping[str, str], now: Mapping[str, str]) -> list[str]:

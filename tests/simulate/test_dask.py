@@ -50,7 +50,7 @@ def test_workers_get_copies_of_all_that_the_model_looks_for(cluster, lab):
             days = sum(float(day.read_text()) for day in (TOP / "days").rglob("*.csv"))
             (TOP / "logs/run.txt").write_text("")
             copied = str(TOP) != {str(lab.folder)!r}
-            private = __import__("os").access(TOP / "private.txt", 0)
+            private = __import__("os").system(f"test -e {{TOP}}/private.txt") == 0
             return dict(days=days, bonus=(TOP / "bonus.txt").exists(), copied=copied, private=private)
         """,
     )

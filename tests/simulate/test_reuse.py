@@ -299,7 +299,7 @@ def test_upgrading_a_package_that_the_model_needs_indirectly_is_named(lab):
 
 
 def test_fresh_results_replace_the_old_for_good(lab, monkeypatch):
-    spec = lab.model("import os\ndef model(): return float(os.environ['UNSEEN'])")
+    spec = lab.model("from subprocess import getoutput\ndef model(): return float(getoutput('echo $UNSEEN'))")
     monkeypatch.setenv("UNSEEN", "1")
     lab.run(spec, 4)
     monkeypatch.setenv("UNSEEN", "2")

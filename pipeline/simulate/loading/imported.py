@@ -57,8 +57,7 @@ class ImportedModel(FunctionModel):
 
     def is_current(self) -> bool:
         """Whether all that it has read, and may still hold in memory, is as it was."""
-        files = self.seen.inputs(self.cwd)
-        return self.local.is_current() and all(digest_path(self.cwd / at) == files[at] for at in files)
+        return self.local.is_current() and self.seen.is_current(self.cwd)
 
     def _own_modules(self) -> AbstractContextManager[None]:
         return nullcontext() if self._bundled else self.local.active()

@@ -1,1 +1,1 @@
-"""Finds out what a model's results depend on: source, data files and packages."""
+"""Finds out what a model's results depend on: source, data files, environment variables and packages."""

@@ -34,6 +34,11 @@ def texts_in(code: CodeType) -> set[str]:
     return {item for item in items if isinstance(item, str)}
 
 
+def names_in(code: CodeType) -> set[str]:
+    """The globals and attributes that it uses."""
+    return {name for part in _nested(code) for name in part.co_names}
+
+
 def uses_name(code: CodeType, name: str) -> bool:
     """As an attribute or a global."""
     return any(name in part.co_names for part in _nested(code))

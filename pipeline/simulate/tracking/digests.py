@@ -5,11 +5,17 @@ import json
 import os
 import stat
 import time
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Literal
 
 from .places import files_under
 
-ABSENT = "absent"
+# How a model learns of a path without reading it through Python: it tests whether it exists, tries in vain
+# to open it, asks for its size or times, or hands it to a library that may open it unseen.
+Question = Literal["exists", "open", "stat", "library"]
+
+ABSENT, FILE, FOLDER = "absent", "file", "folder"
 UNSTEADY = "changed while running"  # equals no file's digest
 _SETTLED_NS = 2_500_000_000  # file systems round times by up to two seconds
 
@@ -28,8 +34,7 @@ def digest_path(path: Path) -> str:
     """A file by its content and a folder by all that is under it. `folder/*` stands for its files' names."""
     try:
         if path.name == "*":
-            with os.scandir(path.parent) as entries:
-                return digest_json(sorted(e.name for e in entries if e.is_file() and e.name[0] != "."))
+            return digest_file_names(entries(path.parent)) if path.parent.is_dir() else ABSENT
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             return digest_json([(f.relative_to(path).as_posix(), digest_path(f)) for f in files_under(path)])
@@ -38,8 +43,37 @@ def digest_path(path: Path) -> str:
         return ABSENT
 
 
+def digest_file_names(names: Iterable[str]) -> str:
+    return digest_json(sorted(name for name in names if not name.endswith("/")))
+
+
+def entries(folder: Path) -> frozenset[str]:
+    """The names in a folder that are not hidden. A subfolder's ends with a slash."""
+    try:
+        with os.scandir(folder) as found:
+            shown = [entry for entry in found if entry.name[0] != "."]
+            return frozenset(e.name + "/" * e.is_dir() for e in shown if e.is_file() or e.is_dir())
+    except OSError:
+        return frozenset()
+
+
+def answer(question: Question, path: Path) -> str:
+    """What the model would find at this path now."""
+    try:
+        is_folder = stat.S_ISDIR(path.stat().st_mode)
+    except OSError:
+        return ABSENT
+    if question == "library" or (question == "stat" and not is_folder):
+        return digest_path(path)
+    return FOLDER if is_folder else FILE
+
+
+def stamp_of(status: os.stat_result) -> tuple[int, ...]:
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
 def _digest_file(path: Path, status: os.stat_result) -> str:
-    stamp = (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    stamp = stamp_of(status)
     if (known := _known.get(path)) and known[0] == stamp:
         return known[1]
     # A file this young could be edited again and keep its stamp.

@@ -1,6 +1,7 @@
 """Tells installed code, which is known by its version, from the user's own, which is known by its text."""
 
 import os
+import re
 import sys
 import sysconfig
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from ...store.layout import MARKER
 
 HALFWIDTH = Path(__file__).parents[2]
 _NEVER_INPUTS = ("__pycache__", "node_modules")
+_SYSTEM = re.compile(r"/dev/(?!shm/)|/proc/|/sys/|.*(__pycache__|\.nb[ic]$)")
 # The files by which to know a virtual environment, a store, a sweep under way and an output folder.
 _SIGNS = (("pyvenv.cfg",), (MARKER,), (".halfwidth",), ("manifest.json", "results.json", "study.yaml"))
 
@@ -68,6 +70,27 @@ def files_under(folder: Path) -> Iterator[Path]:
             yield path
         elif path.is_dir() and not path.is_symlink() and not _is_made_by_a_tool(path):
             yield from files_under(path)
+
+
+def is_tools_folder(folder: Path) -> bool:
+    """Whether it is a cache, a virtual environment or an output of ours, or holds nothing but those."""
+    if folder.name in (".git", *_NEVER_INPUTS):
+        return True
+    try:
+        if _is_made_by_a_tool(folder):
+            return True
+        with os.scandir(folder) as found:
+            inside = (entry for entry in found if not entry.name.startswith("."))
+            tools = (e.is_dir(follow_symlinks=False) and is_tools_folder(Path(e.path)) for e in inside)
+            return next(tools, False) and all(tools)
+    except OSError:
+        return False
+
+
+def is_system(path: Path) -> bool:
+    """Whether it is a device, installed code or a compiler's cache, none of which is a model's data."""
+    text = str(path)
+    return is_installed(text) or bool(_SYSTEM.match(text)) or text.startswith(f"{bundled_models()}{os.sep}")
 
 
 def _is_made_by_a_tool(folder: Path) -> bool:

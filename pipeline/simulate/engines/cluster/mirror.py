@@ -51,13 +51,9 @@ class Mirror:
 
     def at_client(self, seen: Seen) -> tuple[Seen, set[Path]]:
         """The same by the client's paths, and those of them that lie outside the mirror."""
-        paths = {*seen.read, *seen.missed, *seen.written}
+        paths = {*seen.read, *seen.missed, *seen.written, *seen.listed, *(path for _, path in seen.looked_up)}
         elsewhere = {path for path in paths if path.is_absolute() and not path.is_relative_to(self._root)}
-        read = {self._original(path): digest for path, digest in seen.read.items()}
-        written, scratch, missed = (
-            set(map(self._original, part)) for part in (seen.written, seen.scratch, seen.missed)
-        )
-        return Seen(read, written, scratch, missed, seen.imports, seen.restored), elsewhere
+        return seen.with_paths(self._original), elsewhere
 
     def restore_paths(self, message: str) -> str:
         return message.replace(str(self._root), "")

@@ -5,7 +5,7 @@ import os
 import threading
 import time
 import uuid
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from ...loading.command import CommandModel
 from ...loading.function import FunctionModel, Recipe
 from ...loading.imported import ImportedModel
 from ...spec import Command, Execution
-from ...tracking.digests import digest_path
+from ...tracking.digests import digest_file_names, digest_path, entries
 from ...tracking.packages import package_versions
 from ...tracking.places import files_under, is_installed, is_library_name
 from ...tracking.seen import Seen
@@ -73,7 +73,7 @@ class Packer:
         for path in elsewhere:
             self._require_same(path, seen)
         targets = {path.parent for path in seen.written - elsewhere}
-        wanted = self._sendable(self._meant({*seen.read, *seen.missed} - elsewhere) | targets)
+        wanted = self._sendable(self._used(seen, elsewhere) | targets)
         self._pack(wanted)
         return not wanted <= parcel.files.keys()
 
@@ -82,19 +82,28 @@ class Packer:
             return
         if path in seen.read:
             differs = seen.read[path] != digest_path(path)
+        elif path in seen.listed:
+            differs = digest_file_names(seen.listed[path]) != digest_file_names(entries(path))
         else:  # one that has appeared since, such as a signal to stop, may have come after the worker looked
-            differs = path.exists() and path.stat().st_ctime < self._began
+            differs = path in seen.missed and path.exists() and path.stat().st_ctime < self._began
         if differs:
             raise HalfwidthError(
                 f"The model uses {path}, which is not the same on a Dask worker as it is here. Give the "
                 "workers the same file, or have it sent by building its path from Path(__file__).parent."
             )
 
-    def _meant(self, paths: Iterable[Path]) -> set[Path]:
-        """The absolute paths, with all that a folder holds in place of its listing."""
-        found: set[Path] = set()
-        for path in (self._model.cwd / path for path in paths):
-            found.update([path.parent, *path.parent.glob("[!.]*")] if path.name == "*" else [path])
+    def _used(self, seen: Seen, elsewhere: Collection[Path] = ()) -> set[Path]:
+        """The absolute paths that the model has asked for, with what the folders among them hold."""
+
+        def here(paths: Iterable[Path]) -> list[Path]:
+            return [self._model.cwd / path for path in paths if path not in elsewhere]
+
+        cwd = self._model.cwd
+        handed = (path for question, path in seen.looked_up if question == "library")
+        found = {*here((*seen.inputs(cwd), *seen.missed, *(path for _, path in seen.lookups(cwd))))}
+        found.update(_with_contents(here(handed)))
+        for folder in here(seen.listed):
+            found.update([folder, *folder.glob("[!.]*")])
         return found
 
     def _known_files(self) -> Iterable[Path]:
@@ -103,9 +112,7 @@ class Packer:
             return _with_contents(model.own_files)
         # One that lies elsewhere is probably named in full, and read from the worker's own disk.
         homes = (model.folder, model.cwd)
-        return [
-            path for path in self._meant(model.seen.inputs(model.cwd)) if any(map(path.is_relative_to, homes))
-        ]
+        return [path for path in self._used(model.seen) if any(map(path.is_relative_to, homes))]
 
     def _modules(self) -> Iterator[Path]:
         """Those of the user's that only some replications may import."""

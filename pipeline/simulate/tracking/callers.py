@@ -1,0 +1,138 @@
+"""Tells from the stack whether a call is made for the model, or by Python, a library or halfwidth for itself."""
+
+import builtins
+import dis
+import sys
+from functools import lru_cache
+from types import CodeType, FrameType, FunctionType
+from typing import NamedTuple
+
+from .code import texts_in
+from .places import is_installed
+
+# The modules through which code reaches paths and variables. They ask nothing for themselves.
+_INTERFACES = frozenset(("os", "posixpath", "ntpath", "genericpath", "pathlib", "glob", "collections"))
+_OUR_LIBRARIES = frozenset(("numpy", "scipy", "pandas", "pyarrow", "numba", "cloudpickle", "psutil"))
+_THREAD_POOLS = ("concurrent.futures.thread", "multiprocessing.pool")
+
+Site = tuple[CodeType, int]
+
+
+class Call(NamedTuple):
+    frame: FrameType  # the innermost of the model's own
+    through: list[FrameType]  # those of Python and of libraries that it has called, the innermost first
+
+    @property
+    def site(self) -> Site:
+        return self.frame.f_code, self.frame.f_lasti
+
+    @property
+    def library(self) -> str | None:
+        """The package that asks, or None if the model itself does."""
+        return next((name for name in map(package_of, self.through) if name not in _INTERFACES), None)
+
+    def entry(self, hooked: str) -> str:
+        """The function of `os`, `pathlib` or the like that was called, and that led to the hooked one."""
+        for frame in self.through:
+            if package_of(frame) not in _INTERFACES:
+                break
+            hooked = frame.f_code.co_name
+        return hooked
+
+    def is_from_compiled_code(self, hooked: str) -> bool:
+        """Compiled code has no frame. It shows where the model's line calls one function and another runs."""
+        if self.through and package_of(self.through[-1]) in ("pathlib", "glob"):
+            return False
+        callee = _callee(*self.site)
+        return callee not in ("", self.entry(hooked)) and (callee == "open" or callee not in vars(builtins))
+
+    def functions(self) -> list[str]:
+        """The names of all that is being called."""
+        return [_callee(*self.site), *(frame.f_code.co_name for frame in self.through)]
+
+    def spells_out(self, text: str) -> bool:
+        return text in _texts(self.frame.f_code)
+
+    def texts_nearby(self) -> set[str]:
+        """The strings in the modules of the model that are on the stack."""
+        texts: set[str] = set()
+        frame: FrameType | None = self.frame
+        while frame:
+            if frame is self.frame or _is_users(frame):
+                texts |= _texts(frame.f_code)
+                for name, value in frame.f_globals.copy().items():
+                    if type(value) is str and not name.startswith("__"):
+                        texts.add(value)
+                    elif type(value) is FunctionType and value.__globals__ is frame.f_globals:
+                        texts |= _texts(value.__code__)
+            elif package_of(frame) == "halfwidth" and frame.f_code.co_name != "exec_module":
+                break
+            frame = frame.f_back
+        return texts
+
+
+def package_of(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__")).partition(".")[0]
+
+
+def models_call(caller: FrameType) -> Call | None:
+    """None if the call is not the model's doing, as when a library sets itself up."""
+    through: list[FrameType] = []
+    frame: FrameType | None = caller
+    while frame and package_of(frame) != "halfwidth":
+        if _is_users(frame) or frame.f_globals.get("__name__") in _THREAD_POOLS:
+            return _unless_housekeeping(Call(frame, through))
+        through.append(frame)
+        frame = frame.f_back
+    if not (frame and frame.f_globals["__name__"].startswith("halfwidth.simulate")):
+        return None
+    # With none of the user's files on the stack, the model is the installed package that we have called.
+    packages = list(map(package_of, through))
+    model = next((name for name in reversed(packages) if name not in sys.stdlib_module_names), None)
+    if model is None or model in _OUR_LIBRARIES or model.startswith("_"):
+        return None
+    at = packages.index(model)
+    return _unless_housekeeping(Call(through[at], through[:at]))
+
+
+def is_importing_library(caller: FrameType) -> bool:
+    frame: FrameType | None = caller
+    while frame and package_of(frame) != "halfwidth":
+        if frame.f_code.co_name == "<module>" and not _is_users(frame):
+            return True
+        frame = frame.f_back
+    return False
+
+
+def _unless_housekeeping(call: Call) -> Call | None:
+    for frame in call.through:
+        if frame.f_code.co_name == "<module>" or package_of(frame) in ("importlib", "numba"):
+            return None
+    return call
+
+
+def _is_users(frame: FrameType) -> bool:
+    file = frame.f_code.co_filename
+    if file.startswith("<"):  # frozen, generated, or typed at a prompt
+        if file.startswith("<frozen"):
+            return False
+        file = str(frame.f_globals.get("__file__") or "")
+        return not is_installed(file) if file else package_of(frame) == "__main__"
+    return not is_installed(file)
+
+
+_texts = lru_cache(maxsize=1024)(texts_in)
+
+
+@lru_cache(maxsize=1024)
+def _callee(code: CodeType, offset: int) -> str:
+    """The last name in the expression that is called at this instruction, or "" if it is no call."""
+    *earlier, call = (step for step in dis.get_instructions(code) if step.offset <= offset)
+    if "CALL" not in call.opname or not call.positions:
+        return ""
+    start = (call.positions.lineno, call.positions.col_offset)
+    for step in reversed(earlier):
+        is_name = step.opname.startswith("LOAD_") and isinstance(step.argval, str)
+        if is_name and step.positions and (step.positions.lineno, step.positions.col_offset) == start:
+            return str(step.argval)
+    return "?"

@@ -1,0 +1,266 @@
+"""Sorts a model's use of paths into what it takes in and what it makes."""
+
+import glob
+import os
+import re
+import sys
+from collections.abc import Callable
+from importlib.util import source_from_cache
+from pathlib import Path
+from types import FrameType
+from typing import Any, NamedTuple
+
+from .callers import Call, Site, models_call
+from .digests import ABSENT, UNSTEADY, Question, answer, digest_path, entries, stamp_of
+from .hooks import CONVERSIONS, HANDOVERS, LISTINGS, TEMPORARIES
+from .places import is_installed, is_system
+from .seen import Seen
+
+_STATS = ("stat", "lstat", "getsize", "getmtime", "getctime", "getatime")
+_WRITER = re.compile(r"^_?to_|writ|save|sink|dump|export", re.IGNORECASE)
+_READER = re.compile(r"(^|_)(read|scan|load)|dataset", re.IGNORECASE)
+_SYSTEM_DATA = ("/etc/", "/usr/share/", "/usr/lib/")
+
+
+class _Handover(NamedTuple):
+    """A path that a library was given. What the library did with it shows only afterwards."""
+
+    path: Path
+    site: Site
+    stamp: tuple[int, ...] | None
+    digest: str | None  # None if the library's function is named like one that writes
+
+
+class FileWatch:
+    """A file is an input if a replication reads it without having first written all of it."""
+
+    def __init__(self, cwd: Path, seen: Seen, add: Callable[[Seen], None]) -> None:
+        self.records_misses = False
+        self.was_used = False
+        self._cwd, self._seen, self._add = cwd, seen, add
+        # In the present replication:
+        self._replaced: set[Path] = set()
+        self._appended: set[Path] = set()
+        self._handed: dict[Path, _Handover] = {}
+        self._asked: set[tuple[str, str, Site]] = set()
+
+    def observe(self, event: str, arguments: tuple[Any, ...], caller: FrameType) -> None:
+        self.was_used = True
+        if event == "path":
+            self._named(arguments[0], os.fsdecode(arguments[1]), caller)
+        elif event in HANDOVERS:
+            for path in filter(os.path.isfile, _handed_over(event, arguments)):
+                self._read(path, caller)
+        elif event in LISTINGS:
+            self._listed(Path(os.fsdecode("." if arguments[0] is None else arguments[0])), caller)
+        else:
+            path = Path(os.fsdecode(arguments[0]))
+            if event == "open":
+                self._opened(path, arguments[2], caller)
+            elif event == "os.rename":
+                self._renamed(path.absolute(), Path(os.fsdecode(arguments[1])).absolute())
+            elif event in TEMPORARIES:
+                self._add(Seen(scratch={path.absolute()}))
+            elif event == "os.mkdir":
+                self._wrote(path.absolute())
+                self._forget_answers(path)
+
+    def end_replication(self) -> None:
+        for absolute in list(self._handed):
+            self._settle(absolute)
+        for table in (self._replaced, self._appended, self._asked):
+            table.clear()
+        self.was_used = False
+
+    def _opened(self, path: Path, flags: int, caller: FrameType) -> None:
+        absolute = path.absolute()
+        if self._handed:
+            self._explain(absolute, caller)
+        if flags & (os.O_TRUNC | os.O_EXCL):
+            self._wrote(absolute, wholly=True)
+        elif flags & os.O_WRONLY:
+            self._appending(path)
+        elif path.suffix == ".pyc":  # a module that the model loads by its path
+            self._read(Path(source_from_cache(path)), caller)
+        elif not path.is_dir():
+            self._read(path, caller)
+            if flags & os.O_RDWR:
+                self._wrote(absolute)
+
+    def _wrote(self, absolute: Path, *, wholly: bool = False) -> None:
+        if wholly:
+            self._replaced.add(absolute)
+        if not self._seen.made(absolute):
+            self._add(Seen(written={absolute}))
+
+    def _appending(self, path: Path) -> None:
+        absolute, key = path.absolute(), self._key(path)
+        if absolute in self._appended or self._is_own(absolute):
+            return
+        self._appended.add(absolute)
+        self._wrote(absolute)
+        was_sought = key in self._seen.read or ("open", key) in self._seen.looked_up
+        if not was_sought and not absolute.exists():
+            self._add(Seen(scratch={absolute}))
+        self._forget_answers(path)
+
+    def _renamed(self, source: Path, target: Path) -> None:
+        for absolute in self._handed.keys() & {source, target}:
+            self._settle(absolute)
+        self._wrote(target, wholly=self._seen.made(source))
+
+    def _forget_answers(self, path: Path) -> None:
+        """A model asks about its log or its output folder only to know whether to begin one."""
+        key = self._key(path)
+        for question in ("exists", "stat"):
+            if self._seen.looked_up.get((question, key), UNSTEADY) != UNSTEADY:
+                self._add(Seen(looked_up={(question, key): UNSTEADY}))
+
+    def _read(self, path: Path, caller: FrameType) -> None:
+        absolute, key = path.absolute(), self._key(path)
+        if is_system(absolute) or self._is_own(absolute):
+            return
+        if key not in self._seen.read and _is_housekeeping(key, caller, self._cwd):
+            return
+        digest = UNSTEADY if absolute in self._appended else digest_path(absolute)
+        if digest == ABSENT:
+            self._answered("open", key, ABSENT)
+        elif self._seen.read.get(key) != digest:
+            self._add(Seen(read={key: digest}))
+
+    def _listed(self, folder: Path, caller: FrameType) -> None:
+        absolute, key = folder.absolute(), self._key(folder)
+        if is_system(absolute / "*") or self._seen.is_scratch(absolute):
+            return
+        if key not in self._seen.listed and _is_housekeeping(key / "*", caller, self._cwd):
+            return
+        if self._seen.listed.get(key) != (names := entries(absolute)):
+            self._add(Seen(listed={key: names}))
+        if not names:  # which an absent folder gives too
+            self._answered("exists", key, answer("exists", absolute))
+
+    def _named(self, hooked: str, text: str, caller: FrameType) -> None:
+        """A path was given to a function that asks about it or converts it."""
+        if not text or not (call := models_call(caller)):
+            return
+        entry = call.entry(hooked)
+        if entry in ("realpath", "resolve") or (entry, text, call.site) in self._asked:
+            return
+        self._asked.add((entry, text, call.site))
+        path = Path(os.path.expanduser(text) if entry == "expanduser" else text)  # noqa: PTH111
+        absolute, library = path.absolute(), call.library
+        if library in sys.stdlib_module_names or is_system(absolute) or self._is_own(absolute):
+            return
+        if library or call.is_from_compiled_code(hooked):
+            self._hand_over(path, call, converted=entry in CONVERSIONS)
+        if not (library or hooked == "fspath" or absolute in self._appended or absolute in self._handed):
+            question: Question = "stat" if entry in _STATS else "exists"
+            self._answered(question, self._key(path), answer(question, absolute))
+
+    def _hand_over(self, path: Path, call: Call, *, converted: bool) -> None:
+        """Compiled code opens files unseen, but its Python side first converts or tests their paths."""
+        absolute = path.absolute()
+        if absolute in self._handed or _is_librarys_own(absolute, self._cwd):
+            return
+        functions = call.functions()
+        writes, reads = (any(map(kind.search, functions)) for kind in (_WRITER, _READER))
+        if absolute.is_dir() and (writes or not (converted and reads) or self._cwd.is_relative_to(absolute)):
+            return
+        stamp = _stamp(absolute)
+        if stamp is None and reads and "*" in str(path):
+            self._matched(path, call)
+        else:
+            digest = None if writes else digest_path(absolute)
+            self._handed[absolute] = _Handover(self._key(path), call.site, stamp, digest)
+
+    def _matched(self, pattern: Path, call: Call) -> None:
+        """A library may expand a pattern itself."""
+        for parent in pattern.parents:
+            for folder in glob.glob(f"{parent}{os.sep}", recursive=True):  # noqa: PTH207
+                self._listed(Path(folder), call.frame)
+            if "*" not in str(parent):
+                self._listed(parent, call.frame)
+                break
+        for match in glob.glob(str(pattern), recursive=True):  # noqa: PTH207
+            if not self._is_own(Path(match).absolute()):
+                self._hand_over(Path(match), call, converted=False)
+
+    def _explain(self, absolute: Path, caller: FrameType) -> None:
+        """A library that opens its path through Python hides nothing."""
+        call = models_call(caller)
+        for handed in self._handed.keys() & {absolute, *absolute.parents}:
+            if call and call.site == self._handed[handed].site:
+                del self._handed[handed]
+            elif handed == absolute:
+                self._settle(handed)
+
+    def _settle(self, absolute: Path) -> None:
+        path, _, stamp, digest = self._handed.pop(absolute)
+        changed = _stamp(absolute) != stamp
+        if stamp is None:
+            if digest or not changed:
+                self._answered("exists", path, ABSENT)
+        elif digest or not changed:
+            self._answered("library", path, digest or digest_path(absolute))
+        if changed and (stamp is None or digest is None):
+            self._wrote(absolute, wholly=True)
+
+    def _answered(self, question: Question, key: Path, found: str) -> None:
+        if self._seen.looked_up.get((question, key)) != found:
+            self._add(Seen(looked_up={(question, key): found}))
+            if self.records_misses and found == ABSENT:
+                self._add(Seen(missed={self._cwd / key}))
+
+    def _is_own(self, absolute: Path) -> bool:
+        return absolute in self._replaced or self._seen.is_scratch(absolute)
+
+    def _key(self, path: Path) -> Path:
+        """Relative as the model gave it, unless the model has changed directory."""
+        absolute = path.absolute()
+        return path if absolute == self._cwd / path else absolute
+
+
+def _stamp(path: Path) -> tuple[int, ...] | None:
+    try:
+        return stamp_of(path.stat())
+    except OSError:
+        return None
+
+
+def _is_librarys_own(absolute: Path, cwd: Path) -> bool:
+    """Source that it shows, the user's home, and the settings and caches that it keeps there or in the system."""
+    if absolute.suffix == ".py" or absolute.name.startswith(".") or absolute == (home := Path.home()):
+        return True
+    if absolute.is_relative_to(cwd) and not home.is_relative_to(cwd):
+        return False
+    return str(absolute).startswith((*_SYSTEM_DATA, f"{home}{os.sep}."))
+
+
+def _handed_over(event: str, arguments: tuple[Any, ...]) -> list[Path]:
+    if event != "subprocess.Popen":
+        return [Path(re.sub(r"^file:(.*?)(\?.*)?$", r"\1", os.fsdecode(arguments[0])))]
+    words = arguments[1] if isinstance(arguments[1], list | tuple) else [arguments[1]]
+    return [Path(os.fsdecode(arguments[2] or ""), os.fsdecode(word)) for word in words]
+
+
+def _is_housekeeping(path: Path, caller: FrameType, cwd: Path) -> bool:
+    """Whether Python reads this to find or to show code, or a library reads it to set itself up."""
+    module = str(caller.f_globals.get("__name__"))
+    if module in ("tokenize", "linecache", "zipimport"):
+        return True
+    if "importlib" in module and path.name == "*":
+        return True
+    frame: FrameType | None = caller
+    while frame and (
+        frame.f_code.co_filename.startswith("<frozen") or is_installed(frame.f_code.co_filename)
+    ):
+        name = str(frame.f_globals.get("__name__"))
+        if name.startswith("halfwidth.simulate"):
+            return False
+        if name == "importlib.metadata":
+            return True
+        if frame.f_code.co_name == "<module>":
+            # The model's own package, where it is installed, may read the model's data as it is imported.
+            return not (cwd / path).is_relative_to(cwd) or any(part[0] == "." for part in path.parts[1:])
+        frame = frame.f_back
+    return False

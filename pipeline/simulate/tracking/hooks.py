@@ -1,0 +1,144 @@
+"""Reports a process's use of paths and environment variables, while a model is active.
+
+Python raises audit events when it opens or lists. It raises none for `os.stat` and the like, or for the
+environment, so those are wrapped for the time being.
+"""
+
+import os
+import pkgutil
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, update_wrapper
+from types import BuiltinFunctionType, FrameType, ModuleType
+from typing import Any
+
+from .places import bundled_models
+
+OUR_THREADS = "halfwidth"  # the start of their names: what they open is not the model's doing
+
+Listener = Callable[[str, tuple[Any, ...], FrameType], None]  # the event, its arguments and who caused it
+
+LISTINGS = ("os.listdir", "os.scandir")
+HANDOVERS = ("sqlite3.connect", "ctypes.dlopen", "subprocess.Popen")  # to code that we cannot watch
+TEMPORARIES = ("tempfile.mkdtemp", "tempfile.mkstemp")
+_AUDITED = frozenset(("open", "os.rename", "os.mkdir", *LISTINGS, *HANDOVERS, *TEMPORARIES))
+# What a library calls as it prepares a path for compiled code. Joining and splitting paths is no sign of that.
+CONVERSIONS = frozenset(("fspath", "fsencode", "fsdecode", "expanduser"))
+_TEXT_FUNCTIONS = frozenset(("os", "posixpath", "ntpath", "genericpath", "pathlib", "pathlib._local"))
+
+_listeners: list[Listener] = []
+_inside = threading.local()
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    _install_audit_hook()
+    replaced = [] if _listeners else [(at, name, getattr(at, name), new) for at, name, new in _wrappers()]
+    for owner, name, _, wrapper in replaced:
+        setattr(owner, name, wrapper)
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.pop()
+        for owner, name, original, _ in replaced:
+            setattr(owner, name, original)
+
+
+@contextmanager
+def unheard() -> Iterator[None]:
+    """For what we do ourselves while a model is active."""
+    before, _inside.hook = getattr(_inside, "hook", False), True
+    try:
+        yield
+    finally:
+        _inside.hook = before
+
+
+def _report(event: str, arguments: tuple[Any, ...]) -> None:
+    if not _listeners or getattr(_inside, "hook", False):
+        return
+    if threading.current_thread().name.startswith(OUR_THREADS):
+        return
+    _inside.hook = True
+    try:
+        _listeners[-1](event, arguments, sys._getframe(2))
+    except (OSError, TypeError, ValueError, IndexError):
+        pass  # the call itself will complain
+    finally:
+        _inside.hook = False
+
+
+def _audit(event: str, arguments: tuple[Any, ...]) -> None:
+    if event in _AUDITED:
+        _report(event, arguments)
+
+
+@cache
+def _install_audit_hook() -> None:
+    bundled_models()  # looked up now, since the hook must not import
+    sys.addaudithook(_audit)
+
+
+class _PathFunction:
+    """Stands in for a built-in function. Like one, it pickles by name and does not become a method."""
+
+    def __init__(self, module: ModuleType, name: str) -> None:
+        self._function, self._name = getattr(module, name), name
+        self._reference = f"{module.__name__}:{name}"
+        update_wrapper(self, self._function)
+        for supporting in (
+            os.supports_fd,
+            os.supports_dir_fd,
+            os.supports_follow_symlinks,
+            os.supports_effective_ids,
+        ):
+            if self._function in supporting:
+                supporting.add(self)
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        if options.get("dir_fd") is None:
+            _report("path", (self._name, arguments[0] if arguments else options.get("path")))
+        return self._function(*arguments, **options)
+
+    def __reduce__(self) -> tuple[Callable[[str], Any], tuple[str]]:
+        return pkgutil.resolve_name, (self._reference,)
+
+
+class _Fspath(_PathFunction):
+    """All of `os.path` calls this one, so it is quick to pass those calls by."""
+
+    def __call__(self, path: Any) -> Any:
+        text, caller = self._function(path), sys._getframe(1)
+        if caller.f_globals.get("__name__") not in _TEXT_FUNCTIONS or caller.f_code.co_name in CONVERSIONS:
+            _report("path", ("fspath", text))
+        return text
+
+
+def _environment_method(name: str) -> Callable[..., Any]:
+    method, event = getattr(type(os.environ), name), f"environ.{name.strip('_')}"
+
+    def reported(environment: object, *arguments: object) -> Any:
+        _report(event, arguments)
+        return method(environment, *arguments)
+
+    return reported
+
+
+@cache
+def _wrappers() -> list[tuple[object, str, object]]:
+    # On Windows these are built in, and do not call os.stat.
+    tests = [name for name in ("exists", "lexists", "isfile", "isdir") if _is_built_in(os.path, name)]
+    methods = ("__getitem__", "__setitem__", "__delitem__", "__iter__")
+    return [
+        (os, "fspath", _Fspath(os, "fspath")),
+        *((os, name, _PathFunction(os, name)) for name in ("stat", "lstat", "access")),
+        *((os.path, name, _PathFunction(os.path, name)) for name in tests),
+        *((type(os.environ), name, _environment_method(name)) for name in methods),
+    ]
+
+
+def _is_built_in(module: ModuleType, name: str) -> bool:
+    return isinstance(getattr(module, name), BuiltinFunctionType)
