@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import tracemalloc
 import zipfile
 
 import openpyxl
@@ -94,3 +95,25 @@ def test_a_file_that_unpacks_past_a_limit(refusal, monkeypatch):
     assert "unpacked bytes" in refusal(workbook(Runs=[[f"{n}" + "x" * 30_000] for n in range(5)]))
     monkeypatch.setattr(limits, "MOST_BYTES", 100_000)
     assert "unpacked bytes" in refusal(pd.DataFrame({"note": ["x" * 1000] * 500, "x": 1.0}).to_parquet())
+
+
+@pytest.mark.parametrize(
+    ("part", "before", "element", "count", "limit"),
+    [
+        ("xl/worksheets/sheet2.xml", b"</row>", b"<c/>", 3_000_000, "10,000 columns"),
+        ("xl/worksheets/sheet2.xml", b"</c>", b"<v/>", 600_000, "500,000 styles"),
+        ("xl/styles.xml", b"</cellXfs>", b"<xf/>", 600_000, "500,000 styles"),
+    ],
+)
+def test_a_swollen_part_is_refused_before_it_is_held_in_memory(refusal, part, before, element, count, limit):
+    source = zipfile.ZipFile(io.BytesIO(workbook(Runs=ROWS)))
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as swollen:
+        for name in source.namelist():
+            extra = element * count * (name == part)
+            swollen.writestr(name, source.read(name).replace(before, extra + before, 1))
+    tracemalloc.start()
+    try:
+        assert limit in refusal(content.getvalue())
+        assert tracemalloc.get_traced_memory()[1] < 30e6
+    finally:
+        tracemalloc.stop()

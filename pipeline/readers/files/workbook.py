@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import openpyxl
+from openpyxl.reader.excel import ExcelReader
 
 from ...errors import StudyError, suggest
 from .. import limits
@@ -17,8 +17,7 @@ from ..numerals import is_number, plain
 from .decoding import Text
 from .delimited import delimited_sheet
 from .sheet import Row, Sheet, is_filled
-
-_MOST_ROWS = 1_048_576  # Excel's own
+from .workbook_size import MeasuredArchive
 
 
 def workbook_sheet(path: Path, name: str, spec: DataSpec, notes: Notes) -> Sheet:
@@ -48,20 +47,28 @@ def workbook_sheet(path: Path, name: str, spec: DataSpec, notes: Notes) -> Sheet
 
 
 def _values(path: Path, name: str, wanted: str | int | None) -> tuple[str, list[list[Any]]]:
-    with zipfile.ZipFile(path) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-    limits.require_within(name, unpacked, limits.MOST_UNPACKED_BYTES, "unpacked bytes")
     content = path.read_bytes()
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, keep_links=False)
+    archive = MeasuredArchive(io.BytesIO(content), name)
+    book = _book(content, archive, saved_values=False)
     title = _title(book, name, wanted)
     rows = list(_rows(book[title], name))
     if any(_is_formula(value) for row in rows for value in row):
-        saved = openpyxl.load_workbook(io.BytesIO(content), read_only=True, keep_links=False, data_only=True)
+        saved = _book(content, archive, saved_values=True)
         for row, cells in zip(rows, _cells(saved[title]), strict=False):
             for place, cell in enumerate(cells[: len(row)]):
                 if cell.value is not None or cell.data_type in ("s", "str"):
                     row[place] = cell.value
     return title, rows
+
+
+def _book(content: bytes, archive: zipfile.ZipFile, *, saved_values: bool) -> Any:
+    reader = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False, data_only=saved_values)
+    reader.archive = archive
+    try:
+        reader.read()
+    except ValueError as error:  # openpyxl rewords these, and a StudyError is one
+        raise error.__cause__ if isinstance(error.__cause__, StudyError) else error from None
+    return reader.wb
 
 
 def _title(book: Any, name: str, wanted: str | int | None) -> str:
@@ -102,7 +109,7 @@ def _rows(sheet: Any, name: str) -> Iterator[list[Any]]:
     seen = 0
     for line, cells in enumerate(_cells(sheet), 1):
         seen += len(cells)
-        limits.require_within(name, line, _MOST_ROWS, "rows")
+        limits.require_within(name, line, limits.MOST_WORKBOOK_ROWS, "rows")
         limits.require_within(name, seen, limits.MOST_WORKBOOK_CELLS, "cells")
         values = [cell.value for cell in cells]
         while values and values[-1] is None:
