@@ -1,10 +1,13 @@
 """The errors that halfwidth raises on purpose. The command line prints them without a traceback."""
 
 import difflib
+import errno
 from collections.abc import Iterable
 from pathlib import Path
 
 KeyPath = tuple[str, ...]
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+CANNOT_WRITE = (*DISK_FULL, errno.EROFS, errno.EACCES, errno.EPERM)
 
 
 class HalfwidthError(Exception):
@@ -47,6 +50,13 @@ def suggest(wrong: str, choices: Iterable[str]) -> str:
     if not names:
         return "There are none to choose from."
     return f"Choose from: {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}."
+
+
+def write_failure(error: OSError, place: Path) -> str:
+    """The sentence for a failure to write at or under `place`. It names the user's file, not one of ours."""
+    names = [Path(name) for name in (error.filename, error.filename2) if isinstance(name, str)]
+    path = next((name for name in names if ".halfwidth" not in str(name)), place)
+    return f"{shown(path)} cannot be written: {error.strerror or error}."
 
 
 def shown(path: Path) -> str:

@@ -6,6 +6,7 @@ import json
 import shlex
 import textwrap
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 
 from halfwidth.models.catalogue import MODELS
@@ -24,13 +25,19 @@ def new_command(arguments: Namespace) -> int:
     templates = sorted((CONF / "templates" / arguments.template).glob("*.template"))
     files = {template.stem: template.read_text(encoding="utf-8") for template in templates}
     files["halfwidth.schema.json"] = _schema_text()
+    made: list[Path] = []
     try:
         if folder.exists() and any(not entry.name.startswith(".") for entry in folder.iterdir()):
             raise StudyError(f"{folder} is not empty, and nothing is overwritten. Name a new folder.")
+        made = [path for path in (folder, *folder.parents) if not path.exists()]
         folder.mkdir(parents=True, exist_ok=True)
         for name, text in files.items():
+            made.insert(0, folder / name)
             (folder / name).write_text(text, encoding="utf-8")
     except OSError as error:
+        for path in made:  # half a study would be in the way of the next try
+            with suppress(OSError):
+                (path.rmdir if path.is_dir() else path.unlink)()
         raise StudyError(f"{folder} cannot be written: {error.strerror}. Name another folder.") from None
     print(f"Wrote {', '.join(files)} in {folder}.")
     if arguments.template == "simpy" and importlib.util.find_spec("simpy") is None:

@@ -7,7 +7,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from ..errors import HalfwidthError
+from ..errors import CANNOT_WRITE, HalfwidthError
 from ..version import VERSION
 from .arguments import OVERVIEW, parse
 from .importing import importing
@@ -34,10 +34,25 @@ def main(arguments: Sequence[str] | None = None) -> int:
             file=sys.stderr,
         )
         return INTERRUPTED
-    except BrokenPipeError:  # as under `| head`; Python would complain again while it exits
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # as under `| head`
+        _discard_unwritable_output()
         return 0
+    except OSError as error:
+        if error.errno not in CANNOT_WRITE or words[0] == "replay":  # there it may be the model's own
+            raise
+        _discard_unwritable_output()
+        place = error.filename or "Standard output or a temporary file"
+        print(f"{place}: {error.strerror}. Make room, or check the permissions.", file=sys.stderr)
+        return 1
     return status
+
+
+def _discard_unwritable_output() -> None:
+    """Python would complain about it again while it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _dispatch(words: list[str]) -> int:

@@ -5,15 +5,17 @@ import re
 import sys
 from argparse import Namespace
 
-from ..errors import StudyError, shown
+from ..errors import KeyMistake, StudyError, shown
 from ..study.request import Request, make_request
 from ..study.source import data_source, open_source
 from .importing import importing
 from .progress import TerminalObserver
 
+_NO_CODE = "analyze runs no code. For data beside a model, write a study file."
+
 
 def run_command(arguments: Namespace) -> int:
-    return _carry_out(request_from(arguments), only_print=bool(arguments.cfg))
+    return _carry_out(request_from(arguments, runs_code=not arguments.cfg), only_print=bool(arguments.cfg))
 
 
 def analyze_command(arguments: Namespace) -> int:
@@ -23,16 +25,18 @@ def analyze_command(arguments: Namespace) -> int:
     overrides = [word for word in arguments.words if word not in files]
     for override in overrides:
         if re.match(r"\+*(model|command|hydra)\b", override):
-            raise StudyError(
-                f"'{override}': analyze runs no code. For data beside a model, write a study file."
-            )
-    request = make_request(data_source(files), ("analyze", *files), overrides)
+            raise StudyError(f"'{override}': {_NO_CODE}")
+    request = make_request(data_source(files), ("analyze", *files), overrides, runs_code=False)
+    for key in ("model", "command"):  # a config group in the working directory may set any key
+        if request.first.document.get(key):
+            with request.first.origins.locating():
+                raise KeyMistake((key,), _NO_CODE)
     return _carry_out(request, only_print=bool(arguments.cfg))
 
 
-def request_from(arguments: Namespace) -> Request:
+def request_from(arguments: Namespace, *, runs_code: bool = True) -> Request:
     typed = ["-m"] * arguments.multirun + arguments.overrides
-    return make_request(open_source(arguments.study), ("run", arguments.study), typed)
+    return make_request(open_source(arguments.study), ("run", arguments.study), typed, runs_code=runs_code)
 
 
 def _names_file(word: str) -> bool:
@@ -63,6 +67,9 @@ def _carry_out(request: Request, *, only_print: bool) -> int:
     print(f"\nReport: {shown(reports[0])}" if reports else f"\nResults: {shown(finished.folder)}", flush=True)
     if failures := finished.failures:
         print(f"\n{len(failures):,} of the sweep's jobs failed. The first:\n{failures[0]}", file=sys.stderr)
+    if finished.displacement:  # a script must not go on to read the earlier results
+        print(finished.displacement, file=sys.stderr)
+        return 1
     return min((failure.exit_status for failure in failures), default=0)
 
 
@@ -70,6 +77,8 @@ def _print_study(request: Request) -> int:
     from ..study.saving import spec_yaml
     from ..study.study import checked_spec
 
+    for note in request.first.origins.notes:
+        print(note, file=sys.stderr)
     if request.is_multirun:
         print("# The first job of the sweep.")
     print(spec_yaml(checked_spec(request.first)), end="")

@@ -3,25 +3,30 @@
 import csv
 import json
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from pydantic import TypeAdapter
 
-from ..errors import HalfwidthError, StudyError
+from ..errors import StudyError
 from ..text import unguard_cell
 from .bundle import Bundle, replication_table
 from .encoding import FORMAT, data_files, json_text, plain
 from .findings import Findings, Manifest
-from .ownership import MARKER, STAGING, remove_results
+from .ownership import EARLIER, MARKER, STAGING, result_files
+from .replacement import Replacement
 
 
 def write_folder(
-    folder: Path, bundle: Bundle, study_files: dict[str, str], report: Callable[[Path], None]
+    folder: Path,
+    bundle: Bundle,
+    study_files: dict[str, str],
+    report: Callable[[Path], None],
+    outdated: Sequence[Path] = (),
 ) -> None:
-    """Everything is written aside first, so that a failure leaves an earlier run's files as they were."""
+    """Replaces an earlier run's files, and removes those `outdated`. After an OSError all are as they were."""
     files = {**study_files, **data_files(bundle.findings, bundle.replications)}
     files["manifest.json"] = json_text({"format": FORMAT, **plain(bundle.manifest)}) + "\n"
     staging = folder / STAGING
@@ -31,12 +36,7 @@ def write_folder(
             (staging / name).parent.mkdir(parents=True, exist_ok=True)
             (staging / name).write_bytes(text.encode("utf-8", "backslashreplace"))
         report(staging)
-        _move_into(folder, staging)
-    except OSError as error:
-        raise HalfwidthError(
-            f"{folder} cannot be written: {error.strerror}. Finished replications are in the store; "
-            "make room or set another output, and run the same command again."
-        ) from None
+        _move_into(folder, staging, outdated)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
 
@@ -69,15 +69,20 @@ def read_bundle(folder: Path | str) -> Bundle:
     return Bundle(checked[0], _read_replications(folder / "replications.csv", checked[0]), checked[1])
 
 
-def _move_into(folder: Path, staging: Path) -> None:
-    (folder / MARKER).touch()
-    remove_results(folder)
-    for file in sorted(staging.rglob("*"), key=lambda file: file.name == "manifest.json"):
-        if file.is_file():
-            target = folder / file.relative_to(staging)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            file.replace(target)
-    (folder / MARKER).unlink()
+def _move_into(folder: Path, staging: Path, outdated: Sequence[Path]) -> None:
+    staged = sorted(staging.rglob("*"), key=lambda file: file.name == "manifest.json")
+    targets = {file: folder / file.relative_to(staging) for file in staged if file.is_file()}
+    earlier = (*result_files(folder), *outdated, *filter(Path.is_file, targets.values()))
+    replacement = Replacement(folder, EARLIER)
+    try:
+        replacement.set_aside(dict.fromkeys(earlier))
+        for file, target in targets.items():
+            replacement.move(file, target)
+        (folder / MARKER).unlink()
+    except BaseException:
+        replacement.undo()
+        raise
+    replacement.finish()
 
 
 def _read_replications(path: Path, findings: Findings) -> pd.DataFrame:

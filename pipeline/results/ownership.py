@@ -1,12 +1,16 @@
 """Which folders and files are a run's own, and so may be replaced."""
 
+import itertools
 import json
-import shutil
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 MARKER = ".halfwidth"  # marks a sweep's folder while it has no manifest yet
+LOCK = ".halfwidth-lock"
 STAGING = ".halfwidth-writing"
+EARLIER = ".halfwidth-earlier"
+EARLIER_JOBS = ".halfwidth-earlier-jobs"
 _FILES = (
     "manifest.json",
     "results.json",
@@ -18,7 +22,7 @@ _FILES = (
     "replications.csv",
     "study.yaml",
 )
-_CLUTTER = (".DS_Store", "Thumbs.db", "desktop.ini", STAGING)
+_CLUTTER = (".DS_Store", "Thumbs.db", "desktop.ini", LOCK, STAGING)
 
 
 def is_ours(folder: Path) -> bool:
@@ -38,22 +42,32 @@ def may_write(folder: Path, store: Path | None) -> bool:
     )
 
 
-def remove_results(folder: Path) -> None:
-    """Removes an earlier run's files, so that none passes for part of the next. Others' files stay."""
-    for name in _FILES:
-        (folder / name).unlink(missing_ok=True)
-    for figure in folder.glob("figures/[0-9][0-9]*-*.svg"):
-        figure.unlink()
-    with suppress(OSError):
-        (folder / "figures").rmdir()
+def numbered_folder(folder: Path, first: int = 1) -> Path:
+    """Creates the first of NAME, NAME_2 and so on that is free, also when another run tries at once."""
+    for number in itertools.count(first):
+        candidate = folder if number == 1 else folder.with_name(f"{folder.name}_{number}")
+        with suppress(FileExistsError):
+            candidate.mkdir(parents=True)
+            break
+    return candidate
 
 
-def remove_jobs(folder: Path) -> None:
-    """Removes what Hydra and the jobs of an earlier sweep wrote."""
-    (folder / "multirun.yaml").unlink(missing_ok=True)
-    shutil.rmtree(folder / ".submitit", ignore_errors=True)
-    for job in [hydra.parent for hydra in folder.glob("*/.hydra")]:
-        remove_results(job)
-        shutil.rmtree(job / ".hydra")
+def result_files(folder: Path) -> list[Path]:
+    """An earlier run's own files, the manifest first. None may stay to pass for part of the next run."""
+    named = (*(folder / name for name in _FILES), *folder.glob("figures/[0-9][0-9]*-*.svg"))
+    return [path for path in named if path.is_file()]
+
+
+def job_files(folder: Path) -> list[Path]:
+    """What Hydra and the jobs of a sweep wrote."""
+    paths = [folder / "multirun.yaml", *folder.glob(".submitit/**/*")]
+    for hydra in folder.glob("*/.hydra"):
+        paths += [*result_files(hydra.parent), *hydra.rglob("*")]
+    return [path for path in paths if path.is_file()]
+
+
+def remove_empty_parents(files: Iterable[Path], top: Path) -> None:
+    parents = {parent for file in files for parent in file.parents if top in parent.parents}
+    for parent in sorted(parents, reverse=True):
         with suppress(OSError):
-            job.rmdir()
+            parent.rmdir()

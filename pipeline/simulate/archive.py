@@ -24,7 +24,7 @@ class Archive:
         self._valid: dict[Batch, bool] = {}
         self._explained: set[str] = set()
         self._started = False
-        self.saver = Saver(self._write, f"{OUR_THREADS}-saver")
+        self.saver = Saver(self._write, f"{OUR_THREADS}-saver", note)
 
     def stored(self, key: str) -> dict[int, list[Run]]:
         """By index, the newest first. Several are there if different statistics were asked for."""

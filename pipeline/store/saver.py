@@ -5,15 +5,29 @@ import time
 from collections import deque
 from collections.abc import Callable
 
+from ..errors import HalfwidthError
 from .batch import Row
 
 INTERVAL = 1.5  # seconds
+_RETRY = 30  # seconds after the store has refused
 _MOST_ROWS = 20_000  # bounds the memory that encoding takes
 
 
+class CannotSave(HalfwidthError):
+    """The store is full or cannot be written."""
+
+
 class Saver:
-    def __init__(self, write: Callable[[list[Row]], None], thread_name: str) -> None:
-        self._write = write
+    """A store that cannot take the runs does not stop the study, whose output folder may yet hold them."""
+
+    def __init__(
+        self,
+        write: Callable[[list[Row]], None],
+        thread_name: str,
+        note: Callable[[str], None] = lambda _: None,
+    ) -> None:
+        self._write, self._note = write, note
+        self._unsaved: str | None = None  # why, until that has been said
         self._rows: deque[Row] = deque()
         self._lock = threading.Lock()
         self._closing = threading.Event()
@@ -37,6 +51,7 @@ class Saver:
             raise error
         if self._rows and time.monotonic() > self._due + 0.25:
             self._save()
+        self._say_if_unsaved()
 
     def discard(self) -> None:
         with self._lock:
@@ -47,9 +62,16 @@ class Saver:
         self._save()
         if self._thread.ident is not None:
             self._thread.join()
+        self._say_if_unsaved()
+
+    def _say_if_unsaved(self) -> None:
+        """Not from the thread, because all output is diverted while a model runs."""
+        reason, self._unsaved = self._unsaved, None
+        if reason:
+            self._note(reason)
 
     def _tick(self) -> None:
-        while not self._closing.wait(INTERVAL):
+        while not self._closing.wait(max(self._due - time.monotonic(), INTERVAL)):
             try:
                 self._save()
             except Exception as error:
@@ -64,6 +86,9 @@ class Saver:
                 waiting -= len(rows)
                 try:
                     self._write(rows)
-                except BaseException:
+                except BaseException as error:
                     self._rows.extendleft(reversed(rows))
-                    raise
+                    if not isinstance(error, CannotSave):
+                        raise
+                    self._unsaved, self._due = str(error), time.monotonic() + _RETRY
+                    return

@@ -1,6 +1,5 @@
 """One model's part of a store. Files are only ever added, so several studies can use it at once."""
 
-import errno
 import os
 import time
 from collections import defaultdict
@@ -9,11 +8,12 @@ from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
-from ..errors import HalfwidthError, KeyMistake
+from ..errors import DISK_FULL, KeyMistake
 from ..recording.run import Run
 from . import batch, layout
 from .batch import Header, Row
 from .layout import BatchName
+from .saver import CannotSave
 
 
 class Batch:
@@ -90,11 +90,11 @@ class Shelf:
                 self._folder / str(BatchName.of(self._version, settings, content)), content
             )
         except OSError as error:
-            full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-            raise HalfwidthError(
-                f"Cannot save replications in {self._store}: {error.strerror or error}. "
-                f"{'Free some space' if full else 'Make it writable'} and run the same command again, which "
-                "reuses all that was saved, or name another folder with store=FOLDER."
+            raise CannotSave(
+                f"Cannot save replications in {self._store}: {error.strerror or error}. The study goes on, but "
+                "a later run may simulate them again. "
+                f"{'Free some space' if error.errno in DISK_FULL else 'Make it writable'}, or name another "
+                "folder with store=FOLDER."
             ) from None
 
     def _list(self) -> list[BatchName]:

@@ -8,28 +8,27 @@ from pathlib import Path
 from typing import Any, cast
 
 from hydra import version
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.utils import create_config_search_path
 from hydra.core.config_store import ConfigStore
-from hydra.core.plugins import Plugins
 from hydra.core.utils import setup_globals
 from hydra.types import RunMode
 from omegaconf import OmegaConf
 
 from ..errors import KeyMistake, StudyError, shown
 from .bundled import CONF
-from .config_source import StudyFolderSource, config_file
+from .config_source import OUR_CONFIGS, config_file
 from .hydra_errors import in_our_words
 from .interpolate import resolved
+from .interpolation_guard import InterpolationGuard
 from .origins import FileKeys, Origins
 from .overrides import Override, hydra_text
 from .schema import StudySpec
+from .search_path import config_loader
 from .source import Source
 from .trees import assigned, merged, without
 from .yaml_file import read_yaml
 
-CONFIG_NAME = "_halfwidth_study_"
-_DEFAULTS = "_halfwidth_defaults_"
+CONFIG_NAME = f"{OUR_CONFIGS}study_"
+_DEFAULTS = f"{OUR_CONFIGS}defaults_"
 _MAPPINGS = ("params", "scenarios", "factors", "measures")
 _HEADINGS = (*_MAPPINGS, "inputs", "report", "hydra")
 
@@ -56,17 +55,15 @@ def hydra_version_set() -> Iterator[None]:
 class Composer:
     """Hydra composes once for each choice of config groups; a sweep's many points reuse that."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, *, may_import: bool) -> None:
         self.source = source
         self._folder = source.path.parent if source.path else Path.cwd()
-        self._own_keys = (FileKeys(source.path, source.lines),) if source.path else ()
+        self._own_keys = (FileKeys(source.path, source.lines, source.notes),) if source.path else ()
         self._bases: dict[tuple[str, ...], tuple[dict[str, Any], tuple[FileKeys, ...]]] = {}
         self._listed = source.content.get("defaults") or []
         with self._composing():
             self._register()
-        search_path = create_config_search_path(None)
-        search_path.prepend("study", StudyFolderSource.address(self._folder, self._not_groups()))
-        self.loader = ConfigLoaderImpl(search_path)
+        self.loader = config_loader(self._folder, self._not_groups(), may_import=may_import)
 
     def compose(self, overrides: Sequence[Override]) -> Composed:
         """`overrides` have one value each."""
@@ -115,7 +112,6 @@ class Composer:
                 problem = f"must be a mapping, as in `{key}: {{name: ...}}`, so that an override can reach each entry."
                 raise KeyMistake((key,), problem)
         setup_globals()
-        Plugins.instance().register(StudyFolderSource)
         store = ConfigStore.instance()
         store.store(_DEFAULTS, read_yaml(CONF / "defaults.yaml").content, package="_global_")
         # A heading with nothing under it says nothing, except that `comparisons: null` means none.
@@ -143,18 +139,20 @@ class Composer:
                 files.extend(self._own_keys)
             elif path := config_file(self._folder, entry.config_path or ""):
                 package = tuple(filter(None, (entry.package or "").split(".")))
-                lines_at = {package + key: line for key, line in read_yaml(path).lines.items()}
+                file = read_yaml(path)
+                lines_at = {package + key: line for key, line in file.lines.items()}
                 if package and package[0] not in (*StudySpec.model_fields, "hydra"):
                     raise StudyError(
                         f"{shown(path)}:1: its keys would land under '{package[0]}', which is no key of a study. "
                         "Start the file with `# @package params`, or with `# @package _global_`."
                     )
-                files.append(FileKeys(path, lines_at))
+                files.append(FileKeys(path, lines_at, tuple(file.notes)))
         return tuple(files)
 
     @contextmanager
     def _composing(self, lines: Sequence[str] = ()) -> Iterator[None]:
-        with Origins(self.source.path, self._own_keys).locating(), hydra_version_set(), in_our_words(lines):
+        origins, guard = Origins(self.source.path, self._own_keys), InterpolationGuard()
+        with origins.locating(), hydra_version_set(), guard.watching(), in_our_words(lines):
             yield
 
 

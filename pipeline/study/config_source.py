@@ -10,6 +10,7 @@ from omegaconf import OmegaConf
 
 from .yaml_file import read_yaml
 
+OUR_CONFIGS = "_halfwidth_"  # no file stands in for a config whose name starts so
 _SUFFIXES = (".yaml", ".yml")
 Texts = list[str]
 
@@ -50,7 +51,8 @@ class StudyFolderSource(ConfigSource):
         return config_path not in self._not_groups and bool(self.list(config_path, ObjectType.CONFIG))
 
     def is_config(self, config_path: str) -> bool:
-        return config_file(self._folder, config_path) is not None
+        is_ours = config_path.startswith(OUR_CONFIGS)
+        return not is_ours and config_file(self._folder, config_path) is not None
 
     def list(self, config_path: str, results_filter: ObjectType | None) -> Texts:
         files = (self._folder / config_path).glob("*.y*ml") if results_filter != ObjectType.GROUP else ()

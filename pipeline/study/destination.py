@@ -1,62 +1,108 @@
-"""Decides on the output folder."""
+"""Decides on the output folder, and holds it for one run."""
 
-import itertools
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from ..errors import KeyMistake, KeyPath, shown
-from ..results.ownership import may_write
-from .interpolate import resolved_at
+from ..naming import level_text
+from ..results.lock import FolderInUse, locked
+from ..results.ownership import may_write, numbered_folder
+from .interpolate import escaped, resolved_at
 from .locations import check_can_be_folder, path_at
+from .multirun import sweep_points
 from .request import Request
 from .study import Study
+from .trees import assigned, leaves
 
 _HYDRA_DEFAULTS = ("outputs/${now:%Y-%m-%d}/${now:%H-%M-%S}", "multirun/${now:%Y-%m-%d}/${now:%H-%M-%S}")
+_NAMES_A_KEY = re.compile(r"\$\{(?!now:|oc\.env:)")
+_MOST_LISTED = 5
 
 
 @contextmanager
-def output_folder(request: Request, study: Study) -> Iterator[Path]:
-    """The folder exists inside. Whatever was made for it and stays empty is removed again."""
-    with study.origins.locating():
-        key, named = _named(request, study)
-        folder = named or _dated(request.composer.source.name)
-        check_can_be_folder(folder, key)
-        if named and not may_write(folder, study.execution.store):
-            raise KeyMistake(
-                key,
-                f"{shown(folder)} holds files that are not a halfwidth run's. Name a new or an empty folder.",
-            )
-        made = [parent for parent in folder.parents if not parent.exists()]
-        try:
-            existed = bool(named) and folder.exists()
-            folder = folder if existed else _create(folder, numbered=not named)
-        except OSError as error:
-            raise KeyMistake(
-                key, f"{shown(folder)} cannot be created: {error.strerror}. Name another folder."
-            ) from None
-    try:
+def output_folder(request: Request, studies: Sequence[Study]) -> Iterator[Path]:
+    """The folder exists inside, and no other run can use it. What was made and stays empty is removed again.
+
+    `studies` are the jobs of a sweep, or the one study.
+    """
+    with ExitStack() as stack:
+        with studies[0].origins.locating():
+            key, named = _named(request, studies)
+            folder = named or _dated(request.composer.source.name)
+            check_can_be_folder(folder, key)
+            made = [path for path in (folder, *folder.parents) if not path.exists()]
+            stack.callback(_remove_if_empty, made)
+            try:
+                if not named:
+                    folder = numbered_folder(folder)
+                    made[:1] = [folder]
+                elif not may_write(folder, studies[0].execution.store):
+                    problem = "holds files that are not a halfwidth run's. Name a new or an empty folder."
+                    raise KeyMistake(key, f"{shown(folder)} {problem}")
+                stack.enter_context(locked(folder))
+            except FolderInUse:
+                problem = "is in use by another run. Wait for that to end, or name another folder."
+                raise KeyMistake(key, f"{shown(folder)} {problem}") from None
+            except OSError as error:
+                problem = (
+                    f"cannot be {'created' if made else 'written'}: {error.strerror}. Name another folder."
+                )
+                raise KeyMistake(key, f"{shown(folder)} {problem}") from None
         yield folder
-    finally:
+
+
+def _remove_if_empty(folders: Sequence[Path]) -> None:
+    for folder in folders:
         with suppress(OSError):
-            for empty in made if existed else [folder, *made]:
-                empty.rmdir()
+            folder.rmdir()
 
 
-def _named(request: Request, study: Study) -> tuple[KeyPath, Path | None]:
-    if study.spec.output:
-        return ("output",), path_at(study.origins, ("output",), study.spec.output)
+def _named(request: Request, studies: Sequence[Study]) -> tuple[KeyPath, Path | None]:
+    first = request.first
+    if text := studies[0].spec.output:
+        names_a_key = _NAMES_A_KEY.search(str(first.unresolved["output"]))
+        if names_a_key and (as_run := _as_run(request, studies)) is not first.unresolved:
+            text = str(resolved_at(as_run, ("output",)))
+        return ("output",), path_at(studies[0].origins, ("output",), text)
     mode = "sweep" if request.is_multirun else "run"
-    if request.first.hydra[mode]["dir"] in _HYDRA_DEFAULTS:
+    if first.hydra[mode]["dir"] in _HYDRA_DEFAULTS:
         return ("output",), None
     key = ("hydra", mode, "dir")
-    hydra = {
-        **request.first.hydra,
-        "job": {**request.first.hydra["job"], "name": request.composer.source.name},
-    }
-    return key, Path(str(resolved_at({**request.first.unresolved, "hydra": hydra}, key))).resolve()
+    job = {"name": escaped(request.composer.source.name), "override_dirname": _override_dirname(request)}
+    hydra = {**first.hydra, "job": {**first.hydra["job"], **job}}
+    return key, Path(str(resolved_at({**_as_run(request, studies), "hydra": hydra}, key))).resolve()
+
+
+def _as_run(request: Request, studies: Sequence[Study]) -> dict[str, Any]:
+    """The unresolved study, in which a key that ran with other values than it states lists those."""
+    ran: dict[KeyPath, dict[str, None]] = defaultdict(dict)
+    for point, study in zip(sweep_points(request.overrides), studies, strict=True):
+        document = (request.composer.compose(point) if request.is_multirun else request.first).document
+        in_scenarios: dict[KeyPath, list[str]] = defaultdict(list)
+        for scenario in study.scenarios:
+            for key, value in leaves(scenario.params, ("params",)):
+                in_scenarios[key].append(level_text(value))
+        for key, value in leaves(document):
+            own, used = level_text(value), in_scenarios.get(key, [])
+            ran[key].update(dict.fromkeys(used if used and own not in used else [own]))
+    listed = request.first.unresolved
+    for key, value in leaves(request.first.document):
+        if key != ("output",) and (texts := list(ran[key])) != [level_text(value)]:
+            shortened = texts if len(texts) <= _MOST_LISTED else [texts[0], "...", texts[-1]]
+            listed = assigned(listed, key, escaped(",".join(shortened)))
+    return listed
+
+
+def _override_dirname(request: Request) -> str:
+    """Hydra's own lacks the overrides of values, which it is not given while a study is checked."""
+    form = request.first.hydra["job"]["config"]["override_dirname"]
+    typed = [o.typed for o in request.overrides if not o.is_hydra and o.name not in form["exclude_keys"]]
+    return escaped(form["item_sep"].join(sorted(typed)).replace("=", form["kv_sep"]))
 
 
 def _dated(name: str) -> Path:
@@ -67,13 +113,3 @@ def _dated(name: str) -> Path:
         / ("store_" if safe == "store" else safe)
         / f"{datetime.now():%Y-%m-%d_%H-%M-%S}"
     )
-
-
-def _create(folder: Path, *, numbered: bool) -> Path:
-    """Two runs that start in the same second each get a folder of their own."""
-    for attempt in itertools.count(1):
-        candidate = folder if attempt == 1 else folder.with_name(f"{folder.name}_{attempt}")
-        with suppress(FileExistsError):
-            candidate.mkdir(parents=True, exist_ok=not numbered)
-            break
-    return candidate

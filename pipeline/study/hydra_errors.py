@@ -22,8 +22,9 @@ def in_our_words(lines: Sequence[str]) -> Iterator[None]:
     except StudyError:
         raise
     except RecursionError:
-        raise KeyMistake(("defaults",), "a config includes itself. For this file, write _self_.") from None
-    except (HydraException, ValueError, TypeError, AssertionError) as error:
+        problem = "a config includes itself (for this file, write _self_), or `${...}` is nested too deeply."
+        raise KeyMistake(("defaults",), problem) from None
+    except (HydraException, ValueError, KeyError, TypeError, AssertionError) as error:
         cause = str(error).strip() or str(error.__cause__ or error.__context__)
         raise KeyMistake((), f"Hydra cannot compose this study: {_brief(cause)}") from None
 

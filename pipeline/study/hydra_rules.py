@@ -1,11 +1,16 @@
 """Refuses those of Hydra's own settings that are misspelt, unsupported or without effect."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from ..errors import KeyMistake, StudyError, suggest
-from .compose import Composer
+from .compose import Composed, Composer
+from .interpolate import check_size
 from .overrides import Override
+from .trees import leaves
+
+_HYDRAS_OWN = re.compile(r"\$\{(now:[-%\w]+|hydra\.(job\.num|job\.name|sweep\.dir))\}")
 
 
 def check_hydra_settings(hydra: dict[str, Any]) -> None:
@@ -21,6 +26,14 @@ def check_hydra_settings(hydra: dict[str, Any]) -> None:
             ("hydra", "sweeper"),
             "only Hydra's basic sweeper is supported: every job is checked before any runs.",
         )
+
+
+def check_hydra_interpolations(composed: Composed) -> None:
+    """Hydra resolves its own settings later, and without any limit."""
+    settings = {name: value for name, value in composed.hydra.items() if not name.endswith("help")}
+    texts = [(key, value) for key, value in leaves(settings, ("hydra",)) if isinstance(value, str)]
+    if keys := [key for key, text in texts if "${" in _HYDRAS_OWN.sub("", text)]:
+        check_size({**composed.unresolved, "hydra": composed.hydra}, keys)
 
 
 def check_hydra_overrides(composer: Composer, overrides: Sequence[Override]) -> None:

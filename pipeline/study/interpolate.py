@@ -1,45 +1,48 @@
-"""Resolves `${...}` in a study, and keeps the environment out of what is reported."""
+"""Resolves `${...}` in a study."""
 
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, cast
 
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from ..errors import KeyMistake, KeyPath
-from .trees import leaves, map_text
-
-_UNREPORTED = ("output", "store", "scheduler", "workers", "engine", "timeout", "fresh", "inputs")
-_FROM_ENVIRONMENT = re.compile(r"(?<!\\)\$\{\s*oc\.env\b")
-_MASK = "\0environment\0"
+from .interpolation_guard import InterpolationGuard
+from .trees import leaves
 
 
-def escaped(text: str) -> str:
-    """Text that OmegaConf will not take for an interpolation."""
-    return re.sub(r"(\\*)\$\{", lambda match: match[1] * 2 + "\\${", text)
+def escaped(text: str, unless: str = "(?!)") -> str:
+    """Text that OmegaConf will not take for an interpolation, except where `unless` matches after `${`."""
+    return re.sub(
+        rf"(\\*)\$\{{(?=({unless})?)", lambda match: match[1] * 2 + ("${" if match[2] else "\\${"), text
+    )
 
 
 def resolved(document: dict[str, Any]) -> dict[str, Any]:
-    texts = [(key, value) for key, value in leaves(document) if isinstance(value, str)]
-    for key, text in texts:
-        if text == "???":
+    for key, value in leaves(document):
+        if value == "???":
             raise KeyMistake(key, f"needs a value. Give it as {'.'.join(key)}=VALUE.")
-    if not any("${" in text for _, text in texts):
+    if not _interpolations(document):
         return document
-    masked = map_text(document, lambda text: _MASK if _FROM_ENVIRONMENT.search(text) else text)
-    for key, value in leaves(_resolve(masked)):
-        if (
-            isinstance(value, str)
-            and _MASK in value
-            and key[0] not in _UNREPORTED
-            and key[:2] != ("data", "files")
-        ):
-            raise KeyMistake(
-                key,
-                "a value from the environment would be written into a report that others may read. "
-                "If that is what you want, give the value itself, in the file or as an override.",
-            )
-    return _resolve(document)
+    with _resolving(document) as (config, guard):
+        return cast(dict[str, Any], _filled(document, config, (), guard))
+
+
+def resolved_at(document: dict[str, Any], key: KeyPath) -> object:
+    with _resolving(document) as (config, guard):
+        guard.key = key
+        return _plain(OmegaConf.select(config, ".".join(key)))
+
+
+def check_size(document: dict[str, Any], keys: Iterable[KeyPath]) -> None:
+    """For keys that someone else resolves later, when values that are missing now may be known."""
+    with _resolving(document) as (config, guard):
+        guard.is_early = True
+        for guard.key in keys:
+            with suppress(OmegaConfBaseException):
+                _plain(OmegaConf.select(config, ".".join(guard.key)))
 
 
 def as_mistake(error: OmegaConfBaseException) -> KeyMistake:
@@ -50,15 +53,36 @@ def as_mistake(error: OmegaConfBaseException) -> KeyMistake:
     )
 
 
-def _resolve(document: dict[str, Any]) -> dict[str, Any]:
+@contextmanager
+def _resolving(document: dict[str, Any]) -> Iterator[tuple[Any, InterpolationGuard]]:
+    guard = InterpolationGuard(_interpolations(document))
     try:
-        return cast(dict[str, Any], OmegaConf.to_container(OmegaConf.create(document), resolve=True))
+        with guard.watching():
+            yield OmegaConf.create(document), guard
     except OmegaConfBaseException as error:
         raise as_mistake(error) from None
+    except RecursionError:
+        raise KeyMistake(guard.key, "`${...}` is nested too deeply. Write the value out.") from None
 
 
-def resolved_at(document: dict[str, Any], key: KeyPath) -> object:
-    try:
-        return OmegaConf.select(OmegaConf.create(document), ".".join(key))
-    except OmegaConfBaseException as error:
-        raise as_mistake(error) from None
+def _interpolations(tree: object) -> int:
+    return sum(value.count("${") for _, value in leaves(tree) if isinstance(value, str))
+
+
+def _filled(tree: Any, config: Any, key: KeyPath, guard: InterpolationGuard) -> Any:
+    """Resolves one key at a time, so that the guard knows where each value will land."""
+
+    def entry(name: Any) -> Any:
+        value, here = tree[name], (*key, str(name))
+        if isinstance(value, dict | list):
+            return _filled(value, config[name], here, guard)
+        if not _interpolations(value):
+            return value
+        guard.key = here
+        return _plain(config[name])
+
+    return {name: entry(name) for name in tree} if isinstance(tree, dict) else [*map(entry, range(len(tree)))]
+
+
+def _plain(value: Any) -> Any:
+    return OmegaConf.to_container(value, resolve=True) if OmegaConf.is_config(value) else value

@@ -2,11 +2,13 @@
 
 import os
 import re
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import TypeVar
 
 from hydra._internal.hydra import Hydra
 from hydra.core.hydra_config import HydraConfig
@@ -14,11 +16,12 @@ from hydra.core.utils import JobRuntime
 from hydra.errors import HydraException
 from omegaconf import DictConfig
 
-from ..errors import HalfwidthError, StudyError
+from ..errors import CANNOT_WRITE, HalfwidthError, StudyError, write_failure
 from ..simulate.engines.choice import usable_cores
 from ..simulate.group import end_with
 from .compose import CONFIG_NAME, hydra_version_set
 from .interpolate import escaped
+from .lost_jobs import JobRecords, lost_job, reason_of, surviving_lost_jobs
 from .overrides import hydra_text
 from .request import Request
 
@@ -68,37 +71,55 @@ def launch_run(request: Request, folder: Path, task: Callable[[], _Result]) -> _
 
 def launch_jobs(
     request: Request, folder: Path, launcher: Launcher, task: Callable[[int, Path], _Result]
-) -> list[_Result]:
-    """`task` gets a job's number and folder. It must be picklable, and return its errors instead of raising."""
+) -> list[_Result | HalfwidthError]:
+    """`task` gets a job's number and folder. It must be picklable, and return its errors instead of raising.
+
+    The outcome of a job that the launcher lost is an error too.
+    """
     lines = [*_lines(request), _directory("sweep", folder), "++hydra.sweeper.params=null"]
     if launcher.at_once:
         lines.append(f"hydra.sweeper.max_batch_size={launcher.at_once}")
-    job_task = _JobTask(task, os.getpid() if launcher.cores_per_job else None)
-    with _hydra(request) as hydra:
+    target = str(request.first.hydra["launcher"].get("_target_"))
+    with _hydra(request) as hydra, surviving_lost_jobs(target) as records:
+        job_task = _JobTask(
+            task, launcher.in_process, os.getpid() if launcher.cores_per_job else None, records
+        )
         try:
             batches = hydra.multirun(CONFIG_NAME, job_task, lines)
         except (HydraException, HalfwidthError):
             raise
         except Exception as error:
+            if isinstance(error, OSError) and error.errno in CANNOT_WRITE:
+                raise HalfwidthError(
+                    f"{write_failure(error, folder)} Make room or set another output, and run the same "
+                    "command again: it reuses what is in the store."
+                ) from None
             if launcher.in_process:
                 raise
-            raise HalfwidthError(
-                f"The launcher lost a job: {str(error).strip()}\n"
-                "Finished replications are in the store, so the same command runs only what is missing."
-            ) from None
+            raise lost_job(" ".join(str(error).split())) from None
     return [job.return_value for batch in batches for job in batch]
 
 
 @dataclass(frozen=True)
-class _JobTask(Generic[_Result]):
-    task: Callable[[int, Path], _Result]
+class _JobTask:
+    task: Callable[[int, Path], object]
+    in_process: bool
     launched_by: int | None  # the process that jobs on this machine must not outlive
+    records: JobRecords | None
 
-    def __call__(self, _: DictConfig) -> _Result:
+    def __call__(self, _: DictConfig) -> object:
         if self.launched_by:
             end_with(self.launched_by)
         hydra = HydraConfig.get()
-        return self.task(int(hydra.job.num), Path(hydra.runtime.output_dir))
+        number = int(hydra.job.num)
+        job = partial(self.task, number, Path(hydra.runtime.output_dir))
+        try:
+            return self.records.record(number, job) if self.records else job()
+        except Exception as error:  # not SystemExit, with which submitit ends a job that it has requeued
+            if self.in_process:
+                raise
+            traceback.print_exc()
+            return lost_job(f"job {number} ended with {type(error).__name__}: {reason_of(error)}")
 
 
 @contextmanager

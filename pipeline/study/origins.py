@@ -14,6 +14,7 @@ from .trees import holds
 class FileKeys:
     path: Path
     lines: dict[KeyPath, int]
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,12 @@ class Origins:
     main: Path | None
     files: tuple[FileKeys, ...] = ()
     overrides: tuple[Override, ...] = ()
+
+    @property
+    def notes(self) -> list[str]:
+        """What may have been meant otherwise than it was read."""
+        in_files = [note for file in self.files for note in file.notes]
+        return in_files + [note for override in self.overrides for note in override.notes]
 
     def folder(self, key: KeyPath) -> Path:
         """What a path at this key is relative to."""

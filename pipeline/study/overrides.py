@@ -1,23 +1,31 @@
 """Command-line overrides: Hydra's grammar, with no `+` needed and paths that simply work."""
 
 import itertools
+import random
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, Quote, QuotedString
+from hydra.core.override_parser.types import Glob, Quote, QuotedString, RangeSweep
 from hydra.core.override_parser.types import Override as HydraOverride
 from hydra.errors import HydraException
 
 from ..errors import KeyPath, StudyError
 from ..naming import level_text
+from .commas import comma_mistake, comma_warning
 from .interpolate import escaped
+from .schema import StudySpec
 from .yaml_file import is_text_key
 
 MOST_JOBS = 10_000
 _PATH_KEYS = ("output", "store", "hydra.run.dir", "hydra.sweep.dir")
+# In a path, `${x}` may be part of a name. A key of the study, or a resolver, is not.
+_INTERPOLATED = rf"\w+[.:]|(?:{'|'.join(StudySpec.model_fields)})\}}"
+_QUOTED = re.compile(r"""'[^']*'|"[^"]*"|\$\{[^}]*\}|range\([^)]*\)""")
+_INNERMOST = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
 _STRUCTURED = re.compile(r"""[\[{'"]|(range|choice|glob|interval|sort|shuffle|tag|int|float|str|bool)\(""")
 
 
@@ -30,6 +38,7 @@ class Override:
     values: tuple[Any, ...]
     value_text: str | None  # in Hydra's grammar
     is_sweep: bool = False
+    notes: tuple[str, ...] = ()  # what may have been meant otherwise
 
     @property
     def key(self) -> KeyPath:
@@ -41,7 +50,7 @@ class Override:
 
     def at(self, value: Any) -> "Override":
         """One point of a sweep."""
-        return Override(self.typed, self.name, (value,), hydra_text(value), self.is_sweep)
+        return replace(self, values=(value,), value_text=hydra_text(value))
 
 
 def hydra_text(value: Any) -> str:
@@ -63,7 +72,9 @@ def parse_override(typed: str, options_of: Callable[[str], list[str]], *, multir
     if not equals or not all(name.split(".")):
         raise StudyError(f"'{typed}' is not an override. Write key=value, as in replications=50.")
     if name in _PATH_KEYS and not text.startswith(("'", '"')) and text != "null":
-        return _single(typed, name, text if name.startswith("hydra.") else escaped(text))
+        return _single(
+            typed, name, text if name.startswith("hydra.") else escaped(text, unless=_INTERPOLATED)
+        )
     parsed = _parse(text)
     if _is_plain_text(name, text, readable=parsed is not None, multirun=multirun):
         return _single(typed, name, text)
@@ -78,13 +89,28 @@ def parse_override(typed: str, options_of: Callable[[str], list[str]], *, multir
             f"as in \"{name}='a, b'\", and write a list as {name}=[a,b]."
         )
     if not parsed.is_sweep_override():
-        return Override(typed, name, (parsed.value(),), text)
+        return Override(typed, name, (parsed.value(),), text, notes=_check_commas(name, text))
     if not multirun:
         raise StudyError(
             f"'{typed}' gives several values. Add -m to sweep over them, write {name}=[a,b] for a list, "
             f"or \"{name}='a,b'\" for text. Decimals take a point."
         )
-    return _sweep(typed, name, parsed, options_of)
+    notes = _check_commas(name, text)
+    sweep = _sweep(typed, name, parsed, options_of)
+    return replace(sweep, notes=(*notes, *sweep.notes))
+
+
+def _check_commas(name: str, text: str) -> tuple[str, ...]:
+    """Refuses `1,000` in any list of the value, and returns the warnings about other commas."""
+    if is_text_key(tuple(name.split("."))):
+        return ()
+    lists, text = [], f"[{_QUOTED.sub('...', text)}]"
+    while found := _INNERMOST.findall(text):
+        lists += found
+        text = _INNERMOST.sub("...", text)
+    if mistake := next(filter(None, map(comma_mistake, lists)), None):
+        raise StudyError(f"{name}: {mistake}")
+    return tuple(f"{name}: {warning}" for warning in map(comma_warning, lists) if warning)
 
 
 def _is_plain_text(name: str, text: str, *, readable: bool, multirun: bool) -> bool:
@@ -110,7 +136,11 @@ def _sweep(typed: str, name: str, parsed: HydraOverride, options_of: Callable[[s
     if not parsed.is_discrete_sweep():
         raise StudyError(f"'{typed}': list the values to sweep, as in {name}=1,2,3 or {name}=range(1,4).")
     pattern = parsed.value()
-    every = pattern.filter(options_of(name)) if isinstance(pattern, Glob) else parsed.sweep_iterator()
+    every: Iterable[Any]
+    if isinstance(pattern, RangeSweep):
+        every = _range_levels(typed, pattern)
+    else:
+        every = pattern.filter(options_of(name)) if isinstance(pattern, Glob) else parsed.sweep_iterator()
     swept = itertools.islice(every, MOST_JOBS + 1)
     values = tuple(_tidy(HydraOverride._convert_value(value)) for value in swept)
     if len(values) > MOST_JOBS:
@@ -118,7 +148,27 @@ def _sweep(typed: str, name: str, parsed: HydraOverride, options_of: Callable[[s
     if not values or len(set(map(level_text, values))) < len(values):
         raise StudyError(f"'{typed}' must give each value once, and at least one.")
     listed = ",".join(map(hydra_text, values))  # Hydra's choice() takes no null
-    return Override(typed, name, values, listed if len(values) > 1 else f"choice({listed})", is_sweep=True)
+    notes: tuple[str, ...] = ()
+    if isinstance(pattern, RangeSweep) and (end := _tidy(pattern.stop)) in values:
+        notes = (
+            f"{typed}: by Hydra's rounding, the end {level_text(end)} is among the {len(values):,} levels. "
+            "To leave it out, end the range half a step earlier.",
+        )
+    return Override(typed, name, values, listed if len(values) > 1 else f"choice({listed})", True, notes)
+
+
+def _range_levels(typed: str, sweep: RangeSweep) -> list[Any]:
+    """As many levels as Hydra makes, but no more than shows a range to be too long, and without its drift."""
+    try:
+        levels: list[Any] = list(itertools.islice(sweep.range(), MOST_JOBS + 1))
+        if levels and isinstance(levels[0], float):
+            start, step = Decimal(level_text(sweep.start)), Decimal(repr(sweep.step))
+            levels = [float(start + position * step) for position in range(len(levels))]
+    except (HydraException, ValueError, ArithmeticError):
+        raise StudyError(f"'{typed}': a range needs finite numbers, and a step that is not 0.") from None
+    if sweep.shuffle:
+        random.shuffle(levels)
+    return levels
 
 
 def _tidy(value: Any) -> Any:

@@ -6,7 +6,12 @@ from dataclasses import dataclass
 
 from ..naming import level_text
 from .compose import Composed, Composer
-from .hydra_rules import check_hydra_overrides, check_hydra_settings, check_no_launcher
+from .hydra_rules import (
+    check_hydra_interpolations,
+    check_hydra_overrides,
+    check_hydra_settings,
+    check_no_launcher,
+)
 from .overrides import Override, parse_override
 from .source import Source
 
@@ -27,10 +32,12 @@ class Request:
         return shlex.join(("halfwidth", *self.words, *self.typed))
 
 
-def make_request(source: Source, words: Sequence[str], typed: Sequence[str]) -> Request:
+def make_request(
+    source: Source, words: Sequence[str], typed: Sequence[str], *, runs_code: bool = True
+) -> Request:
     """`typed` holds overrides, and perhaps -m. A file's own `hydra.sweeper.params` make a sweep too."""
     flagged = "-m" in typed or "--multirun" in typed
-    composer = Composer(source)
+    composer = Composer(source, may_import=runs_code and source.names_code)
     overrides = [
         parse_override(text, composer.options_of, multirun=flagged)
         for text in typed
@@ -39,6 +46,7 @@ def make_request(source: Source, words: Sequence[str], typed: Sequence[str]) -> 
     first = composer.compose(_first_point(overrides))
     with first.origins.locating():
         check_hydra_settings(first.hydra)
+        check_hydra_interpolations(first)
     check_hydra_overrides(composer, _first_point(overrides))
     if in_file := (first.hydra["sweeper"].get("params") or {}):
         own = [

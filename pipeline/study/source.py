@@ -26,12 +26,17 @@ class Source:
     path: Path | None = None
     lines: dict[KeyPath, int] = field(default_factory=dict)
     function: ModelFunction | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def names_code(self) -> bool:
+        return bool(self.content.get("model") or self.content.get("command"))
 
 
 def open_source(study: StudyLike) -> Source:
     if not isinstance(study, Mapping):
         file = read_yaml(find_study(os.fspath(study)))
-        return Source(file.path.stem, file.content, file.path, file.lines)
+        return Source(file.path.stem, file.content, file.path, file.lines, notes=tuple(file.notes))
     if callable(function := study.get("model")):
         content = _plain({**study, "model": LIVE_MODEL}, ())
         return Source(getattr(function, "__name__", "study").strip("<>"), content, function=function)

@@ -9,6 +9,7 @@ import yaml
 
 from ..errors import KeyPath, StudyError, shown
 from ..text import detect_encoding
+from .commas import comma_mistake, comma_warning
 
 LARGEST_FILE = 2_000_000
 MOST_VALUES = 100_000
@@ -41,6 +42,7 @@ class YamlFile:
     text: str
     content: dict[str, Any] = field(default_factory=dict)
     lines: dict[KeyPath, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
 
 def is_text_key(key: KeyPath) -> bool:
@@ -152,6 +154,8 @@ class _Builder:
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, key, depth)
         if isinstance(node, yaml.SequenceNode):
+            if node.flow_style and not text:
+                self._check_commas(node, key)
             for position, item in enumerate(node.value):
                 self._file.lines[(*key, str(position))] = item.start_mark.line + 1
             return [self.build(v, (*key, str(i)), depth + 1, text=text) for i, v in enumerate(node.value)]
@@ -181,6 +185,20 @@ class _Builder:
             seen[name] = self._file.lines[(*key, name)] = name_node.start_mark.line + 1
             own[_key_value(name_node, key)] = self.build(value_node, (*key, name), depth + 1)
         return inherited | own
+
+    def _check_commas(self, node: yaml.SequenceNode, key: KeyPath) -> None:
+        items, end = "", None
+        for item in node.value:
+            if end is not None:
+                gap = self._file.text[end : item.start_mark.index]
+                items += "," if gap == "," else ",\n" if "\n" in gap else ", "
+            items += item.value if isinstance(item, yaml.ScalarNode) and not item.style else "..."
+            end = item.end_mark.index
+        where = ".".join(key)
+        if mistake := comma_mistake(items):
+            raise self._mistake(node, f"{where}: {mistake}")
+        if warning := comma_warning(items):
+            self._file.notes.append(f"{self._file.path.name}:{node.start_mark.line + 1}: {where}: {warning}")
 
     def _require_colon(self, node: yaml.ScalarNode, parent: KeyPath) -> None:
         """Within braces, YAML takes `{mean:5}` or the 5 of `{mean: 1,5}` for a name with no value."""

@@ -1,18 +1,18 @@
 """Runs a study or a sweep under Hydra, and writes its output folder."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from ..analysis.analyse import Analysis
 from ..analysis.combine import combine
-from ..errors import HalfwidthError, ModelError, StudyError
+from ..errors import HalfwidthError, ModelError, StudyError, write_failure
 from ..observer import Observer
 from ..results.bundle import Bundle
 from ..results.folder import write_folder
-from ..results.ownership import MARKER, remove_jobs
+from ..results.ownership import job_files
 from ..study.destination import output_folder
 from ..study.launch import launch_jobs, launch_run, launcher_of
 from ..study.multirun import Multirun, build_multirun
@@ -20,9 +20,11 @@ from ..study.request import Request
 from ..study.saving import multirun_files, study_files
 from ..study.study import Study, build_study
 from .evaluate import evaluate
+from .output import Output
 from .provenance import Effort, Occasion, occasion_of, total_effort
 
 _JobOutcome = tuple[Analysis, Effort] | HalfwidthError
+_DISPLACED = "The output folder that was named could not be written, so these results went to another."
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Finished:
     bundle: Bundle
     folder: Path
     failures: tuple[HalfwidthError, ...] = ()
+    displacement: str | None = None  # why `folder` is not the one that was named
 
 
 def run_request(request: Request, observer: Observer) -> Finished:
@@ -40,16 +43,17 @@ def run_request(request: Request, observer: Observer) -> Finished:
 
 def _run_study(request: Request, observer: Observer, occasion: Occasion) -> Finished:
     study = build_study(request.composer.source, request.first)
-    with output_folder(request, study) as folder:
+    notes = _say_notes([study], observer)
+    with output_folder(request, [study]) as folder:
 
-        def task() -> Bundle:
+        def task() -> Finished:
             analysis, effort = evaluate(study, observer, _replay_words(request))
-            remove_jobs(folder)
-            return _write(
-                folder, analysis, occasion, effort, study_files(study, folder), study.spec.report.formats
-            )
+            bundle = _bundle(analysis, occasion, total_effort([notes, effort]), study)
+            files, formats = partial(study_files, study), study.spec.report.formats
+            return _publish(Output(folder), bundle, files, formats, outdated=job_files)
 
-        return Finished(launch_run(request, folder, task), folder)
+        # Hydra's callbacks and logging are code, and a study of data alone runs none.
+        return launch_run(request, folder, task) if study.model else task()
 
 
 def _run_sweep(request: Request, observer: Observer, occasion: Occasion) -> Finished:
@@ -57,24 +61,19 @@ def _run_sweep(request: Request, observer: Observer, occasion: Occasion) -> Fini
     first = multirun.jobs[0].study
     launcher = launcher_of(request, len(multirun.jobs))
     studies = tuple(_for_launch(job.study, launcher.cores_per_job) for job in multirun.jobs)
+    notes = _say_notes(studies, observer)
     task = _Jobs(studies, occasion, observer if launcher.in_process else Observer(), _replay_words(request))
-    with output_folder(request, first) as folder:
-        (folder / MARKER).touch()
-        remove_jobs(folder)  # an earlier run's own files stay until there are new ones
-        try:
-            outcomes = launch_jobs(request, folder, launcher, task)
-            failures = tuple(outcome for outcome in outcomes if isinstance(outcome, HalfwidthError))
-            if len(failures) == len(outcomes):
-                raise failures[0]
-        except (StudyError, ModelError):
-            remove_jobs(folder)
-            (folder / MARKER).unlink()
-            raise
+    with output_folder(request, studies) as folder, (output := Output(folder)).holding_jobs() as home:
+        outcomes = launch_jobs(request, home, launcher, task)
+        failures = tuple(outcome for outcome in outcomes if isinstance(outcome, HalfwidthError))
+        if len(failures) == len(outcomes):
+            raise failures[0]
         analysis, effort = combine_jobs(multirun, outcomes)
-        files = multirun_files(request, multirun, folder)
-        return Finished(
-            _write(folder, analysis, occasion, effort, files, first.spec.report.formats), folder, failures
-        )
+        for note in () if launcher.in_process else effort.notes:
+            observer.note(note)
+        bundle = _bundle(analysis, occasion, total_effort([notes, effort]), first)
+        files = partial(multirun_files, request, multirun)
+        return replace(_publish(output, bundle, files, first.spec.report.formats), failures=failures)
 
 
 def combine_jobs(multirun: Multirun, outcomes: Sequence[_JobOutcome]) -> tuple[Analysis, Effort]:
@@ -104,7 +103,13 @@ class _Jobs:
             study = self.studies[number].loaded()
             analysis, effort = evaluate(study, self.observer, self.replay)
             formats = study.spec.report.formats if study.spec.report.jobs else ()
-            _write(folder, analysis, occasion, effort, study_files(study, folder), formats)
+            bundle = _bundle(analysis, occasion, effort, study)
+            try:
+                write_folder(folder, bundle, study_files(study, folder), partial(_report, bundle, formats))
+            except OSError as error:  # the sweep's own results still hold this job's
+                note = f"Job {number} has no folder of its own: {error.strerror}."
+                self.observer.note(f"{write_failure(error, folder)} The sweep goes on.")
+                effort = replace(effort, notes=(*effort.notes, note))
         except HalfwidthError as error:
             if isinstance(error, ModelError):
                 self.observer.note(f"Job {number} failed; the others go on. {str(error).splitlines()[0]}")
@@ -125,20 +130,39 @@ def _replay_words(request: Request) -> tuple[str, ...]:
     return (request.words[1], *request.typed) if request.composer.source.path else ()
 
 
-def _write(
-    folder: Path,
-    analysis: Analysis,
-    occasion: Occasion,
-    effort: Effort,
-    files: dict[str, str],
+def _say_notes(studies: Sequence[Study], observer: Observer) -> Effort:
+    """Says what is doubtful in how the studies were written, and returns that for the manifest."""
+    notes = tuple(dict.fromkeys(note for study in studies for note in study.origins.notes))
+    for note in notes:
+        observer.note(note)
+    return Effort(notes=notes)
+
+
+def _bundle(analysis: Analysis, occasion: Occasion, effort: Effort, study: Study) -> Bundle:
+    """A report shows the notes, but never the store's path, which may come from the environment."""
+    notes = tuple(note.replace(str(study.execution.store), "STORE") for note in effort.notes)
+    return Bundle(analysis.findings, analysis.replications, occasion.manifest(replace(effort, notes=notes)))
+
+
+def _publish(
+    output: Output,
+    bundle: Bundle,
+    files: Callable[[Path], dict[str, str]],
     formats: Sequence[str],
-) -> Bundle:
-    bundle = Bundle(analysis.findings, analysis.replications, occasion.manifest(effort))
-    write_folder(folder, bundle, files, partial(_write_report, bundle, formats))
-    return bundle
+    outdated: Callable[[Path], Sequence[Path]] = lambda _: (),
+) -> Finished:
+    def noted() -> Bundle:
+        notes = (*bundle.manifest.notes, *([_DISPLACED] if output.problem else []))
+        return replace(bundle, manifest=replace(bundle.manifest, notes=notes))
+
+    def write(folder: Path) -> None:
+        write_folder(folder, noted(), files(folder), partial(_report, noted(), formats), outdated(folder))
+
+    output.write(write)
+    return Finished(noted(), output.folder, displacement=output.displacement)
 
 
-def _write_report(bundle: Bundle, formats: Sequence[str], folder: Path) -> None:
+def _report(bundle: Bundle, formats: Sequence[str], folder: Path) -> None:
     if formats:
         from halfwidth.reports.write import write_report  # without formats, no plotting code is loaded
 

@@ -337,12 +337,18 @@ def test_two_studies_may_share_a_store_at_once(lab):
     assert longer[:40] == shorter
 
 
-def test_a_full_disk_is_a_clear_error(lab):
+def test_a_full_disk_is_named_once_and_costs_no_finished_run(lab):
     lab.model(DRAW)
-    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (900, 900))\n"
-    errors = lab.start(prelude=limit).communicate(timeout=120)[1]
-    assert "HalfwidthError: Cannot save replications" in errors
-    assert "Free some space" in errors
+    prelude = """
+        import resource, sys
+        from halfwidth.observer import Observer
+        Observer.note = lambda _, message: print(message, file=sys.stderr)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (900, 900))
+    """
+    output, errors = lab.start(prelude=prelude).communicate(timeout=120)
+    (line,) = errors.splitlines()
+    assert line.startswith(f"Cannot save replications in {lab.store}") and "Free some space" in line
+    assert output.startswith("[3, 0, [{")
     assert [file.name for file in lab.store.rglob("*") if file.is_file()] == ["halfwidth-store.json"]
 
 
