@@ -55,6 +55,27 @@ _COMMANDS = {
     "schema": ("Print the JSON Schema of a study file, for editors.", "> halfwidth.schema.json"),
     "store": ("Show how much the store holds, or clear it.", "", "--clear"),
 }
+_NAME_THE_FILE = (
+    "Name the study's file, as in `halfwidth run conf/study.yaml`; its folder is searched for configs"
+)
+_SHOW_THE_STUDY = "`halfwidth run STUDY --cfg job` prints the composed study"
+# Hydra's own flags, by their spellings, with what to do instead.
+_HYDRA_FLAGS = {
+    ("--config-name", "-cn", "--config-path", "-cp"): _NAME_THE_FILE,
+    ("--config-dir", "-cd"): f"{_NAME_THE_FILE}, and so is any in `hydra.searchpath`",
+    ("--info", "-i", "--package", "-p"): _SHOW_THE_STUDY,
+    ("--cfg hydra", "--cfg all", "-c hydra", "-c all"): _SHOW_THE_STUDY,
+    ("--resolve",): f"{_SHOW_THE_STUDY}, always resolved",
+    ("--run", "-r"): "`halfwidth run STUDY` makes a single run unless -m is given",
+    ("--hydra-help",): "See `halfwidth run --help`",
+    ("--shell-completion", "-sc"): "`halfwidth schema` lets an editor complete a study's keys",
+    ("--experimental-rerun",): "To run a study again, give its output folder: `halfwidth run DIR`",
+}
+_ELSEWHERE = {
+    "--version": "Use `halfwidth --version`",
+    **dict.fromkeys(("--cfg", "-c"), _SHOW_THE_STUDY),
+    **dict.fromkeys(("--multirun", "-m"), "Only `halfwidth run` makes a sweep"),
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -63,11 +84,15 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(command: str, words: list[str]) -> argparse.Namespace:
+    if command in ("run", "replay", "analyze") or command.startswith("-"):
+        _refuse_hydra_flags([command, *words])
     if command not in _COMMANDS:
         is_study = command.endswith((".yaml", ".yml"))
         hint = f"To run it: halfwidth run {command}" if is_study else suggest(command, _COMMANDS)
         raise StudyError(f"'{command}' is not a command. {hint}")
     arguments, unknown = (parser := parser_for(command)).parse_known_intermixed_args(words)
+    if unknown and unknown[0] in _ELSEWHERE:
+        parser.error(f"{command} has no option {unknown[0]}. {_ELSEWHERE[unknown[0]]}")
     if unknown and unknown[0].startswith("--") and command in ("run", "replay", "analyze"):
         key, _, value = unknown[0].lstrip("-").partition("=")
         example = f"{key}={value or next((word for word in unknown[1:2] if '=' not in word), 'VALUE')}"
@@ -75,6 +100,16 @@ def parse(command: str, words: list[str]) -> argparse.Namespace:
     if unknown:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     return arguments
+
+
+def _refuse_hydra_flags(words: list[str]) -> None:
+    """Before argparse, which would take -cn for `-c n`."""
+    for word, following in zip(words, [*words[1:], ""], strict=True):
+        flag, _, value = word.partition("=")
+        for spellings, instead in _HYDRA_FLAGS.items():
+            for typed in (flag, f"{flag} {value or following}"):
+                if typed in spellings:
+                    raise StudyError(f"Hydra's {typed} is not supported. {instead}.")
 
 
 def parser_for(command: str) -> argparse.ArgumentParser:

@@ -10,6 +10,7 @@ import time
 import jsonschema
 import pytest
 import yaml
+from hydra._internal.utils import get_args_parser
 
 from halfwidth.study.bundled import bundled_studies
 
@@ -109,3 +110,26 @@ def test_an_interrupt_ends_with_130_and_one_line(workspace, signal_number):
     err = process.communicate(timeout=60)[1]
     assert (process.returncode, len(err.splitlines())) == (130, 1)
     assert not (workspace.folder / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "instead"),
+    [
+        ("run inventory --info", "--cfg job"),
+        ("--info defaults", "--cfg job"),
+        ("run --config-name study", "halfwidth run conf/study.yaml"),
+        ("run -cn study", "halfwidth run conf/study.yaml"),
+        ("run inventory --config-dir=conf", "hydra.searchpath"),
+        ("run inventory --cfg hydra", "--cfg job"),
+        ("run inventory --cfg job --resolve", "always resolved"),
+        ("analyze runs.csv --multirun", "Only `halfwidth run`"),
+    ],
+)
+def test_hydras_own_flags_are_refused_with_our_equivalent(workspace, words, instead):
+    assert instead in workspace.refused(*words.split())
+
+
+def test_every_flag_of_hydras_is_supported_or_answered(workspace):
+    flags = {flag for action in get_args_parser()._actions for flag in action.option_strings}
+    for flag in flags - {"-h", "--help", "-m", "--multirun", "-c", "--cfg", "--version"}:
+        assert workspace.refused("run", "inventory", flag).startswith(f"Hydra's {flag} is not supported. ")
