@@ -3,6 +3,7 @@
 import os
 import runpy
 import shutil
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -112,6 +113,28 @@ def test_an_installed_model_is_watched_too(lab):
         assert lab.finish(process)[2] == [{"value": rate}]
 
 
+def test_a_library_that_reads_settings_for_the_model_is_watched(lab, monkeypatch):
+    library = """
+        import os
+        def setting(name):
+            if os.path.isfile(".env"):
+                os.environ.setdefault(name, open(".env").read())
+            return float(os.getenv(name, 0)) + 0 * len(os.getenv("ITS_OWN", ""))
+    """
+    monkeypatch.syspath_prepend(lab.write("../site-packages/hw_settings.py", library).parent)
+    spec = model(lab, "return hw_settings.setting('HW_RATE')", top="import hw_settings")
+    steps = [
+        (lambda: None, 0, None),
+        (lambda: Path(".env").write_text("1"), 1, ".env was added"),
+        (lambda: Path(".env").write_text("2"), 2, ".env changed"),
+        (lambda: monkeypatch.setenv("HW_RATE", "3"), 3, "the environment variable HW_RATE is now set"),
+    ]
+    assert_follows(lab, spec, steps)
+    monkeypatch.setenv("ITS_OWN", "1")
+    assert lab.run(spec, 2).counts == (0, 2)
+    del sys.modules["hw_settings"]
+
+
 def test_a_variable_that_differs_on_a_dask_worker_is_not_stored_as_ours(cluster, lab, monkeypatch):
     spec = model(lab, "return float(os.getenv('HW_RATE', 0))")
     monkeypatch.setenv("HW_RATE", "5")
@@ -187,6 +210,21 @@ def test_a_file_that_a_compiled_library_opens(lab, top, expression, file, named)
     assert_follows(lab, spec, steps)
     write_rate(lab.folder / "south.parquet", 3)
     assert lab.run(spec, 2).counts == (0, 2)
+
+
+def test_a_file_that_c_code_opens_is_found_by_the_end_of_its_name(lab):
+    spec = model(
+        lab,
+        "text, file = ctypes.create_string_buffer(9), LIBC.open(f'{HERE}/days/{site}.csv'.encode(), 0)",
+        "LIBC.read(file, text, 8), os.close(file)",
+        "return float(text.value)",
+        top="import ctypes\nLIBC = ctypes.CDLL(None)",
+    )
+    for rate in (1, 2):
+        lab.write("days/north.csv", str(rate))
+        outcome = lab.run(spec, 1, workers=1)
+        assert (outcome.values(), lab.run(spec, 1).counts) == ([rate], (0, 1))
+    assert outcome.notes == because("days/north.csv changed")
 
 
 @engines("pool", "dask")
@@ -338,6 +376,8 @@ def test_a_file_that_the_model_makes_only_if_it_is_missing(lab, count):
         (PANDAS, "pd.DataFrame({'a': [rep.index]}).to_parquet(site); pd.read_parquet(site)"),
         (ARROW, "parquet.write_table(pa.table({'a': [rep.index]}), site); parquet.read_table(site)"),
         (ARROW, "csv.write_csv(pa.table({'a': [rep.index]}), site); csv.read_csv(site)"),
+        (PANDAS, "pd.DataFrame({'a': [rep.index]}).to_parquet('out.parquet')"),
+        (ARROW, "csv.write_csv(pa.table({'a': [rep.index]}), 'out.csv')"),
         ("import numpy as np", "np.save('tmp.npy', [rep.index]); np.load('tmp.npy'); np.savetxt('out', [1])"),
     ],
 )

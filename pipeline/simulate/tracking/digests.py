@@ -12,8 +12,8 @@ from typing import Literal
 from .places import files_under
 
 # How a model learns of a path without reading it through Python: it tests whether it exists, tries in vain
-# to open it, asks for its size or times, or hands it to a library that may open it unseen.
-Question = Literal["exists", "open", "stat", "library"]
+# to open it, asks for its size or times, hands it to a library that may open it unseen, or merely names it.
+Question = Literal["exists", "open", "stat", "library", "named"]
 
 ABSENT, FILE, FOLDER = "absent", "file", "folder"
 UNSTEADY = "changed while running"  # equals no file's digest
@@ -63,7 +63,7 @@ def answer(question: Question, path: Path) -> str:
         is_folder = stat.S_ISDIR(path.stat().st_mode)
     except OSError:
         return ABSENT
-    if question == "library" or (question == "stat" and not is_folder):
+    if question == "library" or (question in ("stat", "named") and not is_folder):
         return digest_path(path)
     return FOLDER if is_folder else FILE
 

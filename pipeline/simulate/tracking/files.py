@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from functools import lru_cache
 from importlib.util import source_from_cache
 from pathlib import Path
 from types import FrameType
@@ -31,6 +32,12 @@ class _Handover(NamedTuple):
     digest: str | None  # None if the library's function is named like one that writes
 
 
+class _Place(NamedTuple):
+    key: Path  # relative as the model gave it, unless the model has changed directory
+    absolute: Path
+    is_system: bool
+
+
 class FileWatch:
     """A file is an input if a replication reads it without having first written all of it."""
 
@@ -38,7 +45,9 @@ class FileWatch:
         self.records_misses = False
         self.was_used = False
         self._cwd, self._seen, self._add = cwd, seen, add
+        self._read_before: set[Path] = set()  # through Python, in the last replication
         # In the present replication:
+        self._read_now: set[Path] = set()
         self._replaced: set[Path] = set()
         self._appended: set[Path] = set()
         self._handed: dict[Path, _Handover] = {}
@@ -50,40 +59,41 @@ class FileWatch:
             self._named(arguments[0], os.fsdecode(arguments[1]), caller)
         elif event in HANDOVERS:
             for path in filter(os.path.isfile, _handed_over(event, arguments)):
-                self._read(path, caller)
+                self._read(self._place(path), caller)
         elif event in LISTINGS:
-            self._listed(Path(os.fsdecode("." if arguments[0] is None else arguments[0])), caller)
+            self._listed(self._place("." if arguments[0] is None else arguments[0]), caller)
         else:
-            path = Path(os.fsdecode(arguments[0]))
+            place = self._place(arguments[0])
             if event == "open":
-                self._opened(path, arguments[2], caller)
+                self._opened(place, arguments[2], caller)
             elif event == "os.rename":
-                self._renamed(path.absolute(), Path(os.fsdecode(arguments[1])).absolute())
+                self._renamed(place.absolute, self._place(arguments[1]).absolute)
             elif event in TEMPORARIES:
-                self._add(Seen(scratch={path.absolute()}))
+                self._add(Seen(scratch={place.absolute}))
             elif event == "os.mkdir":
-                self._wrote(path.absolute())
-                self._forget_answers(path)
+                self._wrote(place.absolute)
+                self._forget_answers(place.key)
 
     def end_replication(self) -> None:
         for absolute in list(self._handed):
             self._settle(absolute)
+        self._read_before, self._read_now = self._read_now, set()
         for table in (self._replaced, self._appended, self._asked):
             table.clear()
         self.was_used = False
 
-    def _opened(self, path: Path, flags: int, caller: FrameType) -> None:
-        absolute = path.absolute()
+    def _opened(self, place: _Place, flags: int, caller: FrameType) -> None:
+        absolute = place.absolute
         if self._handed:
             self._explain(absolute, caller)
         if flags & (os.O_TRUNC | os.O_EXCL):
             self._wrote(absolute, wholly=True)
         elif flags & os.O_WRONLY:
-            self._appending(path)
-        elif path.suffix == ".pyc":  # a module that the model loads by its path
-            self._read(Path(source_from_cache(path)), caller)
-        elif not path.is_dir():
-            self._read(path, caller)
+            self._appending(place)
+        elif absolute.suffix == ".pyc":  # a module that the model loads by its path
+            self._read(self._place(source_from_cache(place.key)), caller)
+        elif not absolute.is_dir():
+            self._read(place, caller)
             if flags & os.O_RDWR:
                 self._wrote(absolute)
 
@@ -93,8 +103,8 @@ class FileWatch:
         if not self._seen.made(absolute):
             self._add(Seen(written={absolute}))
 
-    def _appending(self, path: Path) -> None:
-        absolute, key = path.absolute(), self._key(path)
+    def _appending(self, place: _Place) -> None:
+        key, absolute, _ = place
         if absolute in self._appended or self._is_own(absolute):
             return
         self._appended.add(absolute)
@@ -102,35 +112,36 @@ class FileWatch:
         was_sought = key in self._seen.read or ("open", key) in self._seen.looked_up
         if not was_sought and not absolute.exists():
             self._add(Seen(scratch={absolute}))
-        self._forget_answers(path)
+        self._forget_answers(place.key)
 
     def _renamed(self, source: Path, target: Path) -> None:
         for absolute in self._handed.keys() & {source, target}:
             self._settle(absolute)
         self._wrote(target, wholly=self._seen.made(source))
 
-    def _forget_answers(self, path: Path) -> None:
+    def _forget_answers(self, key: Path) -> None:
         """A model asks about its log or its output folder only to know whether to begin one."""
-        key = self._key(path)
         for question in ("exists", "stat"):
             if self._seen.looked_up.get((question, key), UNSTEADY) != UNSTEADY:
                 self._add(Seen(looked_up={(question, key): UNSTEADY}))
 
-    def _read(self, path: Path, caller: FrameType) -> None:
-        absolute, key = path.absolute(), self._key(path)
-        if is_system(absolute) or self._is_own(absolute):
+    def _read(self, place: _Place, caller: FrameType) -> None:
+        key, absolute, _ = place
+        if place.is_system or self._is_own(absolute):
             return
         if key not in self._seen.read and _is_housekeeping(key, caller, self._cwd):
             return
         digest = UNSTEADY if absolute in self._appended else digest_path(absolute)
         if digest == ABSENT:
             self._answered("open", key, ABSENT)
-        elif self._seen.read.get(key) != digest:
+            return
+        self._read_now.add(absolute)
+        if self._seen.read.get(key) != digest:
             self._add(Seen(read={key: digest}))
 
-    def _listed(self, folder: Path, caller: FrameType) -> None:
-        absolute, key = folder.absolute(), self._key(folder)
-        if is_system(absolute / "*") or self._seen.is_scratch(absolute):
+    def _listed(self, folder: _Place, caller: FrameType) -> None:
+        key, absolute, _ = folder
+        if folder.is_system or self._seen.is_scratch(absolute):
             return
         if key not in self._seen.listed and _is_housekeeping(key / "*", caller, self._cwd):
             return
@@ -141,25 +152,27 @@ class FileWatch:
 
     def _named(self, hooked: str, text: str, caller: FrameType) -> None:
         """A path was given to a function that asks about it or converts it."""
+        if hooked == "fspath" and self._place(text).absolute in self._read_before:
+            return  # which spares a search of the stack for each of a library's many conversions
         if not text or not (call := models_call(caller)):
             return
         entry = call.entry(hooked)
-        if entry in ("realpath", "resolve") or (entry, text, call.site) in self._asked:
+        if entry in ("realpath", "resolve") or (asked := (entry, text, call.site)) in self._asked:
             return
-        self._asked.add((entry, text, call.site))
-        path = Path(os.path.expanduser(text) if entry == "expanduser" else text)  # noqa: PTH111
-        absolute, library = path.absolute(), call.library
-        if library in sys.stdlib_module_names or is_system(absolute) or self._is_own(absolute):
+        self._asked.add(asked)
+        place = self._place(os.path.expanduser(text) if entry == "expanduser" else text)  # noqa: PTH111
+        absolute, library = place.absolute, call.library
+        if library in sys.stdlib_module_names or place.is_system or self._is_own(absolute):
             return
         if library or call.is_from_compiled_code(hooked):
-            self._hand_over(path, call, converted=entry in CONVERSIONS)
+            self._hand_over(place, call, converted=entry in CONVERSIONS)
         if not (library or hooked == "fspath" or absolute in self._appended or absolute in self._handed):
             question: Question = "stat" if entry in _STATS else "exists"
-            self._answered(question, self._key(path), answer(question, absolute))
+            self._answered(question, place.key, answer(question, absolute))
 
-    def _hand_over(self, path: Path, call: Call, *, converted: bool) -> None:
+    def _hand_over(self, place: _Place, call: Call, *, converted: bool) -> None:
         """Compiled code opens files unseen, but its Python side first converts or tests their paths."""
-        absolute = path.absolute()
+        key, absolute, _ = place
         if absolute in self._handed or _is_librarys_own(absolute, self._cwd):
             return
         functions = call.functions()
@@ -167,23 +180,23 @@ class FileWatch:
         if absolute.is_dir() and (writes or not (converted and reads) or self._cwd.is_relative_to(absolute)):
             return
         stamp = _stamp(absolute)
-        if stamp is None and reads and "*" in str(path):
-            self._matched(path, call)
+        if stamp is None and reads and "*" in str(key):
+            self._matched(key, call)
         else:
             digest = None if writes else digest_path(absolute)
-            self._handed[absolute] = _Handover(self._key(path), call.site, stamp, digest)
+            self._handed[absolute] = _Handover(key, call.site, stamp, digest)
 
     def _matched(self, pattern: Path, call: Call) -> None:
         """A library may expand a pattern itself."""
         for parent in pattern.parents:
             for folder in glob.glob(f"{parent}{os.sep}", recursive=True):  # noqa: PTH207
-                self._listed(Path(folder), call.frame)
+                self._listed(self._place(folder), call.frame)
             if "*" not in str(parent):
-                self._listed(parent, call.frame)
+                self._listed(self._place(parent), call.frame)
                 break
         for match in glob.glob(str(pattern), recursive=True):  # noqa: PTH207
-            if not self._is_own(Path(match).absolute()):
-                self._hand_over(Path(match), call, converted=False)
+            if not self._is_own((place := self._place(match)).absolute):
+                self._hand_over(place, call, converted=False)
 
     def _explain(self, absolute: Path, caller: FrameType) -> None:
         """A library that opens its path through Python hides nothing."""
@@ -214,10 +227,14 @@ class FileWatch:
     def _is_own(self, absolute: Path) -> bool:
         return absolute in self._replaced or self._seen.is_scratch(absolute)
 
-    def _key(self, path: Path) -> Path:
-        """Relative as the model gave it, unless the model has changed directory."""
-        absolute = path.absolute()
-        return path if absolute == self._cwd / path else absolute
+    def _place(self, path: str | bytes | Path) -> _Place:
+        return _locate(os.fsdecode(path), os.getcwd(), self._cwd)  # noqa: PTH109
+
+
+@lru_cache(maxsize=4096)
+def _locate(text: str, present: str, cwd: Path) -> _Place:
+    absolute = Path(present, text)
+    return _Place(Path(text) if absolute == cwd / text else absolute, absolute, is_system(absolute))
 
 
 def _stamp(path: Path) -> tuple[int, ...] | None:
@@ -227,9 +244,10 @@ def _stamp(path: Path) -> tuple[int, ...] | None:
         return None
 
 
+@lru_cache(maxsize=4096)
 def _is_librarys_own(absolute: Path, cwd: Path) -> bool:
     """Source that it shows, the user's home, and the settings and caches that it keeps there or in the system."""
-    if absolute.suffix == ".py" or absolute.name.startswith(".") or absolute == (home := Path.home()):
+    if absolute.suffix == ".py" or absolute == (home := Path.home()):
         return True
     if absolute.is_relative_to(cwd) and not home.is_relative_to(cwd):
         return False

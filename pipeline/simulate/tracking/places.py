@@ -17,7 +17,7 @@ from ...store.layout import MARKER
 
 HALFWIDTH = Path(__file__).parents[2]
 _NEVER_INPUTS = ("__pycache__", "node_modules")
-_SYSTEM = re.compile(r"/dev/(?!shm/)|/proc/|/sys/|.*(__pycache__|\.nb[ic]$)")
+_SYSTEM = re.compile(r"/dev/(?!shm/)|/proc/|/sys/|.*(__pycache__|\.nb[ic].$)")
 # The files by which to know a virtual environment, a store, a sweep under way and an output folder.
 _SIGNS = (("pyvenv.cfg",), (MARKER,), (".halfwidth",), ("manifest.json", "results.json", "study.yaml"))
 
@@ -89,8 +89,10 @@ def is_tools_folder(folder: Path) -> bool:
 
 def is_system(path: Path) -> bool:
     """Whether it is a device, installed code or a compiler's cache, none of which is a model's data."""
-    text = str(path)
-    return is_installed(text) or bool(_SYSTEM.match(text)) or text.startswith(f"{bundled_models()}{os.sep}")
+    text = f"{path}{os.sep}"
+    return (
+        is_installed(str(path)) or bool(_SYSTEM.match(text)) or text.startswith(f"{bundled_models()}{os.sep}")
+    )
 
 
 def _is_made_by_a_tool(folder: Path) -> bool:

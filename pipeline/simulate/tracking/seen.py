@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -89,7 +90,7 @@ class Seen:
         return path in self.written or self.is_scratch(path)
 
     def is_scratch(self, path: Path) -> bool:
-        return bool(self.scratch) and not self.scratch.isdisjoint((path, *path.parents))
+        return bool(self.scratch) and not self.scratch.isdisjoint(_with_parents(path))
 
     def inputs(self, cwd: Path) -> dict[Path, str]:
         """The files that it read, as they were before it wrote to them."""
@@ -106,7 +107,7 @@ class Seen:
                 return False
             if question == "library":
                 return True
-            own = path in self.written and (found == UNSTEADY or path in read)
+            own = path in self.written and (question == "named" or found == UNSTEADY or path in read)
             return not (own or _walked_into_tools_folder(path, listed))
 
         return {key: found for key, found in self.looked_up.items() if counts(key[0], cwd / key[1], found)}
@@ -136,6 +137,11 @@ class Seen:
         )
 
 
+@lru_cache(maxsize=4096)
+def _with_parents(path: Path) -> tuple[Path, ...]:
+    return (path, *path.parents)
+
+
 def _merge(known: dict[_Key, str], more: dict[_Key, str]) -> None:
     for key, digest in more.copy().items():  # a running model may be adding to it
         if known.setdefault(key, digest) != digest:
@@ -149,4 +155,4 @@ def _counted(folder: Path, names: frozenset[str] | set[str], own: frozenset[str]
 
 def _walked_into_tools_folder(path: Path, listed: set[Path]) -> bool:
     """A search of all subfolders also passes through the store, which changes with every run."""
-    return bool(listed) and any(at.parent in listed and is_tools_folder(at) for at in (path, *path.parents))
+    return bool(listed) and any(at.parent in listed and is_tools_folder(at) for at in _with_parents(path))

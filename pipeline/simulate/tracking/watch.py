@@ -1,6 +1,8 @@
 """Gathers what a model uses while it is active."""
 
 import os
+import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,12 +17,14 @@ from .variables import VariableWatch
 
 __all__ = ["OUR_THREADS", "Watch"]
 
+_lock = threading.RLock()  # a model may use files from several threads
+
 
 class Watch:
     def __init__(self, cwd: Path) -> None:
         self.seen = Seen()
         self._news = Seen()
-        self._files = FileWatch(cwd, self.seen, self.add)
+        self._files = FileWatch(cwd, self.seen, self._add_unfinished)
         self._variables = VariableWatch(self.add)
 
     @contextmanager
@@ -43,7 +47,6 @@ class Watch:
         return news
 
     def add(self, seen: Seen) -> None:
-        self.seen.unfinished.update(lookup for lookup in seen.looked_up if lookup not in self.seen.looked_up)
         self.seen.update(seen)
         self._news.update(seen)
 
@@ -51,9 +54,13 @@ class Watch:
         """From now on, notes the paths that the model asks about in vain, so that they can be sent to it."""
         self._files.records_misses = True
 
+    def _add_unfinished(self, seen: Seen) -> None:
+        self.seen.unfinished.update(lookup for lookup in seen.looked_up if lookup not in self.seen.looked_up)
+        self.add(seen)
+
     def _end_replication(self) -> None:
         if self._files.was_used:
-            with unheard():
+            with unheard(), _lock:
                 self._files.end_replication()
 
     def _observe(self, event: str, arguments: tuple[Any, ...], caller: FrameType) -> None:
@@ -66,4 +73,14 @@ class Watch:
         elif event == "environ.delitem":
             self._variables.setting(os.fsdecode(arguments[0]), None, caller)
         else:
-            self._files.observe(event, arguments, caller)
+            with _lock:
+                self._files.observe(event, arguments, caller)
+
+
+def _renew_lock() -> None:
+    global _lock
+    _lock = threading.RLock()
+
+
+if sys.platform != "win32":  # a fork lacks the thread that may have held it
+    os.register_at_fork(after_in_child=_renew_lock)
