@@ -40,7 +40,8 @@ class Seen:
     listed: dict[Path, frozenset[str]] = field(default_factory=dict)  # folder to its entries, as first seen
     varied: set[tuple[Path, str]] = field(default_factory=set)  # entries that only some listings held
     variables: dict[str, str] = field(default_factory=dict)  # of the environment: name to digest
-    unfinished: set[Lookup] = field(default_factory=set)  # first made by a replication that has no result yet
+    # The lookups and variables that were first seen in a replication that has no result yet.
+    unfinished: set[Lookup | str] = field(default_factory=set)
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
@@ -67,10 +68,13 @@ class Seen:
         return copy
 
     def finished(self) -> "Seen":
-        """Without the lookups of a failed replication, so that supplying what it lacked costs no others."""
+        """Without what only a failed replication sought, so that supplying it costs no other its result."""
         copy = self.copy()
-        for lookup in self.unfinished.copy():
-            copy.looked_up.pop(lookup, None)
+        for key in self.unfinished.copy():
+            if isinstance(key, str):
+                copy.variables.pop(key, None)
+            else:
+                copy.looked_up.pop(key, None)
         return copy
 
     def with_paths(self, moved: Callable[[Path], Path]) -> "Seen":

@@ -25,7 +25,7 @@ class Watch:
         self.seen = Seen()
         self._news = Seen()
         self._files = FileWatch(cwd, self.seen, self._add_unfinished)
-        self._variables = VariableWatch(self.add)
+        self._variables = VariableWatch(self._add_unfinished)
 
     @contextmanager
     def active(self) -> Iterator[None]:
@@ -56,6 +56,7 @@ class Watch:
 
     def _add_unfinished(self, seen: Seen) -> None:
         self.seen.unfinished.update(lookup for lookup in seen.looked_up if lookup not in self.seen.looked_up)
+        self.seen.unfinished.update(name for name in seen.variables if name not in self.seen.variables)
         self.add(seen)
 
     def _end_replication(self) -> None:
