@@ -119,6 +119,8 @@ def _syntax_message(file: YamlFile, error: yaml.MarkedYAMLError) -> str:
     line = file.text.split("\n")[number]
     if "\t" in line:
         hint = "YAML does not allow tabs: use spaces."
+    elif line.startswith("```"):
+        hint = "Remove the ``` lines, which belong to the page that the study was copied from."
     elif "double-quoted" in (error.context or "") and "\\" in line:
         hint = "Put a path with backslashes in single quotes."
     elif "single document" in (error.context or ""):

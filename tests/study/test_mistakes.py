@@ -12,6 +12,7 @@ GOAL = TWO + "measures: {wait: {goal: min}}\n"
     ("study", "message"),
     [
         ("replicatons: 5", r"study.yaml:2: replicatons: .*Did you mean 'replications'\?"),
+        ("```", r":2: .*Remove the ``` lines"),
         ("nurses: 5", r":2: nurses: .*params.nurses"),
         (
             "scenarios:\n  x:\n    nurse: 3",
