@@ -20,7 +20,7 @@ from .tracking.digests import (
     entries,
 )
 from .tracking.packages import package_versions
-from .tracking.seen import Listing, Lookup, Seen
+from .tracking.seen import Listing, Lookup, Seen, walked_into_tools_folder
 from .tracking.variables import UNSET, digest_variable, is_pattern, matching
 
 Evidence = Mapping[str, Any]
@@ -77,7 +77,9 @@ class Ledger:
         # In the order of the questions, the answer that says most about a file comes last.
         named |= self._named({path: one for (_, path), one in sorted(found.lookups.items())}.items())
         named |= self._named((self._at_start | found.files).items())
-        named |= self._named((at / "*", digest_json(sorted(one.names))) for at, one in found.listings.items())
+        listed = {at / "*": digest_json(sorted(listing.names)) for at, listing in found.listings.items()}
+        listed |= {at / "*": ABSENT for at in found.listings if found.lookups.get(("exists", at)) == ABSENT}
+        named |= self._named(listed.items())
         named |= {_variable(name): digest for name, digest in found.variables.items() if not is_pattern(name)}
         return dict(sorted((named | package_versions(found.imports)).items()))
 
@@ -173,7 +175,10 @@ class Ledger:
         return f"files were added to or removed from {(self._model.cwd / path.parent).resolve().name}/"
 
     def _listing_changes(self, listings: Mapping[Path, Listing], evidence: Evidence) -> Iterator[str]:
+        listed = {self._model.cwd / folder for folder in listings}
         for folder, listing in listings.items():
+            if not listing.names and walked_into_tools_folder(self._model.cwd / folder, listed):
+                continue  # the study's own output folder, which was empty then
             places = self._places(folder, evidence)
             yield from (f"{self._name(places[0] / name)} changed" for name in sorted(listing.unsteady))
             for place in places:

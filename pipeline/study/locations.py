@@ -88,6 +88,8 @@ def check_can_be_folder(folder: Path, key: KeyPath) -> None:
     try:
         existing = next(path for path in (folder, *folder.parents) if path.exists())
     except OSError as error:
-        raise KeyMistake(key, f"{str(folder)[:200]} cannot be a folder: {error.strerror}. Name another.") from None
+        raise KeyMistake(
+            key, f"{str(folder)[:200]} cannot be a folder: {error.strerror}. Name another."
+        ) from None
     if not existing.is_dir():
         raise KeyMistake(key, f"{existing} is a file. Name a folder.")

@@ -1,5 +1,6 @@
 """Inputs that a model takes in without opening them through Python, and outputs that must not pass for inputs."""
 
+import json
 import os
 import runpy
 import shutil
@@ -270,6 +271,14 @@ def test_files_that_are_found_by_searching(lab, files):
         outcome = lab.run(spec, 2)
         assert (outcome.values(), outcome.notes) == ([value] * 2, because(reason) if reason else "")
         assert lab.run(spec, 2).counts == (0, 2)
+
+
+@pytest.mark.parametrize("overrides", [[], ["output=results/today"]])
+def test_a_search_of_all_subfolders_passes_over_our_own_outputs(lab, overrides):
+    model(lab, "return rep.rng.random() + len(list(Path().rglob('*.dat')))")
+    study = lab.write("study.yaml", "model: model.py:model\nreplications: 2\nreport: {formats: []}")
+    manifests = ((halfwidth.run(study, overrides).folder / "manifest.json").read_text() for _ in range(3))
+    assert [json.loads(manifest)["reused"] for manifest in manifests] == [0, 2, 2]
 
 
 @pytest.mark.parametrize(("top", "names"), [("", "os.listdir(HERE)"), ("NAMES = os.listdir(HERE)", "NAMES")])

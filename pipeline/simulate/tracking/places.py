@@ -18,6 +18,7 @@ from ...store.layout import MARKER
 HALFWIDTH = Path(__file__).parents[2]
 _NEVER_INPUTS = ("__pycache__", "node_modules")
 _SYSTEM = re.compile(r"/dev/(?!shm/)|/proc/|/sys/|.*(__pycache__|\.nb[ic].$)")
+_RUN_FOLDER = re.compile(r"\d{4}-\d\d-\d\d_\d\d-\d\d-\d\d")  # ours is empty while its study runs
 # The files by which to know a virtual environment, a store, a sweep under way and an output folder.
 _SIGNS = (("pyvenv.cfg",), (MARKER,), (".halfwidth",), ("manifest.json", "results.json", "study.yaml"))
 
@@ -82,7 +83,7 @@ def is_tools_folder(folder: Path) -> bool:
         with os.scandir(folder) as found:
             inside = (entry for entry in found if not entry.name.startswith("."))
             tools = (e.is_dir(follow_symlinks=False) and is_tools_folder(Path(e.path)) for e in inside)
-            return next(tools, False) and all(tools)
+            return next(tools, bool(_RUN_FOLDER.match(folder.name))) and all(tools)
     except OSError:
         return False
 

@@ -112,7 +112,7 @@ class Seen:
             if question == "library":
                 return True
             own = path in self.written and (question == "named" or found == UNSTEADY or path in read)
-            return not (own or _walked_into_tools_folder(path, listed))
+            return not (own or walked_into_tools_folder(path, listed))
 
         return {key: found for key, found in self.looked_up.items() if counts(key[0], cwd / key[1], found)}
 
@@ -125,7 +125,7 @@ class Seen:
             varied[folder].add(name)
         listed, listings = {cwd / folder for folder in self.listed}, {}
         for folder, names in self.listed.items():
-            if not (self.is_scratch(at := cwd / folder) or _walked_into_tools_folder(at, listed)):
+            if not (self.is_scratch(at := cwd / folder) or walked_into_tools_folder(at, listed)):
                 made = frozenset(own[at])
                 listings[folder] = Listing(
                     _counted(at, names, made), made, _counted(at, varied[folder], made)
@@ -157,6 +157,6 @@ def _counted(folder: Path, names: frozenset[str] | set[str], own: frozenset[str]
     return frozenset(name for name in others if not (name.endswith("/") and is_tools_folder(folder / name)))
 
 
-def _walked_into_tools_folder(path: Path, listed: set[Path]) -> bool:
+def walked_into_tools_folder(path: Path, listed: set[Path]) -> bool:
     """A search of all subfolders also passes through the store, which changes with every run."""
     return bool(listed) and any(at.parent in listed and is_tools_folder(at) for at in _with_parents(path))
