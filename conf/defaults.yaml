@@ -19,6 +19,8 @@ factors: {}
 
 seed: 1
 crn: true
+reseed: null
+isolate: auto
 replications: null
 horizon: null
 warmup: 0

@@ -193,6 +193,19 @@ class Lookup:
     def drifts(self, measure: str, scenarios: Iterable[str | float]) -> bool:
         return any(warning.code == "unstable" for warning in self.warnings_about(measure, scenarios))
 
+    @cached_property
+    def leaks(self) -> bool:
+        return any(warning.code == "state_leak" for warning in self.findings.warnings)
+
+    def is_identical(self, row: Comparison) -> bool:
+        """Whether its two scenarios differ only in params that have no effect."""
+        return self._identical.get(row.scenario, row) == self._identical.get(str(row.against))
+
+    @cached_property
+    def _identical(self) -> dict[str, str]:
+        groups = self.details.no_effect.identical if self.details.no_effect else ()
+        return {name: group[0] for group in groups for name in group}
+
     def is_about_risk(self, warning: Caution) -> bool:
         """Too few replications to bound a quantile can still be enough for the mean."""
         return (

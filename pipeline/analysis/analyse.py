@@ -13,7 +13,7 @@ from ..results.findings import Findings
 from ..results.tables import Caution, MeasureRow, Risk, ScenarioRow
 from ..study.study import Study
 from .arms import Arm
-from .cautions import identical_replications, not_reproducible, risk_cautions, sample_cautions
+from .cautions import risk_cautions, sample_cautions
 from .comparisons import Samples, Stopped, compare
 from .curves import warmup_curves
 from .design import design_of
@@ -21,6 +21,8 @@ from .effects import sweep_of
 from .estimates import correlation_row, estimate_row, halving_row, risk_rows
 from .experiment import Evidence
 from .measures import Measure
+from .model_cautions import identical_replications, model_cautions
+from .no_effect import ScenarioOutputs, no_effect_cautions, no_effect_of, outputs_of
 from .outputs import has_output, kinds_of
 from .samples import Sample, estimate_confidence, sample_of
 from .settling import Settling
@@ -30,11 +32,12 @@ _Case = tuple[Arm, Measure, Sample]
 
 @dataclass(frozen=True)
 class Analysis:
-    """The samples go with the findings, so that a sweep can compare across its jobs."""
+    """The samples and outputs go with the findings, so that a sweep can compare across its jobs."""
 
     findings: Findings
     replications: pd.DataFrame
     samples: Samples
+    outputs: tuple[ScenarioOutputs, ...]
 
 
 def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analysis:
@@ -44,7 +47,10 @@ def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analys
     cases = _cases(study, evidence, confidence, stopped)
     samples = {(sample.scenario, sample.measure): sample for _, _, sample in cases}
     risks = {sample: list(risk_rows(measure, sample, confidence)) for _, measure, sample in cases}
-    compared = compare(spec, [arm.name for arm in arms], {m.name: m.spec for m in measures}, samples, stopped)
+    outputs = outputs_of(study, arms, measures)
+    no_effect = no_effect_of(outputs)
+    names, specs = [arm.name for arm in arms], {measure.name: measure.spec for measure in measures}
+    compared = compare(spec, names, specs, samples, stopped, no_effect)
     details = Details(
         design=design_of(study, evidence, list(samples.values())),
         families=tuple(compared.families),
@@ -59,6 +65,7 @@ def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analys
         selection=evidence.selected.outcome if evidence.selected else None,
         sweep=sweep_of(_points(study, dataset), [m.name for m in measures], samples, confidence),
         reading=dataset.reading if dataset else None,
+        no_effect=no_effect,
     )
     findings = Findings(
         title=study.title,
@@ -69,10 +76,14 @@ def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analys
         risks=tuple(risk for rows in risks.values() for risk in rows),
         comparisons=tuple(compared.rows),
         selection=evidence.selected.row if evidence.selected else None,
-        warnings=(*_cautions(study, evidence, cases, risks), *compared.cautions),
+        warnings=(
+            *_cautions(study, evidence, cases, risks),
+            *no_effect_cautions(no_effect),
+            *compared.cautions,
+        ),
         details=details,
     )
-    return Analysis(findings, _replications(arms, measures), samples)
+    return Analysis(findings, _replications(arms, measures), samples, outputs)
 
 
 def _measure_rows(evidence: Evidence, dataset: Dataset | None) -> tuple[MeasureRow, ...]:
@@ -111,14 +122,15 @@ def _cases(study: Study, evidence: Evidence, confidence: float, stopped: Stopped
 def _cautions(
     study: Study, evidence: Evidence, cases: list[_Case], risks: dict[Sample, list[Risk]]
 ) -> list[Caution]:
-    cautions = not_reproducible(study, evidence.arms)
+    cautions = model_cautions(study, evidence.arms, evidence.verdict)
+    shares_seeds = any(caution.code == "shared_seed" for caution in cautions)
     for stage in (evidence.selected, evidence.pursued):
         cautions += stage.cautions if stage else ()
     by_arm: dict[Arm, list[Sample]] = {}
     for arm, _, sample in cases:
         by_arm.setdefault(arm, []).append(sample)
     for arm, samples in by_arm.items():
-        cautions += identical_replications(study.spec, arm, samples)
+        cautions += [] if shares_seeds else identical_replications(study.spec, arm, samples)
     for _, measure, sample in cases:
         cautions += sample_cautions(study.spec, measure, sample) + risk_cautions(risks[sample], sample)
     return cautions

@@ -21,6 +21,7 @@ class Arm:
     cycle: float | None
     data: DataScenario | None = None
     overloaded: dict[str, str] = field(default_factory=dict)  # output → why it can have no steady state
+    leaks: bool = False  # one of its runs affects the next, so they support no interval
     unsettled: set[str] = field(default_factory=set)  # outputs too short for the warm-up rule
     warmup_rule: str | None = None
     horizon: float | None = None

@@ -9,8 +9,6 @@ from ..stats.checks import is_constant
 from ..stats.skewed import is_skewed
 from ..stats.steady.estimate import SteadyEstimate
 from ..study.schema import StudySpec
-from ..study.study import Study
-from .arms import Arm
 from .long_run import LongRun
 from .measures import Measure
 from .samples import Sample
@@ -21,7 +19,7 @@ _Found = Iterator[tuple[WarningCode, str]]
 
 def sample_cautions(spec: StudySpec, measure: Measure, sample: Sample) -> list[Caution]:
     found = [(sample.unsettled.code, sample.unsettled.message)] if sample.unsettled else []
-    if not sample.unstable:
+    if not (sample.unstable or sample.leaks):
         found += _of_long_run(sample) if sample.long_run else _of_pieces(spec, measure, sample)
     first_of_each = dict(reversed(found))
     return [
@@ -29,60 +27,11 @@ def sample_cautions(spec: StudySpec, measure: Measure, sample: Sample) -> list[C
     ]
 
 
-def identical_replications(spec: StudySpec, arm: Arm, samples: Sequence[Sample]) -> list[Caution]:
-    """A true/false outcome that never occurs is no sign of a fixed seed."""
-    if (
-        len(arm.runs) < 2
-        or _varies(arm)
-        or all(sample.binary or not len(sample.present) for sample in samples)
-    ):
-        return []
-    cause = (
-        "The simulator probably used one seed for all of them; give each run its own."
-        if arm.data
-        else "Unless the model has no randomness, it fixes its own seed, as with random.seed(42): "
-        + ("pass it {seed}." if spec.command else "remove that, or use its seed, rng or rep argument.")
-    )
-    message = (
-        f"All {len(arm.runs):,} replications gave the same outputs, so the intervals mean nothing. {cause}"
-    )
-    return [Caution("identical_replications", arm.name, None, message)]
-
-
-def not_reproducible(study: Study, arms: Sequence[Arm]) -> list[Caution]:
-    model, simulated = study.model, [arm for arm in arms if not arm.data]
-    if model is None:
-        return []
-    told_nothing = model.function is None and {"seed", "replication"}.isdisjoint(model.placeholders)
-    if any((told_nothing or not any(run.seeded for run in arm.runs)) and _varies(arm) for arm in simulated):
-        remedy = (
-            "Pass it {seed}."
-            if told_nothing
-            else "Give the function an rng or a seed argument, and draw from that."
-        )
-        message = f"The outputs vary, but the model uses none of the study's seeds, so no run can be repeated. {remedy}"
-    elif not model.pinned:
-        message = (
-            "The model's source cannot be pinned down, so its results are not stored and `halfwidth verify` "
-            "cannot check them. Put the function in a file, and name that in the study."
-        )
-    else:
-        return []
-    return [Caution("not_reproducible", None, None, message)]
-
-
-def _varies(arm: Arm) -> bool:
-    first = arm.runs[0].values
-    row = np.array(list(first.values()))
-    rows = ([run.values.get(key, np.inf) for key in first] for run in arm.runs[1:])
-    return any(not np.array_equal(other, row, equal_nan=True) for other in rows)
-
-
 def risk_cautions(risks: Sequence[Risk], sample: Sample) -> list[Caution]:
     unbounded = [
         r for r in risks if r.estimate is not None and None in (r.low, r.high) and not sample.unstable
     ]
-    if not unbounded:
+    if not unbounded or sample.leaks:
         return []
     risk = max(unbounded, key=lambda risk: max(risk.at, 1 - risk.at))
     needed = int(np.ceil(np.log((1 - risk.confidence) / 2) / np.log(max(risk.at, 1 - risk.at))))

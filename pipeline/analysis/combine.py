@@ -16,6 +16,7 @@ from .analyse import Analysis
 from .comparisons import Compared, Samples, compare
 from .curves import MOST_PICTURES
 from .effects import sweep_of
+from .no_effect import no_effect_cautions, no_effect_of
 from .samples import estimate_confidence
 from .targets import MOST_PATHS
 
@@ -37,12 +38,14 @@ def combine(multirun: Multirun, finished: dict[Job, Analysis]) -> Analysis:
     samples = {key: sample for analysis in finished.values() for key, sample in analysis.samples.items()}
     measures = {row.name: row for row in joined(lambda part: part.measures)}
     comparable, mismatches = _on_equal_windows(multirun, joined(lambda part: part.scenarios), samples)
+    outputs = tuple(scenario for analysis in finished.values() for scenario in analysis.outputs)
+    no_effect = no_effect_of(outputs)  # a param may do nothing in one job, and matter in another
     across = Compared()
     if multirun.compares_jobs:
         declared = {name: spec.measures.get(name, MeasureSpec()) for name in measures}
         check_measure_references(spec, declared)
         across = compare(
-            spec, [job.study.scenarios[0].name for job in multirun.jobs], declared, comparable, {}
+            spec, [job.study.scenarios[0].name for job in multirun.jobs], declared, comparable, {}, no_effect
         )
     points = [SweepPoint(s.name, s.base, s.levels) for job in finished for s in job.study.scenarios]
     sweep = sweep_of(points, list(measures), comparable, estimate_confidence(spec, len(measures)))
@@ -60,7 +63,9 @@ def combine(multirun: Multirun, finished: dict[Job, Analysis]) -> Analysis:
             for job, analysis in finished.items()
             if (selection := analysis.findings.selection)
         },
+        no_effect=no_effect,
     )
+    own = (caution for caution in joined(lambda part: part.warnings) if caution.code != "no_effect")
     failures = [_failure(job) for job in multirun.jobs if job not in finished]
     findings = replace(
         first,
@@ -71,11 +76,11 @@ def combine(multirun: Multirun, finished: dict[Job, Analysis]) -> Analysis:
         comparisons=(*joined(lambda part: part.comparisons), *across.rows),
         selection=None,
         warnings=tuple(
-            dict.fromkeys((*failures, *joined(lambda part: part.warnings), *mismatches, *across.cautions))
+            dict.fromkeys((*failures, *no_effect_cautions(no_effect), *own, *mismatches, *across.cautions))
         ),
         details=details,
     )
-    return Analysis(findings, _replications(list(finished.values()), list(measures)), samples)
+    return Analysis(findings, _replications(list(finished.values()), list(measures)), samples, outputs)
 
 
 def _on_equal_windows(
@@ -128,7 +133,7 @@ def _design(multirun: Multirun, designs: list[Design]) -> Design:
         first,
         model=", ".join(dict.fromkeys(design.model or "" for design in designs)),
         seed=first.seed if all(design.seed == first.seed for design in designs) else None,
-        crn=any(design.crn for design in designs),
+        crn=None if any(design.crn is None for design in designs) else any(design.crn for design in designs),
         steady_state=next((design.steady_state for design in designs if design.steady_state), None),
         warmup_rule=next((design.warmup_rule for design in designs if design.warmup_rule), None),
         definitions={name: text for design in designs for name, text in design.definitions.items()},

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..errors import KeyMistake
-from ..results.details import Family, Outlook, Pairing
+from ..results.details import Family, NoEffect, Outlook, Pairing
 from ..results.tables import Caution, Comparison, WarningCode
 from ..stats.corrections import bonferroni, holm
 from ..stats.differences import Difference, pairing
@@ -47,6 +47,7 @@ class Compared:
     pairings: dict[tuple[str, str, str], Pairing] = field(default_factory=dict)
     outlooks: dict[tuple[str, str, str | float], Outlook] = field(default_factory=dict)
     cautions: dict[Caution, None] = field(default_factory=dict)
+    identical: dict[str, str] = field(default_factory=dict)  # scenario → the first with the same outputs
 
 
 def compare(
@@ -55,8 +56,10 @@ def compare(
     measures: dict[str, MeasureSpec],
     samples: Samples,
     stopped: Stopped,
+    no_effect: NoEffect | None,
 ) -> Compared:
-    compared = Compared()
+    groups = no_effect.identical if no_effect else ()
+    compared = Compared(identical={name: group[0] for group in groups for name in group})
     for plan in plans_of(spec, scenarios, measures):
         before = len(compared.rows)
         comparer = _Comparer(spec, plan, samples, compared, stopped.get((plan.name, None, plan.measure)))
@@ -119,7 +122,7 @@ class _Comparer:
         return _Line(sample, label, method_name(sample, against, paired=paired), found, estimate)
 
     def _examine_pair(self, sample: Sample, other: Sample, found: Difference | None, *, paired: bool) -> None:
-        shared = sample.is_paired_with(other)
+        shared, identical = sample.is_paired_with(other), self._compared.identical
         if shared and not paired:
             self._warn_of_welch()
         if (
@@ -140,6 +143,8 @@ class _Comparer:
                 sample,
                 f"It shares too few replications with {other.scenario} to be compared. Run more.",
             )
+        elif identical.get(sample.scenario, sample) == identical.get(other.scenario):
+            return  # `no_effect` says it better
         elif found.half_width == 0:
             self._warn(
                 "zero_variance",

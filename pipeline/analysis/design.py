@@ -18,7 +18,7 @@ def design_of(study: Study, evidence: Evidence, samples: Sequence[Sample]) -> De
     return Design(
         model=study.label,
         seed=spec.seed if study.model else None,
-        crn=spec.crn if study.model else None,
+        crn=spec.crn if study.model and not evidence.verdict.irreproducible else None,
         confidence=spec.confidence,
         joint=spec.joint,
         time_unit=spec.time_unit,
@@ -35,7 +35,8 @@ def design_of(study: Study, evidence: Evidence, samples: Sequence[Sample]) -> De
 def _notes(study: Study, evidence: Evidence) -> Iterator[str]:
     spec, arms = study.spec, evidence.arms
     defaults = default_params(study.model) if study.model else {}
-    unset = [name for name in defaults if any(name not in scenario.params for scenario in study.scenarios)]
+    plain = (name for name, value in defaults.items() if type(value) in (bool, int, float))
+    unset = [name for name in plain if any(name not in scenario.params for scenario in study.scenarios)]
     if unset:
         listed = ", ".join(f"{name}={level_text(defaults[name])}" for name in unset)
         yield f"Where a scenario does not set them, the model's defaults apply: {listed}."
@@ -55,7 +56,12 @@ def _notes(study: Study, evidence: Evidence) -> Iterator[str]:
         yield "The differences that stopped the runs have the guarded rule's intervals, wider than plain t intervals."
     if spec.selection and spec.selection.procedure == "subset" and spec.selection.indifference:
         yield "Subset selection keeps the best however small its lead, so the indifference was not used."
-    if spec.steady.method == "regenerative" and spec.crn and len(arms) > 1:
+    if (
+        spec.steady.method == "regenerative"
+        and spec.crn
+        and len(arms) > 1
+        and not evidence.verdict.irreproducible
+    ):
         yield "The cycles of two runs do not line up, so paired differences use batch means over time."
 
 

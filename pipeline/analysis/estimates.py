@@ -63,7 +63,11 @@ def risk_rows(measure: Measure, sample: Sample, confidence: float) -> Iterator[R
                     if kind == "quantile"
                     else proportion_interval(values > at, confidence=confidence)
                 )
-                ends = (None, None) if sample.unstable else (finite(found.low), finite(found.high))
+                ends = (
+                    (None, None)
+                    if sample.unstable or sample.leaks
+                    else (finite(found.low), finite(found.high))
+                )
                 numbers = (found.estimate, *ends)
             estimate, low, high = numbers
             yield Risk(sample.scenario, sample.measure, kind, at, estimate, low, high, confidence)  # type: ignore[arg-type]

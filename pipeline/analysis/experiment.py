@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..errors import KeyMistake
 from ..readers.dataset import Dataset
+from ..simulate.checks.verdict import Verdict
 from ..study.references import check_measure_references, check_scenario_references
 from ..study.study import Study
 from .arms import Arm, Steps
@@ -22,11 +23,12 @@ class Evidence:
     measures: list[Measure]
     pursued: Pursued | None
     selected: Selected | None
+    verdict: Verdict
 
 
-def arms_of(study: Study, dataset: Dataset | None) -> list[Arm]:
+def arms_of(study: Study, dataset: Dataset | None, verdict: Verdict) -> list[Arm]:
     spec = study.spec
-    group = ("seed", spec.seed) if spec.crn else None
+    group = ("seed", spec.seed) if spec.crn and not verdict.irreproducible else None
     arms = [
         Arm(
             scenario.name,
@@ -34,6 +36,7 @@ def arms_of(study: Study, dataset: Dataset | None) -> list[Arm]:
             group,
             spec.steady.cycle,
             overloaded=study.overloads.get(scenario.name, {}),
+            leaks=verdict.leak is not None,
         )
         for scenario in study.scenarios
     ]
@@ -69,16 +72,16 @@ def look_first(study: Study, arms: list[Arm]) -> Steps[None]:
         check_regenerates([arm for arm in arms if arm.runs])
 
 
-def conduct(study: Study, arms: list[Arm]) -> Steps[Evidence]:
+def conduct(study: Study, arms: list[Arm], verdict: Verdict) -> Steps[Evidence]:
     spec = study.spec
     yield from settle_warmup(spec, [arm for arm in arms if not arm.data] or arms)
     yield dict.fromkeys(arms, spec.first_stage)
     measures = reported_measures(spec, arms)
     pursued = selected = None
-    if spec.precision:
+    if spec.precision and not verdict.leak:
         pursue = lengthen_runs if spec.grows_horizon else add_replications
         pursued = yield from pursue(spec, spec.precision, arms, measures)
-    if spec.selection:
+    if spec.selection and not verdict.leak:
         measure = next(measure for measure in measures if measure.name == spec.selection.measure)
         selected = yield from select(spec, spec.selection, arms, measure)
-    return Evidence(arms, measures, pursued, selected)
+    return Evidence(arms, measures, pursued, selected, verdict)

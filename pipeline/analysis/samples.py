@@ -50,6 +50,7 @@ class Sample:
     interval: Interval | None = None
     window_effect: WindowEffect | None = None
     unsettled: Unsettled | None = None
+    leaks: bool = False  # its replications are not independent
 
     @property
     def present(self) -> Floats:
@@ -117,6 +118,8 @@ def sample_of(
     )
     if measure.spec.of_means and stopping != "guarded":
         sample = replace(sample, method=measure.spec.estimator or "jackknife")
+    if arm.leaks:
+        return replace(sample, leaks=True, unsettled=None)
     if long_run := _long_run(spec, arm, measure):
         method = sample.method if measure.spec.of_means else spec.steady.method
         return replace(sample, method=method, long_run=long_run, interval=long_run.estimate(confidence))

@@ -27,6 +27,11 @@ def recording_for(spec: StudySpec, probes: tuple[Probe, ...], arm: Arm) -> Recor
     )
 
 
+def setting_for(spec: StudySpec, probes: tuple[Probe, ...], arm: Arm) -> Setting:
+    recording = recording_for(spec, probes, arm)
+    return Setting(arm.name, arm.params, spec.seed, spec.crn, recording, bool(spec.reseed))
+
+
 class Supply:
     def __init__(self, spec: StudySpec, probes: tuple[Probe, ...], simulator: Simulator | None) -> None:
         self._spec, self._probes, self._simulator = spec, probes, simulator
@@ -61,7 +66,6 @@ class Supply:
         """For the traced replications, and for the rest."""
         key = (arm, arm.horizon, arm.warmup)
         if key not in self._settings:
-            recording = recording_for(self._spec, self._probes, arm)
-            traced = Setting(arm.name, arm.params, self._spec.seed, self._spec.crn, recording)
-            self._settings[key] = traced, replace(traced, recording=replace(recording, trace=False))
+            traced = setting_for(self._spec, self._probes, arm)
+            self._settings[key] = traced, replace(traced, recording=replace(traced.recording, trace=False))
         return self._settings[key]

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,6 +63,13 @@ class Slices:
     variance: float
 
 
+class SeedUse(NamedTuple):
+    """A generator that the model seeded by itself, and then drew from."""
+
+    place: str  # the file and line
+    seed: str | None  # a digest, equal for generators that give the same draws; None if it was given no seed
+
+
 @dataclass(slots=True)
 class Run:
     """The outputs of one replication. `kinds` is keyed by output, the rest by `Probe.key`.
@@ -76,6 +83,7 @@ class Run:
     fine: dict[str, Slices] = field(default_factory=dict)
     cycles: dict[str, Slices] = field(default_factory=dict)
     seeded: bool = True  # false if the model was given no seed and drew on neither global generator
+    seeds: tuple[SeedUse, ...] | None = None  # None where they were not recorded
 
     def answers(self, probes: tuple[Probe, ...]) -> bool:
         """Whether this run already holds what a new simulation would give for these probes."""

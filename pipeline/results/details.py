@@ -8,7 +8,8 @@ Curve = tuple[float | None, ...]
 
 @dataclass(frozen=True)
 class Design:
-    """How the study was run. `seed` and `crn` are None for data files, and `seed` where a sweep varies it."""
+    """How the study was run. `seed` and `crn` are None for data files; also `seed` where a sweep varies it,
+    and `crn` where the runs are not reproducible."""
 
     model: str | None
     seed: int | None
@@ -170,6 +171,14 @@ class Reading:
 
 
 @dataclass(frozen=True)
+class NoEffect:
+    """Params that changed no output. Each of `identical` lists scenarios that differ in nothing else."""
+
+    params: tuple[str, ...]
+    identical: tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True)
 class Details:
     design: Design
     families: tuple[Family, ...] = ()
@@ -182,3 +191,4 @@ class Details:
     sweep: Sweep | None = None
     reading: Reading | None = None
     job_selections: dict[str, tuple[str, ...]] = field(default_factory=dict)  # job → the scenarios it kept
+    no_effect: NoEffect | None = None

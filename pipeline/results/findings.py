@@ -36,3 +36,4 @@ class Manifest:
     reused: int
     dependencies: dict[str, str] = field(default_factory=dict)  # each file or package → its digest or version
     notes: tuple[str, ...] = ()
+    checked: int = 0  # runs made only to check the model

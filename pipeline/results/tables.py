@@ -22,6 +22,10 @@ WarningCode = Literal[
     "unequal_variances",
     "unequal_windows",
     "job_failed",
+    "state_leak",
+    "fixed_seed",
+    "shared_seed",
+    "no_effect",
 ]
 
 

@@ -2,16 +2,23 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from ..recording.run import Run
 from ..store.batch import Row
+from ..store.layout import BatchName
 from ..store.saver import Saver
 from ..store.shelf import Batch, Shelf
 from .ledger import Ledger
 from .loading.base import Model
 from .tracking.watch import OUR_THREADS
+
+
+class StoredRun(NamedTuple):
+    run: Run
+    is_checked: bool
 
 
 class Archive:
@@ -24,16 +31,47 @@ class Archive:
         self._valid: dict[Batch, bool] = {}
         self._explained: set[str] = set()
         self._started = False
+        self._isolated: bool | None = None  # which runs to use and to write; None uses both kinds
+        self._checks: dict[str, Any] = {}  # for the header of each batch
+        self._written: list[BatchName] = []
+        self._passed: Sequence[str] = ()  # the settings that the checks have covered
         self.saver = Saver(self._write, f"{OUR_THREADS}-saver", note)
 
-    def stored(self, key: str) -> dict[int, list[Run]]:
+    def use_only(self, *, isolated: bool, has_leak: bool = False) -> None:
+        self._isolated = isolated
+        self._checks = {name: True for name, value in (("isolated", isolated), ("leak", has_leak)) if value}
+
+    def stored(self, key: str) -> dict[int, list[StoredRun]]:
         """By index, the newest first. Several are there if different statistics were asked for."""
-        runs: dict[int, list[Run]] = defaultdict(list)
-        for batch in [] if self._fresh else self._shelf.batches(key):
-            if self._holds(batch):
-                for index, run in batch.runs[key]:
-                    runs[index].append(run)
+        runs: dict[int, list[StoredRun]] = defaultdict(list)
+        batches = self._batches(key)
+        covered = {checksum for batch in batches for checksum in batch.checks.get("passed", ())}
+        for batch in batches:
+            is_checked = "passed" in batch.checks or batch.checksum in covered
+            for index, run in batch.runs[key]:
+                runs[index].append(StoredRun(run, is_checked))
         return runs
+
+    def shows_leak(self, key: str) -> bool:
+        return any("leak" in batch.checks for batch in self._batches(key))
+
+    def passed(self, keys: Sequence[str], example: Row) -> None:
+        """The last batch names the earlier ones that the checks covered. If no run is unsaved, it holds `example`."""
+        with self.saver.paused() as unsaved:
+            earlier = {batch.checksum for key in keys for batch in self._batches(key)}
+            self._checks["passed"] = sorted(earlier | {name.checksum for name in self._written})
+            self._passed = keys
+            if not unsaved:
+                self.saver.add(example)
+
+    def withdraw(self) -> None:
+        """Takes back all that this study has stored or was about to."""
+        self.saver.discard()
+        while self._written:
+            self._shelf.remove(self._written.pop())
+
+    def start_afresh(self) -> None:
+        self._fresh = True
 
     def before_simulating(self, key: str) -> None:
         """Says why, if this setting was stored before, and makes sure that the work can be kept."""
@@ -48,6 +86,11 @@ class Archive:
             more = f", and {len(changes) - 4} more" if len(changes) > 4 else ""
             self._note(f"Simulating again, because {', '.join(changes[:4])}{more}.")
 
+    def _batches(self, key: str) -> list[Batch]:
+        batches = [] if self._fresh else self._shelf.batches(key)
+        usable = (batch for batch in batches if self._isolated in (None, "isolated" in batch.checks))
+        return [batch for batch in usable if self._holds(batch)]
+
     def _holds(self, batch: Batch) -> bool:
         if batch not in self._valid:
             self._valid[batch] = not self._ledger.changes(batch.header["depends"])
@@ -57,4 +100,7 @@ class Archive:
 
     def _write(self, rows: list[Row]) -> None:
         # Whoever asks for fresh results distrusts the old ones, so those must not come back next time.
-        self._shelf.write(rows, self._ledger.evidence(), self._opened if self._fresh else 0)
+        since = self._opened if self._fresh else 0
+        self._written.append(
+            self._shelf.write(rows, self._ledger.evidence(), since, self._checks, self._passed)
+        )

@@ -7,8 +7,10 @@ from functools import lru_cache
 
 from ..recording.run import Run
 from .replication import Replication
-from .setting import Setting
+from .seeding import numba_random
+from .seeding.log import SeedLog
 from .streams import globals_untouched, seed_globals
+from .task import Task
 
 ModelFunction = Callable[..., object]
 PROVIDED = ("seed", "rng", "horizon", "warmup", "rep")
@@ -21,9 +23,10 @@ def provided_to(function: ModelFunction) -> tuple[str, ...]:
     return tuple(name for name in PROVIDED if name in parameters)
 
 
-def call_model(function: ModelFunction, setting: Setting, index: int) -> Run:
-    """A pure function of its arguments, as far as the model is. Exceptions pass through."""
-    rep = Replication(setting, index)
+def call_model(function: ModelFunction, task: Task, seeds: SeedLog) -> Run:
+    """A pure function of the task, as far as the model is. Exceptions pass through."""
+    setting, origin = task.setting, task.origin
+    rep = Replication(setting, task.replication)
     arguments = {
         name: copy.deepcopy(value) if isinstance(value, dict | list) else value
         for name, value in setting.params.items()
@@ -33,8 +36,15 @@ def call_model(function: ModelFunction, setting: Setting, index: int) -> Run:
         # With no horizon in the study, the function's own default stands.
         if (value := rep if name == "rep" else getattr(rep, name)) is not None:
             arguments[name] = value
-    seed_globals(setting.seed, setting.stream_scope, index)
-    run = rep._finish(function(**arguments), trimmed="warmup" in named)
+    seed_globals(*origin)
+    numba_random.seed(origin)
+    seeds.begin(origin, reseeds=setting.reseed, records=task.records_seeds)
+    try:
+        returned = function(**arguments)
+    finally:
+        used = seeds.end()
+    run = rep._finish(returned, trimmed="warmup" in named)
+    run.seeds = used if task.records_seeds else None
     if {"seed", "rng", "rep"}.isdisjoint(named):
-        run.seeded = not globals_untouched(setting.seed, setting.stream_scope, index)
+        run.seeded = not globals_untouched(*origin)
     return run

@@ -35,7 +35,7 @@ class Output:
             self.file.truncate()
 
     def tail(self) -> str:
-        _flush_c_streams()
+        flush_c_streams()
         self.text.flush()
         return last_lines(self.file)
 
@@ -94,7 +94,7 @@ def _output_of(process: int) -> Output:
 
 @contextmanager
 def _descriptor_diverted(file: IO[bytes]) -> Iterator[None]:
-    _flush_standard_output()
+    flush_standard_output()
     try:
         saved = os.dup(1)
     except OSError:  # there is no standard output to protect
@@ -105,19 +105,19 @@ def _descriptor_diverted(file: IO[bytes]) -> Iterator[None]:
         yield
     finally:
         if saved is not None:
-            _flush_standard_output()
+            flush_standard_output()
             os.dup2(saved, 1)
             os.close(saved)
 
 
-def _flush_standard_output() -> None:
+def flush_standard_output() -> None:
     if sys.__stdout__:
         with suppress(OSError, ValueError):
             sys.__stdout__.flush()
-    _flush_c_streams()
+    flush_c_streams()
 
 
-def _flush_c_streams() -> None:
+def flush_c_streams() -> None:
     _c_flush()(None)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from ..errors import ModelError
 from ..recording.run import RecordingError
 from .setting import Setting
+from .task import Task
 from .tracking.places import HALFWIDTH
 
 _OUR_FRAMES = (
@@ -21,6 +22,12 @@ _OUR_FRAMES = (
 
 class WorkerDied(ModelError):
     """The process ended without an exception, which need not be the model's fault."""
+
+
+class FailedAfterOthers(ModelError):
+    """The process had run other replications, and what they left may be the cause."""
+
+    task: Task
 
 
 def failure(

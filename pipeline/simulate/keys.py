@@ -1,5 +1,6 @@
 """The key under which a setting's runs are kept."""
 
+import dataclasses
 import hashlib
 import inspect
 import uuid
@@ -7,11 +8,20 @@ import uuid
 from .call import ModelFunction
 from .setting import Setting
 
+_ALWAYS_KEYED = ("horizon", "warmup", "cycle", "trace", "fine", "batches", "regenerative")
+_SETTING_PARTS = ("scenario", "params", "seed", "crn", "recording")
+
 
 def setting_key(setting: Setting, *, ordered: bool) -> str:
-    """Leaves out the probes, which a stored run answers for itself, and a name that seeds nothing."""
+    """Statistics are left out, so that asking for another does not invalidate stored runs.
+
+    A field that was added after the first release counts only where it differs from its default.
+    """
     params = setting.params.items() if ordered else sorted(setting.params.items())
-    recording = {name: value for name, value in vars(setting.recording).items() if name != "probes"}
+    recording = {name: getattr(setting.recording, name) for name in _ALWAYS_KEYED}
+    for part, keyed in ((setting.recording, (*_ALWAYS_KEYED, "probes")), (setting, _SETTING_PARTS)):
+        later = (field for field in dataclasses.fields(part) if field.name not in keyed)
+        recording |= {f.name: value for f in later if (value := getattr(part, f.name)) != f.default}
     text = _spelled([dict(params), setting.seed, setting.stream_scope, recording])
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 

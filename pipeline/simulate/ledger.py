@@ -95,6 +95,16 @@ class Ledger:
             *sorted(f"the {_variable(name)} differs on a worker, or" for name in variables),
         ]
 
+    def rewritten(self) -> list[str]:
+        """The files through which one replication may have reached the next."""
+        found = self._found()
+        read = found.files | {
+            path: digest for (ask, path), digest in found.lookups.items() if ask == "library"
+        }
+        with self._lock:
+            own = [path for path in read if self._seen.made(self._model.cwd / path)]
+        return sorted(self._name(path) for path in own if read[path] == UNSTEADY)
+
     def restored(self) -> list[str]:
         """The model's variables that had to be put back between replications."""
         with self._lock:

@@ -1,5 +1,7 @@
 """The tallies, levels and counters that a model records into."""
 
+import copy
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -53,6 +55,10 @@ class _Valued(_Output):
     __slots__ = ()
 
     def record(self, time: float, value: float) -> None:
+        try:  # at once, since an array may be changed afterwards
+            time, value = float(time), float(value)
+        except (TypeError, ValueError):
+            time, value = copy.copy(time), copy.copy(value)  # None is missing, and the rest is refused later
         self._times.append(time)
         self._values.append(value)
         if len(self._times) >= _BUFFERED:
@@ -78,16 +84,13 @@ class Level(_Valued):
         self._extend(times, values, weights)
 
 
-class Counter(_Output):
+class Counter(_Valued):
     """Events, such as completed jobs. Its mean is a rate per unit of time."""
 
     __slots__ = ()
 
     def record(self, time: float, amount: float = 1) -> None:
-        self._times.append(time)
-        self._values.append(amount)
-        if len(self._times) >= _BUFFERED:
-            self._flush()
+        _Valued.record(self, time, amount)
 
     def extend(self, times: ArrayLike, values: ArrayLike = 1) -> None:
         self._extend(times, values)

@@ -14,6 +14,7 @@ class Setting:
     seed: int
     crn: bool
     recording: Recording
+    reseed: bool = False
 
     @property
     def stream_scope(self) -> str | None:

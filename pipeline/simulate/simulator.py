@@ -1,73 +1,80 @@
 """Gives the runs that are asked for: from the store where it has them, and simulated otherwise."""
 
-import threading
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Self
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Self, TypeVar
 
 from ..errors import HalfwidthError
 from ..observer import Observer
 from ..recording.run import Run
-from .engines.choice import open_engine
-from .engines.contract import Caller, Engine, Finished, Task
-from .keys import sees_order, setting_key
+from .checks.checker import Checker
+from .checks.verdict import Verdict
+from .engines.contract import Caller, Finished
+from .keys import sees_order
 from .ledger import Ledger
 from .model import Model
+from .run_table import RunTable
+from .runner import Runner
 from .setting import Setting
 from .spec import Execution
+from .task import Task
 from .tracking.digests import digest_json
 
 if TYPE_CHECKING:
     from .archive import Archive
 
-
-@dataclass
-class _Sheet:
-    """The runs of one setting."""
-
-    key: str
-    stored: dict[int, list[Run]]
-    given: dict[int, Run] = field(default_factory=dict)
+_Result = TypeVar("_Result")
 
 
 class Simulator:
     """A context manager. However it is left, finished work is saved and no process stays behind."""
 
     def __init__(self, model: Model, execution: Execution, observer: Observer) -> None:
-        self.simulated = 0
-        self.reused = 0
         self.notes: list[str] = []
         self._model, self._execution, self._observer = model, execution, observer
-        self._sees_order = sees_order(model.function)
         self._ledger = Ledger(model, execution.inputs)
         self._archive = self._open_archive()
-        self._engine: Engine | None = None
-        self._sheets: dict[tuple[str, str], _Sheet] = {}
-        self._latest: dict[str, tuple[Setting, _Sheet]] = {}
-        self._asked: dict[int, _Sheet] = {}
+        self._table = RunTable(
+            self._archive, execution.isolate, self._note, ordered=sees_order(model.function)
+        )
+        self._runner = Runner(model, execution, Caller(self._deliver, self._tick, self._note))
+        self._checker = Checker(model, self._table, self._runner, self._ledger, self._note)
         self._expected = 0  # beyond the present call
         self._needed = 0  # to be simulated, up to the end of the present call
-        self._counting = threading.Lock()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         try:
-            self._close_engine()
+            self._runner.close()
         finally:
             self._close_archive(error)
-        if unsteady := self._ledger.unsteady():
+        if (unsteady := self._ledger.unsteady()) and not self._checker.verdict.leak:
             self._note(
                 f"{', '.join(unsteady)} changed while the study ran, so its replications may not all have "
                 "seen the same. Run it again."
             )
-        if restored := self._ledger.restored():
+        if (restored := self._ledger.restored()) and not (
+            self._table.is_isolated or self._checker.verdict.leak
+        ):
             self._note(
                 f"The model changes {', '.join(restored[:4])}{' and more' * (len(restored) > 4)} outside its "
                 "function. Each replication began with the values as imported, so that it saw nothing of "
                 "another's. For a cache that is to last, use functools.cache."
             )
+
+    @property
+    def simulated(self) -> int:
+        return self._table.simulated
+
+    @property
+    def reused(self) -> int:
+        return self._table.reused
+
+    @property
+    def checked(self) -> int:
+        """The runs that were made only to check."""
+        return self._checker.count
 
     @property
     def dependencies(self) -> dict[str, str]:
@@ -87,20 +94,24 @@ class Simulator:
         if self._archive:
             self._archive.saver.discard()
 
+    def conduct(self, experiment: Callable[[Verdict], _Result]) -> _Result:
+        """Checks the runs that it asks for. It is called again, from its start, if a check calls for that."""
+        return self._checker.conduct(experiment)
+
     def runs(self, wanted: Sequence[tuple[Setting, range]]) -> list[list[Run]]:
-        sheets = [self._sheet(setting) for setting, _ in wanted]
+        """Outside `conduct`, they are not checked."""
         self._expected = max(self._expected - sum(len(indices) for _, indices in wanted), 0)
-        tasks: dict[tuple[int, int], Task] = {}
-        self._asked = {}
-        for (setting, indices), sheet in zip(wanted, sheets, strict=True):
-            if missing := [index for index in indices if not self._find(sheet, setting, index)]:
-                self._asked[id(setting)] = sheet
-                tasks.update(((id(setting), index), (setting, index)) for index in missing)
-                if self._archive:
-                    self._archive.before_simulating(sheet.key)
+        start = self._checker.start
+        tasks = {
+            (id(setting), index): Task(setting, index, start)
+            for setting, indices in wanted
+            for index in self._table.missing(setting, indices)
+        }
         if tasks:
-            self._simulate(list(tasks.values()))
-        return [[sheet.given[i] for i in indices] for (_, indices), sheet in zip(wanted, sheets, strict=True)]
+            self._needed = self.simulated + len(tasks)
+            self._runner.run(self._checker.planned(list(tasks.values())), self._expected)
+        tables = (self._table.of(setting) for setting, _ in wanted)
+        return [[table.runs[i] for i in indices] for (_, indices), table in zip(wanted, tables, strict=True)]
 
     def _open_archive(self) -> "Archive | None":
         store = self._execution.store
@@ -116,55 +127,16 @@ class Simulator:
 
         return Archive(store, self._model, self._ledger, self._note, self._execution.fresh)
 
-    def _sheet(self, setting: Setting) -> _Sheet:
-        latest = self._latest.get(setting.scenario)
-        if latest and latest[0] is setting:
-            return latest[1]
-        key = setting_key(setting, ordered=self._sees_order)
-        if (name := (setting.scenario, key)) not in self._sheets:
-            self._sheets[name] = _Sheet(key, self._archive.stored(key) if self._archive else {})
-        self._latest[setting.scenario] = (setting, self._sheets[name])
-        return self._sheets[name]
-
-    def _find(self, sheet: _Sheet, setting: Setting, index: int) -> bool:
-        probes = setting.recording.probes
-        if (run := sheet.given.get(index)) and run.answers(probes):
-            return True
-        for run in sheet.stored.get(index, ()):
-            if run.answers(probes):
-                sheet.given[index] = run
-                self.reused += 1
-                return True
-        if index in sheet.stored:
-            self._note("Simulating again, because a measure needs a statistic that the stored runs lack.")
-        return False
-
-    def _simulate(self, tasks: list[Task]) -> None:
-        self._needed = self.simulated + len(tasks)
-        try:
-            if self._engine is None:
-                self._engine = open_engine(
-                    self._model, self._execution, Caller(self._deliver, self._tick, self._note)
-                )
-            self._tick()
-            self._engine.run(tasks, self._expected)
-        except BaseException:
-            self._close_engine()
-            raise
-        self._tick()
-
     def _deliver(self, task: Task, finished: Finished) -> None:
-        setting, index = task
-        sheet = self._asked[id(setting)]
         if finished.seen:
             self._ledger.add(finished.seen)
-        sheet.given[index] = finished.run
-        if self._archive:
-            self._archive.saver.add((sheet.key, index, finished.run))
-        with self._counting:
-            self.simulated += 1
+        if task.is_check:
+            self._checker.deliver(task, finished)
+        else:
+            self._table.add(task.setting, task.replication, finished.run, finished.seconds)
 
     def _tick(self) -> None:
+        self._checker.tick()
         if self._archive:
             self._archive.saver.check()
         self._observer.progress(self.simulated, self._needed + self._expected)
@@ -173,11 +145,6 @@ class Simulator:
         if message not in self.notes:
             self.notes.append(message)
             self._observer.note(message)
-
-    def _close_engine(self) -> None:
-        engine, self._engine = self._engine, None
-        if engine:
-            engine.close()
 
     def _close_archive(self, first: BaseException | None) -> None:
         try:

@@ -1,4 +1,4 @@
-"""Which model to run, and how to run it. Nothing in `Execution` may change a number."""
+"""Which model to run, and how to run it. Nothing in `Execution` changes a sound model's numbers."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,3 +52,9 @@ class Execution:
     scheduler: str | None = None
     timeout: float | None = None
     inputs: tuple[Path, ...] = ()
+    isolate: bool | None = None  # None is `auto`
+
+    @property
+    def needs_workers(self) -> bool:
+        """Whether the study itself asks for other processes."""
+        return self.engine == "dask" or bool(self.timeout) or (self.workers or 1) > 1

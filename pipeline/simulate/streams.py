@@ -7,38 +7,27 @@ from functools import lru_cache
 
 import numpy as np
 
-OwnGenerator = np.random.Generator | np.random.RandomState | random.Random
+Origin = tuple[int, str | None, int]  # the study's seed, the scope of its streams, and the replication
 _MASK = 2**31 - 1
 
 
-def _key(*parts: object) -> int:
+def derived_key(*parts: object) -> int:
     return int.from_bytes(hashlib.blake2b(json.dumps(parts).encode(), digest_size=16).digest(), "little")
 
 
 def generator(seed: int, scope: str | None, index: int, name: str | None) -> np.random.Generator:
     """The stream of that name; `None` names the `rng` argument's."""
-    return np.random.Generator(np.random.PCG64(_key("stream", seed, scope, index, name)))
+    return np.random.Generator(np.random.PCG64(derived_key("stream", seed, scope, index, name)))
 
 
 def seed_globals(seed: int, scope: str | None, index: int) -> None:
     """Seeds `random` and `numpy.random` apart: both are Mersenne Twisters and would repeat each other."""
-    key = _key("globals", seed, scope, index)
+    key = derived_key("globals", seed, scope, index)
     random.seed(key)
-    np.random.seed(_words(key))
+    np.random.seed(key_words(key))
 
 
-def seed_own(own: OwnGenerator, seed: int, scope: str | None, index: int, place: str) -> None:
-    """Seeds a generator that the user made at the top of a module, in place."""
-    key = _key("own", seed, scope, index, place)
-    if isinstance(own, random.Random):
-        own.seed(key)
-    elif isinstance(own, np.random.Generator):
-        own.bit_generator.state = type(own.bit_generator)(key).state
-    else:
-        own.seed(_words(key))
-
-
-def _words(key: int) -> list[int]:
+def key_words(key: int) -> list[int]:
     return [(key >> shift) & 0xFFFFFFFF for shift in (0, 32, 64, 96)] + [1]
 
 
@@ -51,7 +40,7 @@ def globals_untouched(seed: int, scope: str | None, index: int) -> bool:
 
 @lru_cache(maxsize=1024)
 def _round_keys(seed: int, scope: str | None) -> tuple[int, ...]:
-    key = _key("seed", seed, scope)
+    key = derived_key("seed", seed, scope)
     return tuple((key >> shift) & _MASK for shift in (0, 32, 64, 96))
 
 

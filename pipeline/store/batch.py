@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..recording.run import Floats, Run, Slices
+from ..recording.run import Floats, Run, SeedUse, Slices
 from .layout import checksum
 
 Row = tuple[str, int, Run]  # a setting's key, the replication's index, its outputs
@@ -68,8 +68,8 @@ def decode(content: bytes) -> Iterator[Row]:
         )
         start = 0
         for key, index, described, row in zip(keys, indices, outputs, values, strict=True):
-            kinds, names, sliced, seeded = _parse(described)
-            run = Run(dict(kinds), dict(zip(names, row, strict=True)), seeded=seeded)
+            kinds, names, sliced, seeded, seeds = _parse(described)
+            run = Run(dict(kinds), dict(zip(names, row, strict=True)), seeded=seeded, seeds=seeds)
             for where, name, origin, width, observations, count in sliced:
                 sums, weights = numbers[start + 1 : start + 1 + 2 * count].reshape(2, count).copy()
                 getattr(run, where)[name] = Slices(
@@ -87,22 +87,24 @@ def _describe(run: Run) -> str:
     )
     # The cache would take 0 for 0.0, so only plain numbers, the common and cheap case, go through it.
     as_json = _as_json if sliced else _as_json_cached
-    return as_json(tuple(run.kinds.items()), tuple(run.values), sliced, run.seeded)
+    return as_json(tuple(run.kinds.items()), tuple(run.values), sliced, run.seeded, run.seeds)
 
 
 def _as_json(
-    kinds: tuple[tuple[str, str], ...], values: tuple[str, ...], slices: object, seeded: bool
+    kinds: tuple[tuple[str, str], ...], values: tuple[str, ...], slices: object, seeded: bool, seeds: object
 ) -> str:
-    return json.dumps({"kinds": dict(kinds), "values": values, "slices": slices, "seeded": seeded})
+    outputs = {"kinds": dict(kinds), "values": values, "slices": slices, "seeded": seeded}
+    return json.dumps(outputs if seeds is None else {**outputs, "seeds": seeds})
 
 
 _as_json_cached = lru_cache(maxsize=64)(_as_json)
 
 
 @lru_cache(maxsize=64)
-def _parse(described: str) -> tuple[Any, Any, Any, bool]:
+def _parse(described: str) -> tuple[Any, Any, Any, bool, tuple[SeedUse, ...] | None]:
     outputs = json.loads(described)
-    return outputs["kinds"], outputs["values"], outputs["slices"], outputs["seeded"]
+    seeds = tuple(SeedUse(*use) for use in outputs["seeds"]) if "seeds" in outputs else None
+    return outputs["kinds"], outputs["values"], outputs["slices"], outputs["seeded"], seeds
 
 
 def _slice_numbers(run: Run) -> Iterator[Floats]:

@@ -3,7 +3,8 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from ..errors import HalfwidthError
 from .batch import Row
@@ -52,6 +53,12 @@ class Saver:
         if self._rows and time.monotonic() > self._due + 0.25:
             self._save()
         self._say_if_unsaved()
+
+    @contextmanager
+    def paused(self) -> Iterator[int]:
+        """Nothing is written inside. It gives the number of rows that wait."""
+        with self._lock:
+            yield len(self._rows)
 
     def discard(self) -> None:
         with self._lock:

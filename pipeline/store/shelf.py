@@ -1,4 +1,4 @@
-"""One model's part of a store. Files are only ever added, so several studies can use it at once."""
+"""One model's part of a store. No file is ever changed, so several studies can use it at once."""
 
 import os
 import time
@@ -19,8 +19,9 @@ from .saver import CannotSave
 class Batch:
     """A file that has passed its checksum."""
 
-    def __init__(self, content: bytes) -> None:
-        self.header = batch.read_header(content)
+    def __init__(self, content: bytes, checksum: str) -> None:
+        self.header, self.checksum = batch.read_header(content), checksum
+        self.checks: Header = self.header.get("checks", {})
         self.settings = frozenset(self.header["settings"])
         self._content = content
 
@@ -73,8 +74,16 @@ class Shelf:
         if not os.access(existing, os.W_OK | os.X_OK):
             raise KeyMistake(("store",), f"{existing} cannot be written. Name another with store=FOLDER.")
 
-    def write(self, rows: Sequence[Row], depends: object, replaces_before: int) -> None:
-        settings = sorted({key for key, _, _ in rows})
+    def write(
+        self,
+        rows: Sequence[Row],
+        depends: object,
+        replaces_before: int,
+        checks: Header | None = None,
+        checked: Sequence[str] = (),
+    ) -> BatchName:
+        """`checked` are further settings that `checks` speaks for."""
+        settings = sorted({*checked, *(key for key, _, _ in rows)})
         header = {
             "format": layout.FORMAT,
             "model": self._label,
@@ -82,13 +91,13 @@ class Shelf:
             "written": time.time_ns(),
             "replaces_before": replaces_before,
             "depends": depends,
+            "checks": checks or {},
         }
         content = batch.encode(header, rows)
+        name = BatchName.of(self._version, settings, content)
         try:
             layout.mark(self._store)
-            layout.write_atomically(
-                self._folder / str(BatchName.of(self._version, settings, content)), content
-            )
+            layout.write_atomically(self._folder / str(name), content)
         except OSError as error:
             raise CannotSave(
                 f"Cannot save replications in {self._store}: {error.strerror or error}. The study goes on, but "
@@ -96,6 +105,12 @@ class Shelf:
                 f"{'Free some space' if error.errno in DISK_FULL else 'Make it writable'}, or name another "
                 "folder with store=FOLDER."
             ) from None
+        return name
+
+    def remove(self, name: BatchName) -> None:
+        """One that stays is unchecked, and so is not trusted."""
+        with suppress(OSError):
+            (self._folder / str(name)).unlink()
 
     def _list(self) -> list[BatchName]:
         try:
@@ -138,7 +153,7 @@ class Shelf:
             self._note(f"Cannot read {file} ({error.strerror}), so its replications are simulated again.")
             return None
         if layout.checksum(content) == checksum:
-            return Batch(content)
+            return Batch(content, checksum)
         self._note(
             f"The store file {file} is damaged. It was removed, and its replications are simulated again."
         )

@@ -81,6 +81,7 @@ def execution_of(spec: StudySpec, origins: Origins) -> Execution:
         scheduler=spec.scheduler,
         timeout=spec.timeout,
         inputs=inputs,
+        isolate=None if spec.isolate == "auto" else spec.isolate,
     )
 
 

@@ -36,6 +36,18 @@ def _check_source(spec: StudySpec) -> None:
         _refuse(
             not simulated and getattr(spec, key), (key,), "has no effect without a model: the files decide."
         )
+    for key, is_given in (("reseed", spec.reseed), ("isolate", spec.isolate != "auto")):
+        _refuse(is_given and not simulated, (key,), "has no effect without a model.")
+    _refuse(
+        spec.command and spec.reseed,
+        ("reseed",),
+        "cannot reach the generators of another program. Pass it {seed}, and seed them from that.",
+    )
+    _refuse(
+        spec.command and spec.isolate != "auto",
+        ("isolate",),
+        "has no effect on a command: each replication is a process of its own.",
+    )
     _refuse(not simulated and spec.seed != 1, ("seed",), "has no effect without a model.")
 
 

@@ -275,6 +275,10 @@ class StudySpec(Section):
     """The one source of all randomness."""
     crn: bool
     """Common random numbers: a replication sees the same streams in every scenario."""
+    reseed: bool | None
+    """Replace the seeds that the model gives its own generators; by default false."""
+    isolate: Literal["auto"] | bool
+    """Start each replication from the model as it was loaded; auto does so once a check shows the need."""
     replications: Count | None
     """How many: by default 20, 10 under precision, and 1 for a single-run method."""
     horizon: Positive | None

@@ -52,11 +52,11 @@ def fit_scenarios(spec: StudySpec, model: Model, scenarios: tuple[Scenario, ...]
 
 
 def default_params(model: Model) -> dict[str, Any]:
-    """The plain defaults of the model's own parameters, which a report shows with the study's."""
+    """The defaults of the model's own parameters."""
     return {
         name: parameter.default
         for name, parameter in parameters_of(model).items()
-        if name not in PROVIDED and type(parameter.default) in (bool, int, float)
+        if name not in PROVIDED and parameter.default is not Parameter.empty
     }
 
 

@@ -6,13 +6,14 @@ from contextlib import contextmanager, nullcontext
 
 from ..analysis.analyse import Analysis, analyse
 from ..analysis.arms import Arm
-from ..analysis.experiment import arms_of, conduct, look_first
+from ..analysis.experiment import Evidence, arms_of, conduct, look_first
 from ..analysis.measures import declared_measures, probes_to_record
 from ..analysis.supply import Supply
 from ..errors import ModelError, StudyError
 from ..naming import level_text
 from ..observer import Observer
 from ..readers.dataset import Dataset, Needs
+from ..simulate.checks.verdict import Verdict
 from ..simulate.simulator import Simulator
 from ..study.study import Study
 from .provenance import Effort, fingerprinting, total_effort
@@ -22,11 +23,10 @@ _NOT_REPLAYED = ("output", "workers", "fresh", "engine", "scheduler", "timeout",
 
 def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> tuple[Analysis, Effort]:
     """`replay` is the study and its overrides as typed, for the command that a failure suggests."""
-    spec = study.spec
     hashing = fingerprinting(study.data.files) if study.data else nullcontext()
     with study.origins.locating(), hashing as data_effort:
         dataset = _read(study)
-        arms = arms_of(study, dataset)
+        arms = arms_of(study, dataset, Verdict())
         for name, reasons in study.overloads.items():
             for reason in dict.fromkeys(reasons.values()):
                 observer.note(f"{name}: {reason}")
@@ -36,26 +36,40 @@ def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> 
             )
         opened = Simulator(study.model, study.execution, observer) if study.model else nullcontext()
         with _suggesting_replay(study, arms, replay), opened as simulator:
-            supply = Supply(spec, probes_to_record(declared_measures(spec)), simulator)
-            if simulator:
-                simulator.expect(len(study.scenarios) * spec.first_stage)
-            try:
-                supply.serve(look_first(study, arms))
-            except StudyError:
-                if simulator:
-                    simulator.discard()
-                raise
-            evidence = supply.serve(conduct(study, arms))
+
+            def experiment(verdict: Verdict) -> Evidence:
+                arms[:] = arms_of(study, dataset, verdict)
+                return _experiment(study, arms, simulator, verdict)
+
+            evidence = simulator.conduct(experiment) if simulator else experiment(Verdict())
         analysis = analyse(study, evidence, dataset)
         efforts = [data_effort()] if data_effort else []
     if simulator:
-        notes = tuple(simulator.notes)
         efforts.append(
             Effort(
-                simulator.simulated, simulator.reused, simulator.fingerprint, simulator.dependencies, notes
+                simulator.simulated,
+                simulator.reused,
+                simulator.fingerprint,
+                simulator.dependencies,
+                tuple(simulator.notes),
+                simulator.checked,
             )
         )
     return analysis, total_effort(efforts)
+
+
+def _experiment(study: Study, arms: list[Arm], simulator: Simulator | None, verdict: Verdict) -> Evidence:
+    spec = study.spec
+    supply = Supply(spec, probes_to_record(declared_measures(spec)), simulator)
+    if simulator:
+        simulator.expect(len(study.scenarios) * spec.first_stage)
+    try:
+        supply.serve(look_first(study, arms))
+    except StudyError:
+        if simulator:
+            simulator.discard()
+        raise
+    return supply.serve(conduct(study, arms, verdict))
 
 
 def _read(study: Study) -> Dataset | None:

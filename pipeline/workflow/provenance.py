@@ -31,6 +31,7 @@ class Effort:
     fingerprint: str | None = None
     dependencies: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    checked: int = 0
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Occasion:
             reused=effort.reused,
             dependencies=effort.dependencies,
             notes=effort.notes,
+            checked=effort.checked,
         )
 
 
@@ -96,6 +98,7 @@ def total_effort(efforts: Sequence[Effort]) -> Effort:
         fingerprint=_joint(effort.fingerprint for effort in efforts if effort.fingerprint),
         dependencies={name: digest for effort in efforts for name, digest in effort.dependencies.items()},
         notes=tuple(dict.fromkeys(note for effort in efforts for note in effort.notes)),
+        checked=sum(effort.checked for effort in efforts),
     )
 
 

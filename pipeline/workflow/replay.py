@@ -1,12 +1,17 @@
 """Runs one replication in this process."""
 
+from dataclasses import replace
+
+from ..analysis.arms import Arm
 from ..analysis.experiment import arms_of
 from ..analysis.measures import declared_measures, define_measure, probes_to_record
-from ..analysis.supply import Supply, recording_for
+from ..analysis.supply import Supply, setting_for
 from ..analysis.warmup import settle_warmup
 from ..errors import StudyError, suggest
 from ..observer import Observer
-from ..simulate.setting import Setting
+from ..recording.run import Probe
+from ..simulate.checks.verdict import Verdict
+from ..simulate.engines.choice import usable_cores
 from ..simulate.simulator import Simulator
 from ..study.multirun import build_multirun
 from ..study.request import Request
@@ -17,20 +22,32 @@ def replay(request: Request, scenario: str, index: int, observer: Observer) -> d
     """The value of each measure. The model's exceptions and prints pass through."""
     study = _study_with(request, scenario)
     assert study.model
-    spec, arms = study.spec, arms_of(study, None)
+    spec, arms = study.spec, arms_of(study, None, Verdict())
     arm = next(arm for arm in arms if arm.name == scenario)
     measures = declared_measures(spec)
     probes = probes_to_record(measures)
     if isinstance(spec.warmup, str):
-        with Simulator(study.model, study.execution, observer) as simulator:
-            Supply(spec, probes, simulator).serve(settle_warmup(spec, arms))
+        arm = next(arm for arm in _after_pilot(study, probes, observer) if arm.name == scenario)
         observer.note(f"The warm-up rule chose {arm.warmup:,}. To skip its pilot, add warmup={arm.warmup}.")
     if spec.grows_horizon:
         observer.note("This is the run at the first horizon. For a later one, give horizon and warmup.")
-    setting = Setting(arm.name, arm.params, spec.seed, spec.crn, recording_for(spec, probes, arm))
-    run = study.model.run(setting, index)
+    run = study.model.run(setting_for(spec, probes, arm), index)
     shown = measures or [define_measure(output, {}) for output in run.kinds]
     return {measure.name: float(measure.values([run])[0]) for measure in shown}
+
+
+def _after_pilot(study: Study, probes: tuple[Probe, ...], observer: Observer) -> list[Arm]:
+    """It runs on workers, so that the replication to replay is the first in this process."""
+    assert study.model
+    execution = replace(study.execution, workers=max(study.execution.workers or usable_cores(), 2))
+    with Simulator(study.model, execution, observer) as simulator:
+
+        def pilot(verdict: Verdict) -> list[Arm]:
+            arms = arms_of(study, None, verdict)
+            Supply(study.spec, probes, simulator).serve(settle_warmup(study.spec, arms))
+            return arms
+
+        return simulator.conduct(pilot)
 
 
 def _study_with(request: Request, scenario: str) -> Study:

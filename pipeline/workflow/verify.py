@@ -9,15 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.analyse import Analysis
-from ..analysis.experiment import arms_of
-from ..analysis.measures import declared_measures, probes_to_record
-from ..analysis.supply import Supply
 from ..errors import StudyError
 from ..observer import Observer
 from ..results.encoding import data_files, results_document
 from ..results.findings import Manifest
 from ..results.folder import read_bundle, read_document
-from ..simulate.simulator import Simulator
 from ..study.multirun import build_multirun
 from ..study.request import make_request
 from ..study.source import open_source
@@ -28,7 +24,7 @@ from .run import combine_jobs
 
 # Wording may improve from one release to the next; only numbers and names are compared.
 _WORDING = ("message", "notes", "definitions", "reading", "model")
-_REPEATED = 3
+_FOUND_BY_CHECKS = ("state_leak", "fixed_seed", "shared_seed", "no_effect")
 
 
 @dataclass(frozen=True)
@@ -51,13 +47,16 @@ def verify(folder: Path, observer: Observer) -> Verdict:
     else:
         studies = [_without_store(build_study(request.composer.source, request.first))]
         analysis, effort = evaluate(studies[0], observer)
-    difference = next(_differences(folder, document, stored.replications, analysis), None)
+    warnings = analysis.findings.warnings
     changes = list(_changes(stored.manifest, effort))
-    if difference and not all(_repeats_itself(study) for study in studies[:_REPEATED]):
-        changes.append(
-            "not_reproducible: the model ignores its seed. One replication, run twice, gave different numbers. "
-            "Draw from its seed, rng or rep argument, not from an unseeded generator or the clock."
-        )
+    if "checked" not in read_document(folder, "manifest.json"):  # it is older than the checks on a model
+        document = {key: value for key, value in document.items() if key != "warnings"}
+        changes += [f"{w.code}: {w.message}" for w in warnings if w.code in _FOUND_BY_CHECKS]
+    difference = next(_differences(folder, document, stored.replications, analysis), None)
+    if difference and (doubts := [w for w in warnings if w.code in ("not_reproducible", "state_leak")]):
+        changes += [text for w in doubts if (text := f"{w.code}: {w.message}") not in changes]
+    elif difference and (notes := [note for note in effort.notes if note not in stored.manifest.notes]):
+        changes += notes
     elif difference and not changes:
         changes.append(
             "The code, inputs and versions are as recorded, so a file in this folder was probably edited."
@@ -133,19 +132,6 @@ def _changes(manifest: Manifest, effort: Effort) -> Iterator[str]:
                 else "has changed"
             )
             yield f"{name} {state}: its fingerprint differs."
-
-
-def _repeats_itself(study: Study) -> bool:
-    if study.model is None:
-        return True
-    attempts = []
-    for _ in range(2):
-        arms = arms_of(study, None)[:_REPEATED]
-        with Simulator(study.model, study.execution, Observer()) as simulator:
-            supply = Supply(study.spec, probes_to_record(declared_measures(study.spec)), simulator)
-            supply.fill(dict.fromkeys(arms, min(study.spec.first_stage, _REPEATED)))
-        attempts.append(repr([run.values for arm in arms for run in arm.runs]))
-    return attempts[0] == attempts[1]
 
 
 def _count(tree: Any) -> int:

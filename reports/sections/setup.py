@@ -109,6 +109,7 @@ def reproduce(look: Lookup) -> Iterator[Block]:
         yield Paragraph("To work them out afresh and compare every number, run this in the report's folder:")
         yield Command("halfwidth verify .")
     effort = f"{manifest.simulated:,} simulated, {manifest.reused:,} reused from the store"
+    effort += f", {manifest.checked:,} more to check the model" if manifest.checked else ""
     facts = {
         "Model": design.model,
         "Seed": None if design.seed is None else str(design.seed),

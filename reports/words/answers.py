@@ -1,5 +1,6 @@
 """The findings that open a report and make up the terminal's summary."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from ..lookup import Group, Lookup, grouped
 from ..rounding import percent, percents, rounded_together, span_of
 from ..text import capital, counted, named, sentences, strong, with_unit
 from .cautions import caution_line
-from .headlines import duel_headline, extreme, headline, job_tallies, leader_remark
+from .headlines import duel_headline, extreme, headline, job_tallies, leader_remark, no_effect_headline
 from .methods import warmup_sentence
 from .promises import guarantee, precision_sentence, selection_headline
 from .statements import (
@@ -43,7 +44,8 @@ def outline(look: Lookup) -> list[str]:
 def answers(look: Lookup, room: int) -> list[Answer]:
     """Once `room` sentences have been spent on detail, later measures get their headline alone."""
     about_measures = [*_compared(look), *_uncompared(look)]
-    made = [_selected(look, look.findings.selection)] if look.findings.selection else []
+    made = [*_without_effect(look)]
+    made += [_selected(look, look.findings.selection)] if look.findings.selection else []
     made += _job_selections(look)
     for position, answer in enumerate(about_measures[:MOST_ANSWERS]):
         room -= len(answer.findings)
@@ -61,6 +63,17 @@ def answers(look: Lookup, room: int) -> list[Answer]:
     return made
 
 
+def _without_effect(look: Lookup) -> Iterator[Answer]:
+    if found := look.details.no_effect:
+        shown = (look.estimate.get((found.identical[0][0], measure.name)) for measure in look.measures[:1])
+        is_all = len(found.identical[0]) == len(look.findings.scenarios)
+        yield Answer(
+            no_effect_headline(found),
+            [Finding(estimate_sentence(look, row)) for row in shown if row and is_all],
+            f"Check that the model uses {'them' if found.params[1:] else 'it'} before you rely on this.",
+        )
+
+
 def _selected(look: Lookup, selection: Selection) -> Answer:
     shown = [selection.best] if selection.best else selection.survivors[:MOST_FINDINGS]
     rows = [look.estimate[key] for name in shown if (key := (name, selection.measure)) in look.estimate]
@@ -73,7 +86,10 @@ def _selected(look: Lookup, selection: Selection) -> Answer:
 
 
 def _compared(look: Lookup) -> Iterator[Answer]:
-    for groups in look.topics[: MOST_ANSWERS + 1]:
+    differing = (
+        groups for groups in look.topics if not all(look.is_identical(row) for row in groups[0].rows)
+    )
+    for groups in itertools.islice(differing, MOST_ANSWERS + 1):
         yield _duel(look, groups) if groups[0].duel else _field(look, groups[0])
 
 

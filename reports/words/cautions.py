@@ -11,6 +11,10 @@ from ..text import capital, counted, listed, named, sentences, titled
 # From the gravest to the mildest.
 TITLES: dict[WarningCode, str] = {
     "job_failed": "a job failed",
+    "state_leak": "one replication affects the next",
+    "shared_seed": "two generators share a seed",
+    "fixed_seed": "a fixed seed",
+    "no_effect": "a param has no effect",
     "unstable": "does not settle",
     "identical_replications": "identical replications",
     "not_reproducible": "not reproducible",
@@ -28,11 +32,19 @@ TITLES: dict[WarningCode, str] = {
     "welch_with_crn": "Welch on paired runs",
     "crn_ineffective": "pairing did not help",
 }
-_ABOUT_THE_STUDY = frozenset({"job_failed", "not_reproducible"})
+_ABOUT_THE_STUDY = frozenset({"job_failed", "not_reproducible", "no_effect"})
 _HARMLESS = _ABOUT_THE_STUDY | {"crn_ineffective"}  # these cast no doubt on any one number
 _IN_OWN_SECTION = _ABOUT_THE_STUDY | {"selection_not_reached", "precision_not_reached"}
 _TOO_HOPEFUL = frozenset(
-    {"run_too_short", "initial_bias", "correlated_batches", "unequal_variances", "skewed"}
+    {
+        "fixed_seed",
+        "shared_seed",
+        "run_too_short",
+        "initial_bias",
+        "correlated_batches",
+        "unequal_variances",
+        "skewed",
+    }
 )
 ABOUT_COMPARISONS = frozenset({"welch_with_crn", "crn_ineffective", "unequal_variances", "unequal_windows"})
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from halfwidth.results.details import NoEffect
 from halfwidth.results.tables import Comparison, MeasureRow
 
 from ..document import Verdict
@@ -23,6 +24,8 @@ def headline(look: Lookup, group: Group) -> str:
     rows = [pair[0] for pair in group.pairs if pair[0].low is not None]
     if not rows:
         return f"No comparison of {look.subject(group.measure)} could be made."
+    if all(map(look.is_identical, rows)):
+        return f"{capital(look.subject(group.measure))} is exactly the same in all the scenarios compared."
     return sentences(_conclusion(look, group, rows), _unanswered(look, group))
 
 
@@ -193,6 +196,14 @@ def leader_remark(look: Lookup, group: Group) -> str:
         f"{strong(ranked[0].scenario)} has the {extreme(group.measure)} estimate of "
         f"{look.subject(group.measure)}, but these comparisons do not show that it is the best."
     )
+
+
+def no_effect_headline(found: NoEffect) -> str:
+    one, other = found.identical[0][:2]
+    is_pair = len(found.identical) == 1 and len(found.identical[0]) == 2
+    verb, them = ("have", "them") if found.params[1:] else ("has", "it")
+    who = named([one, other]) if is_pair else f"scenarios that differ only in {them}"
+    return f"{named(found.params)} {verb} no effect: {who} gave identical outputs in every replication."
 
 
 def duel_headline(groups: Sequence[Group]) -> str:

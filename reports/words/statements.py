@@ -77,6 +77,9 @@ def comparison_sentence(look: Lookup, group: Group, pair: Sequence[Comparison], 
         return f"{strong(row.scenario)} cannot be compared with {other} on {row.measure}: {why}."
     if group.plan == "best":
         return _against_the_best(look, group, row)
+    if look.is_identical(row):
+        other, subject = reference(row.against, group.measure), look.subject(group.measure)
+        return f"{strong(row.scenario)}: exactly the same as {other}{f' in {subject}' * alone}, in every run."
     said = _clear(look, group, row) if row.significant else _unclear(look, group, row, alone)
     dissent = [
         f"The {method_name(other.method)} method finds {'a' if other.significant else 'no'} clear difference."
@@ -144,6 +147,8 @@ def _against_the_best(look: Lookup, group: Group, row: Comparison) -> str:
 
 
 def _why_no_interval(look: Lookup, measure: str, scenarios: Sequence[str | float]) -> str:
+    if look.leaks:
+        return "one replication affects the next"
     if look.drifts(measure, scenarios):
         return "it keeps drifting, so it has no steady state"
     if scenarios[1:] and any(each.code == "unequal_windows" for each in look.warnings_about(measure, [])):
@@ -169,6 +174,8 @@ def risk_sentence(look: Lookup, row: Risk) -> str:
     where = "" if len(look.findings.scenarios) == 1 else f" of {strong(row.scenario)}"
     if row.estimate is None:
         return f"The runs{where} gave too few values to estimate the risk in {row.measure}."
+    if look.leaks:
+        return f"The risk in {row.measure} cannot be estimated: one replication affects the next."
     if look.drifts(row.measure, [row.scenario]):
         return f"In a run{where}, {row.measure} keeps drifting, so its risk depends on the run's length."
     shown = rounded(row.estimate, row.low, row.high)
@@ -192,6 +199,8 @@ def effect_sentence(look: Lookup, effect: Effect) -> str:
     measure = look.measure[effect.measure]
     change = f"{strong(effect.factors[0])} {step_of(effect)}"
     opening = f"Changing {change}" if effect.base is None else f"In {strong(effect.base)}, changing {change}"
+    if look.details.no_effect and effect.factors[0] in look.details.no_effect.params:
+        return f"{opening} has no effect at all."
     if not effect.significant:
         shown = rounded(effect.estimate, effect.low, effect.high)
         value = with_unit(shown.value, measure.unit)

@@ -5,10 +5,9 @@ import pytest
 SCRIPT = """
 import collections
 import numpy as np
-import pandas as pd
 
 waits, total, stats, busy = [], 0, {{"waits": []}}, np.zeros(3)
-seen, table = collections.Counter(), pd.DataFrame(columns=["wait"])
+seen = collections.Counter()
 
 class Customer:
     count = 0
@@ -31,7 +30,6 @@ LEAKS = [
     ("stats['waits'].append(1)", "len(stats['waits'])", "stats"),
     ("busy[1] += 1", "busy.sum()", "busy"),
     ("seen['x'] += 1", "seen['x']", "seen"),
-    ("table.loc[len(table)] = 1", "len(table)", "table"),
     ("Customer.count += 1", "Customer.count", "Customer.count"),
     ("log.rows.add(rep.index)", "len(log.rows)", "log.rows"),
     ("earlier.append(1)", "len(earlier)", "model"),

@@ -186,3 +186,18 @@ def test_memory_does_not_grow_with_the_runs(lab):
     """)
     megabytes = lab.run(spec, 40, workers=1).values()
     assert megabytes[-1] < megabytes[4] + 100
+
+
+@pytest.mark.parametrize("objects", [0, 20_000])
+def test_memory_does_not_grow_with_what_runs_leave_in_cycles(lab, objects):
+    """With many objects, the cycle grows old before the run ends."""
+    spec = lab.model(f"""
+        import numpy as np, psutil
+        def model():
+            world = [np.ones(2_500_000)]
+            world.append(world)
+            agents = [[] for _ in range({objects})]
+            return psutil.Process().memory_info().rss / 1e6
+    """)
+    megabytes = lab.run(spec, 80, workers=1).values()
+    assert max(megabytes) < megabytes[4] + 250

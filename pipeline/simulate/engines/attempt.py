@@ -2,21 +2,35 @@
 
 import time
 
-from ...errors import StudyError
+from ...errors import ModelError, StudyError
 from ..capture import Output
-from ..failure import describe, failure
+from ..failure import FailedAfterOthers, describe, failure
+from ..garbage import GarbageCollector
+from ..interrupts import raise_if_interrupted
 from ..loading.function import FunctionModel
-from .contract import Finished, Task
+from ..task import Task
+from .contract import Finished
+
+_garbage = GarbageCollector()
 
 
 def attempt(model: FunctionModel, task: Task, output: Output) -> Finished:
     """The model must be active."""
+    kind = ModelError if task.start != "shared" or model.is_unused else FailedAfterOthers
+    model.prepare(task)
     output.clear()
     started = time.perf_counter()
     try:
-        run = model.call(*task)
+        run = model.call(task)
     except (KeyboardInterrupt, StudyError):
         raise
     except BaseException as error:
-        raise failure(model.label, *task, describe(error, model.folder), output.tail()) from None
-    return Finished(run, time.perf_counter() - started, model.watch.news())
+        raise_if_interrupted()
+        problem = failure(model.label, *task[:2], describe(error, model.folder), output.tail(), kind)
+        vars(problem).update({"task": task} if kind is FailedAfterOthers else {})
+        raise problem from None
+    raise_if_interrupted()
+    seconds = time.perf_counter() - started
+    _garbage.after_replication()
+    keeps_state = task.is_check and task.start == "shared" and model.keeps_state()
+    return Finished(run, seconds, model.watch.news(), keeps_state)

@@ -1,7 +1,8 @@
 """The program of a worker process. It reads pickles on standard input and answers on standard output.
 
 In: a `Recipe`, then lists of tasks. Out: `READY`; then None once the model is loaded; then for each list a
-`Finished` for each task that was run, and None. An error takes the place of any answer, and is the last.
+`Finished` for each task that was run, and None. An error takes the place of any answer, and is the last. So
+does `USED`, for a task that needs a clean start in a process that has already run the model.
 """
 
 import faulthandler
@@ -14,30 +15,19 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
-from ...errors import HalfwidthError, ModelError
+from ...errors import HalfwidthError
 from ..capture import Output
-from ..failure import describe
+from ..interrupts import interrupts_noticed
 from ..loading.function import FunctionModel, Recipe
 from ..loading.imported import ImportedModel
+from ..loading.live import UnpickledModel
 from ..tracking.watch import Watch
 from .attempt import attempt
 from .contract import STINT
+from .forking import Forks, open_descriptors
 
 READY = b"halfwidth worker ready\n"
-
-
-class _Unpickled(FunctionModel):
-    def __init__(self, recipe: Recipe, pickled: bytes, watch: Watch) -> None:
-        super().__init__(recipe.label, recipe.cwd, watch)
-        self._recipe = recipe
-        try:
-            self.function = pickle.loads(pickled)
-        except Exception as error:
-            problem = describe(error, self.folder)
-            raise ModelError(f"The model {self.label} cannot be rebuilt in a worker:\n\n{problem}") from None
-
-    def recipe(self) -> Recipe:
-        return self._recipe
+USED = "used"
 
 
 def serve() -> None:
@@ -55,24 +45,35 @@ def _answer(requests: IO[bytes], answers: IO[bytes]) -> None:
     origin, watch = recipe.origin, Watch(Path.cwd())
     if recipe.mirrored:
         watch.record_misses()
+    inherited = open_descriptors()
     try:
-        if isinstance(origin, bytes):
-            _run(_Unpickled(recipe, origin, watch), requests, answers, output)
-        else:
-            _run(ImportedModel(origin, recipe.sources, watch), requests, answers, output)
+        model = (
+            UnpickledModel(recipe, origin, watch)
+            if isinstance(origin, bytes)
+            else ImportedModel(origin, recipe.sources, watch)
+        )
+        _run(model, requests, answers, output, inherited)
     except HalfwidthError as error:
         if recipe.mirrored:  # it may have failed for want of a file that can be sent
-            vars(error)["seen"] = watch.seen
+            vars(error).setdefault("seen", watch.seen)
         _send(answers, error)
 
 
-def _run(model: FunctionModel, requests: IO[bytes], answers: IO[bytes], output: Output) -> None:
+def _run(
+    model: FunctionModel, requests: IO[bytes], answers: IO[bytes], output: Output, inherited: set[int]
+) -> None:
     _send(answers, None)
-    with model.active():
+    forks: Forks | None = None
+    with interrupts_noticed(), model.active():
         while True:
             tasks, started = pickle.load(requests), time.perf_counter()
             for task in tasks:
-                _send(answers, attempt(model, task, output))
+                if task.start != "shared" and model.has_run:
+                    return _send(answers, USED)
+                if task.start == "isolated":
+                    forks = forks or Forks(model, output, inherited)
+                is_forked = task.start == "isolated" and forks and forks.are_safe
+                _send(answers, forks.attempt(task) if forks and is_forked else attempt(model, task, output))
                 if time.perf_counter() - started > STINT:
                     break
             _send(answers, None)

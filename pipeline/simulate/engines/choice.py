@@ -12,8 +12,10 @@ from ..loading.command import CommandModel
 from ..loading.function import FunctionModel
 from ..spec import Execution
 from .contract import Caller, Engine
+from .forking import HAS_FORK
 from .local import PooledEngine, ThriftyEngine
 from .program import ProgramWorker
+from .standby import StandbyEngine
 
 
 def open_engine(model: Model, execution: Execution, caller: Caller) -> Engine:
@@ -30,12 +32,23 @@ def open_engine(model: Model, execution: Execution, caller: Caller) -> Engine:
     if isinstance(model, CommandModel):
         return PooledEngine(lambda: ProgramWorker(model, timeout, alone=workers == 1), workers, caller)
     assert isinstance(model, FunctionModel)
-    if timeout or (execution.workers or 1) > 1 or (execution.workers is None and _needs_shelter(model)):
+    if execution.needs_workers or (execution.workers is None and _needs_shelter(model)):
         from .process import ProcessWorker
 
         recipe = model.recipe()
         return PooledEngine(lambda: ProcessWorker(recipe, timeout), workers, caller)
     return ThriftyEngine(model, workers, caller)
+
+
+def open_standby(model: Model, caller: Caller) -> Engine | None:
+    """For a function that no worker can load, where the system allows it."""
+    if not (isinstance(model, FunctionModel) and HAS_FORK):
+        return None
+    try:
+        model.recipe()
+    except KeyMistake:
+        return StandbyEngine(model, caller)
+    return None
 
 
 def usable_cores() -> int:

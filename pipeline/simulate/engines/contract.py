@@ -4,10 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from ...recording.run import Run
-from ..setting import Setting
+from ..task import Task
 from ..tracking.seen import Seen
-
-Task = tuple[Setting, int]
 
 TICK = 0.1  # seconds between reports of progress
 STINT = 0.4  # seconds after which a worker hands back the tasks that it has not begun
@@ -17,6 +15,7 @@ class Finished(NamedTuple):
     run: Run
     seconds: float
     seen: Seen | None  # what the model newly used
+    keeps_state: bool = False  # for a check: whether the model may differ from how it was loaded
 
 
 class Caller(NamedTuple):

@@ -7,10 +7,12 @@ from functools import cached_property
 
 from ...errors import KeyMistake
 from ..capture import captured
+from ..interrupts import interrupts_noticed
 from ..loading.function import FunctionModel, Recipe, exit_refused
+from ..task import Task
 from ..tracking.watch import OUR_THREADS
 from .attempt import attempt
-from .contract import TICK, Caller, Task, Worker
+from .contract import TICK, Caller, Worker
 from .pool import Pool
 
 _CHUNK_SECONDS = 0.1
@@ -47,6 +49,8 @@ class ThriftyEngine:
         self._closed = threading.Event()
 
     def run(self, tasks: Sequence[Task], expected: int) -> None:
+        if tasks[0].start != "shared":
+            self._pool.grow(min(self._workers, len(tasks) + expected))
         self._pool.add(tasks)
         while self._pool.waiting and not self._pool.size and not self._repays(expected):
             self._run_here()
@@ -70,7 +74,7 @@ class ThriftyEngine:
             )
             self._lookout.start()
         until = time.perf_counter() + TICK
-        with captured() as output, self._model.active(), exit_refused():
+        with interrupts_noticed(), captured() as output, self._model.active(), exit_refused():
             while time.perf_counter() < until or not self._count:
                 if (task := self._pool.take()) is None:
                     return
@@ -118,5 +122,6 @@ class ThriftyEngine:
     def _make_worker(self) -> Worker:
         from .process import ProcessWorker
 
-        assert isinstance(self._recipe, Recipe)
+        if isinstance(self._recipe, KeyMistake):
+            raise self._recipe
         return ProcessWorker(self._recipe, timeout=None)

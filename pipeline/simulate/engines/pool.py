@@ -6,8 +6,9 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from queue import SimpleQueue
 
+from ..task import Task
 from ..tracking.watch import OUR_THREADS
-from .contract import TICK, Caller, Finished, Task, Worker
+from .contract import TICK, Caller, Finished, Worker
 
 _Inbox = SimpleQueue[list[Task] | None]
 _LARGEST_CHUNK = 2000
@@ -80,7 +81,10 @@ class Pool:
             # Chunks shrink towards the end, so that the workers finish together.
             share = math.ceil(len(self._backlog) / (2 * self.size))
             count = max(min(share, int(self._chunk_seconds / self._pace), _LARGEST_CHUNK), 1)
-            self._idle.popleft().put([self._backlog.popleft() for _ in range(count)])
+            chunk = [self._backlog.popleft() for _ in range(count)]
+            if self._backlog and self._backlog[0].is_check and not chunk[-1].is_check:
+                chunk.append(self._backlog.popleft())  # as a worker's first task it would show nothing
+            self._idle.popleft().put(chunk)
         if self._error or (not self._backlog and len(self._idle) == self.size):
             self._settled.set()
         else:

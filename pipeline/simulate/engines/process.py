@@ -20,20 +20,26 @@ from ..failure import WorkerDied, ending, failure, timed_out, without_our_frames
 from ..group import ProcessGroup, single_threaded
 from ..loading.function import Recipe
 from ..loading.pickling import pickled_values
+from ..task import Task
 from ..tracking.places import is_installed
 from ..tracking.watch import OUR_THREADS
-from .child import READY, serve
-from .contract import Finished, Task
+from .child import READY, USED, serve
+from .contract import Finished
 
 _BOOT = (
     f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from {serve.__module__} import serve; serve()"
 )
 
 
+def _hash_seed() -> str:
+    """The same in every worker, so that a set of strings has one order in all of them."""
+    return os.environ.get("PYTHONHASHSEED") or "0"
+
+
 class ProcessWorker:
     def __init__(self, recipe: Recipe, timeout: float | None) -> None:
         self._recipe, self._timeout = recipe, timeout
-        self._group = ProcessGroup(single_threaded())
+        self._group = ProcessGroup({**single_threaded(), "PYTHONHASHSEED": _hash_seed()})
         self._stopped = threading.Event()
         self._process: subprocess.Popen[bytes] | None = None
         self._output: IO[bytes] | None = None
@@ -44,6 +50,11 @@ class ProcessWorker:
         self._path = sorted(map(os.path.abspath, sys.path), key=lambda entry: not is_installed(entry))
 
     def start(self) -> None:
+        self._start_process()
+        if self._timeout:
+            threading.Thread(target=self._keep_time, name=f"{OUR_THREADS}-timeout", daemon=True).start()
+
+    def _start_process(self) -> None:
         try:
             self._output = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (closed with the worker)
             self._process = self._group.start(
@@ -58,8 +69,6 @@ class ProcessWorker:
         self._requests = cast(IO[bytes], self._process.stdin)
         self._answers = cast(IO[bytes], self._process.stdout)
         self._send(pickle.dumps(self._recipe))
-        if self._timeout:
-            threading.Thread(target=self._keep_time, name=f"{OUR_THREADS}-timeout", daemon=True).start()
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
         if not self._loaded:
@@ -74,6 +83,9 @@ class ProcessWorker:
                 if (finished := self._receive(task)) is None:
                     return
                 self._began = None
+                if finished == USED:
+                    self._end_process()
+                    return self._start_process()
                 yield finished
         finally:
             self._began = None
@@ -83,12 +95,17 @@ class ProcessWorker:
         self._group.close()
 
     def close(self) -> None:
+        self._end_process()
+        self.stop()
+
+    def _end_process(self) -> None:
         if self._process and self._loaded and not self._stopped.is_set():
             # It may end by itself, so that files which the model holds open are flushed.
             with suppress(OSError, subprocess.TimeoutExpired):
                 self._requests.close()
                 self._process.wait(1)
-        self.stop()
+        self._group.end()
+        self._loaded = False
         pipes = (self._requests, self._answers) if self._process else ()
         for file in filter(None, (*pipes, self._output)):
             with suppress(OSError):
@@ -115,11 +132,11 @@ class ProcessWorker:
         self._group.close()
         label, output = self._recipe.label, without_our_frames(last_lines(self._output))
         if self._late:
-            return timed_out(label, *task, self._timeout, output)
+            return timed_out(label, *task[:2], self._timeout, output)
         problem = (
             f"Its process {ending(self._process.returncode)}{'' if self._loaded else ' while starting'}."
         )
-        return failure(label, *task, problem, output, WorkerDied)
+        return failure(label, *task[:2], problem, output, WorkerDied)
 
     def _keep_time(self) -> None:
         assert self._timeout

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from ..group import ProcessGroup, single_threaded
 from ..loading.command import CommandModel
-from .contract import STINT, Finished, Task
+from ..task import Task
+from .contract import STINT, Finished
 
 
 class ProgramWorker:
@@ -24,7 +25,7 @@ class ProgramWorker:
             if started - first > STINT:
                 return
             with tempfile.TemporaryFile(buffering=0) as errors:
-                run = self._model.run_in(self._group, *task, self._timeout, errors)
+                run = self._model.run_in(self._group, *task[:2], self._timeout, errors)
             yield Finished(run, time.perf_counter() - started, None)
 
     def stop(self) -> None:

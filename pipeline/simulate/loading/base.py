@@ -22,6 +22,9 @@ class Model(ABC):
     seen: Seen  # the same, and what running it in this process has used since
     identity: Mapping[str, str] = {}  # digests of what defines it, other than files
 
+    def leaked(self) -> None:  # noqa: B027 (a program keeps nothing in this process)
+        """Called once a check has shown that its replications left state in the processes that ran them."""
+
     @abstractmethod
     def run(self, setting: Setting, index: int) -> Run:
         """One replication, here and now. Exceptions and prints pass through."""

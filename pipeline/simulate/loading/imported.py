@@ -15,15 +15,19 @@ from ...recording.run import Run
 from ..call import ModelFunction
 from ..capture import captured
 from ..failure import describe, with_output
-from ..setting import Setting
+from ..interrupts import interrupts_noticed
+from ..seeding import numba_random
+from ..seeding.generators import add_reachable, module_roots, seed_generators
 from ..spec import FileFunction, ModuleFunction
-from ..streams import seed_globals
+from ..streams import Origin, seed_globals
+from ..task import Task
 from ..tracking.digests import digest_path
 from ..tracking.places import is_installed
 from ..tracking.seen import Seen
 from ..tracking.watch import Watch
 from .function import FunctionModel, Recipe, exit_refused
 from .imports import LocalModules
+from .pickling import state_digest
 
 
 class ImportedModel(FunctionModel):
@@ -38,6 +42,11 @@ class ImportedModel(FunctionModel):
         self._bundled = isinstance(spec, ModuleFunction) and spec.module.startswith("halfwidth.")
         self._callers_path = tuple(map(str, sys.path))
         self.local = LocalModules(self.folder, self.watch, sources)
+        self.generators = self.local.state.generators
+        self.local.state.after_import = self._find_generators
+        self._origin: Origin | None = None  # of the latest replication
+        self._seeded = 0  # generators
+        self._has_leaked = False
         started = time.perf_counter()
         self.function = self._function_in(self._import())
         self.load_seconds = time.perf_counter() - started
@@ -45,19 +54,42 @@ class ImportedModel(FunctionModel):
         self.loaded = self.seen.copy()
         self._watch_named(self.local.texts)
 
-    def call(self, setting: Setting, index: int) -> Run:
-        if (names := self.local.state.begin(setting, index)) and not self.seen.restored.issuperset(names):
-            self.watch.add(Seen(restored=set(names)))
-        run = super().call(setting, index)
-        run.seeded |= bool(self.local.state.generators)
-        return run
+    def call(self, task: Task) -> Run:
+        self._restore()
+        self._origin = task.origin
+        return super().call(task)
+
+    def keeps_state(self) -> bool:
+        self._restore()
+        return not self._bundled and super().keeps_state()
+
+    def leaked(self) -> None:
+        super().leaked()
+        self._has_leaked = self.has_run
 
     def recipe(self) -> Recipe:
         return Recipe(self.label, self._spec, self.cwd, self._callers_path, dict(self.local.sources))
 
     def is_current(self) -> bool:
         """Whether all that it has read, and may still hold in memory, is as it was."""
-        return self.local.is_current() and self.seen.is_current(self.cwd)
+        return self.local.is_current() and self.seen.is_current(self.cwd) and not self._has_leaked
+
+    def _restore(self) -> None:
+        if (names := self.local.state.restore()) and not self.seen.restored.issuperset(names):
+            self.watch.add(Seen(restored=set(names)))
+
+    def _state_digest(self) -> str | None:
+        own = (self.function, list(self.local.state.modules.values()), self._package_modules())
+        return None if self._bundled else state_digest(own, self.seeds.package)
+
+    def _find_generators(self) -> None:
+        """A module that is imported in the middle of a replication has its generators seeded for that one."""
+        modules = [*self.local.state.modules.values(), *self._package_modules()]
+        own = {id(vars(module)) for module in modules}
+        add_reachable(self.generators, module_roots(modules), lambda variables: id(variables) in own)
+        if self._origin:
+            seed_generators(dict(list(self.generators.items())[self._seeded :]), self._origin)
+        self._seeded = len(self.generators)
 
     def _own_modules(self) -> AbstractContextManager[None]:
         return nullcontext() if self._bundled else self.local.active()
@@ -69,12 +101,18 @@ class ImportedModel(FunctionModel):
         )
         if not self._bundled:
             importlib.invalidate_caches()
-        with captured() as output:
+        was_imported = name.partition(".")[0] in sys.modules
+        with interrupts_noticed(), captured() as output:
             try:
                 with self.active(), exit_refused():
                     # What a module draws as it is imported is then the same in each worker.
                     seed_globals(0, None, 0)
+                    numba_random.seed((0, None, 0))
                     module = importlib.import_module(name)
+                    if name not in self.local.state.modules:
+                        self._adopt_package(name)
+                        self._find_generators()
+                        self.may_be_used |= was_imported and not self._bundled
             except KeyboardInterrupt:
                 raise
             except BaseException as error:

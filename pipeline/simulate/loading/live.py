@@ -2,15 +2,34 @@
 
 import functools
 import inspect
+import pickle
 import sys
+from collections.abc import Mapping
 from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any, NamedTuple
 
-from ...errors import KeyMistake
+from ...errors import KeyMistake, ModelError
 from ..call import ModelFunction
-from ..tracking.places import is_library_name
+from ..failure import describe
+from ..seeding.generators import Generators, add_reachable, is_generator, module_roots, reachable
+from ..tracking.places import is_installed, is_library_name, is_users_module
 from ..tracking.seen import Seen
+from ..tracking.watch import Watch
 from .function import FunctionModel, Recipe
 from .pickling import Portrait, pickled
+from .state import ModuleState
+
+
+class _Snapshot(NamedTuple):
+    """A function as it was handed over, before it ran."""
+
+    content: bytes | Exception  # the pickle, or why there is none
+    digest: str | None
+
+
+_MOST_REMEMBERED = 8
+_before_leak: dict[str, _Snapshot] = {}  # by the state in which a study with a leak left the function
 
 
 class LiveModel(FunctionModel):
@@ -19,32 +38,115 @@ class LiveModel(FunctionModel):
     def __init__(self, function: ModelFunction) -> None:
         if not callable(function):
             raise KeyMistake(("model",), f"a {type(function).__name__} is not a function.")
-        inner = function
-        while isinstance(inner, functools.partial):
-            inner = inner.func
+        inner = _without_partials(function)
         file = _defining_file(inner)
         name = getattr(inner, "__name__", type(inner).__name__)
         super().__init__(name, file.parent if file else Path.cwd())
         self.function = function
+        self._adopt_package(getattr(inner, "__module__", None))
         portrait = Portrait(function)
         self.may_end_process = portrait.may_end_process
         self.watch.add(Seen(imports=portrait.imports | portrait.lazy_imports))
         self.loaded = self.seen.copy()
         self._watch_named(portrait.texts)
+        self._variables = ModuleState(self._find_generators())
+        earlier = _before_leak.get(self._state_digest() or "") if _before_leak else None
+        self.may_be_used |= bool(earlier or self.seeds.package)
+        self._snapshot = earlier or _Snapshot(self._pickled(), portrait.digest)
         # A module of the user's that is imported inside the function is not in the portrait.
         self.pinned = bool(file and portrait.digest) and all(map(is_library_name, portrait.lazy_imports))
         if self.pinned:
-            self.identity = {f"the function {name}": str(portrait.digest)}
+            self.identity = {f"the function {name}": str(self._snapshot.digest)}
 
     def recipe(self) -> Recipe:
-        try:
-            return Recipe(self.label, pickled(self.function), self.cwd, tuple(map(str, sys.path)))
-        except Exception as error:  # pickling runs the user's code, which may raise anything
+        if isinstance(content := self._snapshot.content, Exception):
             raise KeyMistake(
                 ("model",),
-                f"{self.label} cannot be sent to another process ({error}). Create that object inside the "
+                f"{self.label} cannot be sent to another process ({content}). Create that object inside the "
                 "function, name the model as file.py:function, or run with workers: 1 and no timeout.",
-            ) from None
+            )
+        return Recipe(self.label, content, self.cwd, tuple(map(str, sys.path)))
+
+    def leaked(self) -> None:
+        """These are the caller's own objects, which its next study must not take for the model as loaded."""
+        super().leaked()
+        self._variables.restore()
+        if self.has_run and (left := self._state_digest()):
+            _before_leak[left] = self._snapshot
+            if len(_before_leak) > _MOST_REMEMBERED:
+                del _before_leak[next(iter(_before_leak))]
+
+    def _pickled(self) -> bytes | Exception:
+        try:
+            return pickled((self.function, self.generators))
+        except Exception as error:  # pickling runs the user's code, which may raise anything
+            return error
+
+    def _is_own(self, variables: Mapping[str, Any]) -> bool:
+        name, file = str(variables.get("__name__")), variables.get("__file__")
+        if name == "__main__" or self._is_in_package(variables):
+            return True
+        return not is_installed(file) if isinstance(file, str) else name not in sys.modules
+
+    def _find_generators(self) -> dict[str, Any]:
+        """Gives them the places that they would have in a model named by its file. Returns its modules."""
+        wanted: dict[int, Any] = {}
+        modules: dict[str, Any] = {}
+        for _, value in reachable([("function:", self.function)], self._is_own):
+            if is_generator(value):
+                wanted[id(value)] = value
+            elif (module := _module_of(value)) and self._is_own(vars(module)):
+                modules.setdefault(str(vars(module).get("__name__")), module)
+        found: Generators = {}
+        if wanted and not self.seeds.package:
+            users = {n: m for n, m in sys.modules.copy().items() if is_users_module(n, m)} | modules
+            found = {at: one for at, one in ModuleState(users).generators.items() if id(one) in wanted}
+            add_reachable(found, module_roots(users.values()), self._is_own, only=wanted)
+        add_reachable(found, module_roots(self._package_modules()), self._is_own)
+        add_reachable(found, [("function:", self.function)], self._is_own, only=wanted)
+        self.generators = found
+        return modules
+
+
+class UnpickledModel(FunctionModel):
+    """A live function in a worker."""
+
+    def __init__(self, recipe: Recipe, content: bytes, watch: Watch) -> None:
+        super().__init__(recipe.label, recipe.cwd, watch)
+        self._recipe = recipe
+        try:
+            self.function, sent = pickle.loads(content)
+        except Exception as error:
+            problem = describe(error, self.folder)
+            raise ModelError(f"The model {self.label} cannot be rebuilt in a worker:\n\n{problem}") from None
+        # An installed package is imported here, not sent, so its generators are others than those in the pickle.
+        self._adopt_package(getattr(_without_partials(self.function), "__module__", None))
+        add_reachable(self.generators, module_roots(self._package_modules()), self._is_in_package)
+        self.generators = sent | self.generators
+
+    def recipe(self) -> Recipe:
+        return self._recipe
+
+
+class _Namespace:
+    """Stands for the module of a function, which need not be in `sys.modules`."""
+
+    def __init__(self, variables: dict[str, Any]) -> None:
+        self.__dict__ = variables
+
+
+def _module_of(value: object) -> object | None:
+    if type(value) is FunctionType:
+        return _Namespace(value.__globals__)
+    if issubclass(type(value), type):
+        return sys.modules.get(str(value.__module__))
+    return value if type(value) is ModuleType else None
+
+
+def _without_partials(function: ModelFunction) -> ModelFunction:
+    while isinstance(function, functools.partial):
+        function = function.func
+    return function
 
 
 def _defining_file(function: ModelFunction) -> Path | None:

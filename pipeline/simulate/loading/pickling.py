@@ -1,18 +1,21 @@
 """Pickles a live function together with the user's code that it uses, as they are in memory."""
 
 import functools
+import hashlib
 import io
+import pickle
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib.machinery import EXTENSION_SUFFIXES
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
 import cloudpickle
 
+from ..seeding.generators import GLOBAL_GENERATORS, is_generator
 from ..tracking.code import imported_by, may_end_process, texts_in
-from ..tracking.digests import digest_bytes
 from ..tracking.places import is_users_module
 
 _CACHED = type(functools.cache(len))
@@ -37,18 +40,17 @@ class Portrait:
     """A digest of a function's code and of every value that it can reach."""
 
     def __init__(self, function: object) -> None:
-        buffer = io.BytesIO()
-        painter = _Painter(buffer)
-        try:
-            with _users_modules_by_value():
-                painter.dump(function)
-        except Exception:  # pickling runs the user's code, which may raise anything
-            painter.complete = False
-        self.digest = digest_bytes(buffer.getvalue()) if painter.complete else None
+        painter = _Painter()
+        self.digest = painter.digest_of(function)
         self.imports = painter.imports
         self.lazy_imports = {name for code in painter.code for name in imported_by(code)}
         self.texts = {text for code in painter.code for text in texts_in(code)}
         self.may_end_process = any(map(may_end_process, painter.code))
+
+
+def state_digest(value: object, package: str | None) -> str | None:
+    """Changes with any value that it reaches in the user's code or in `package`. None if that cannot be told."""
+    return _StatePainter(package).digest_of(value)
 
 
 def _is_users(name: str | None) -> bool:
@@ -63,8 +65,15 @@ def _cache_again(function: Callable[..., object], parameters: dict[str, Any]) ->
     return functools.lru_cache(**parameters)(function)
 
 
+def _global_generator(name: str) -> object:
+    return GLOBAL_GENERATORS[name]
+
+
 class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, item: Any) -> Any:
+        for name, generator in GLOBAL_GENERATORS.items():
+            if item is generator:  # a copy would not be seeded
+                return _global_generator, (name,)
         if type(item) is _CACHED and _is_users(item.__module__):  # it would go by name, which a worker lacks
             return _cache_again, (item.__wrapped__, item.cache_parameters())
         return super().reducer_override(item)
@@ -73,20 +82,36 @@ class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
 class _Painter(cloudpickle.Pickler):  # type: ignore[misc]
     """Its output is never unpickled. It leaves out what would differ from one process to the next."""
 
-    def __init__(self, buffer: io.BytesIO) -> None:
-        super().__init__(buffer)
+    package: str | None = None
+
+    def __init__(self) -> None:
+        self._hash = hashlib.sha256()
+        super().__init__(
+            SimpleNamespace(write=lambda part: self._hash.update(pickle.PickleBuffer(part).raw()))
+        )
         self.complete = True
         self.imports: set[str] = set()
         self.code: list[CodeType] = []
 
+    def digest_of(self, value: object) -> str | None:
+        try:
+            with _users_modules_by_value(self.package), warnings.catch_warnings(action="ignore"):
+                self.dump(value)
+        except Exception:  # pickling runs the user's code, which may raise anything
+            return None
+        return self._hash.hexdigest()[:16] if self.complete else None
+
     def reducer_override(self, item: Any) -> Any:
+        if is_generator(item) or any(item is known for known in GLOBAL_GENERATORS.values()):
+            # Each replication seeds it, so its state decides nothing.
+            return str, (type(getattr(item, "bit_generator", item)).__name__,)
         if isinstance(item, CodeType):
             return self._paint_code(item)
         module = item.__name__ if isinstance(item, ModuleType) else getattr(item, "__module__", "")
         if _is_users(module) and _is_compiled(sys.modules.get(module)):
             self.complete = False
         if isinstance(item, ModuleType | type | FunctionType | _CACHED):
-            if not _is_users(module):
+            if not _is_users(module) and module.partition(".")[0] != self.package:
                 self.imports.add(module.partition(".")[0])
             elif isinstance(item, type):
                 members = {name: value for name, value in vars(item).items() if name != "_abc_impl"}
@@ -110,13 +135,33 @@ class _Painter(cloudpickle.Pickler):  # type: ignore[misc]
         return str, ((code.co_code, constants, code.co_names, code.co_varnames, code.co_freevars, shape),)
 
 
+class _StatePainter(_Painter):
+    """For comparing a function with itself later on, in one process."""
+
+    def __init__(self, package: str | None) -> None:
+        super().__init__()
+        self.package = package
+
+    def reducer_override(self, item: Any) -> Any:
+        if isinstance(item, CodeType):
+            return str, (item.co_name,)
+        if type(item) is _CACHED:
+            is_own = _is_users(item.__module__) or item.__module__.partition(".")[0] == self.package
+            return str, ("",), (item.cache_info().misses, item.__wrapped__) if is_own else None
+        painted = super().reducer_override(item)
+        if isinstance(item, type) and isinstance(painted, tuple) and painted[0] is str:
+            for added_by_python in ("__slotnames__", "__annotations__"):
+                painted[2][1].pop(added_by_python, None)
+        return painted
+
+
 @contextmanager
-def _users_modules_by_value() -> Iterator[None]:
+def _users_modules_by_value(package: str | None = None) -> Iterator[None]:
     already = cloudpickle.list_registry_pickle_by_value()
     modules = [
         module
         for name, module in sys.modules.copy().items()
-        if is_users_module(name, module)
+        if (is_users_module(name, module) or name == package)
         and module.__name__ == name
         and name not in already
         and not _is_compiled(module)

@@ -1,6 +1,7 @@
-"""Puts back what a replication changed in the user's modules, so that none sees another's leftovers.
+"""Puts back the plain variables that a replication changed in the user's modules.
 
-A generator is seeded afresh instead: put back, it would give every replication the same draws.
+The search is not complete, and the checks catch what it misses. It costs far less than isolation, and it also
+covers a variable that matters in so few replications that a check would not see it.
 """
 
 import random
@@ -16,8 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..setting import Setting
-from ..streams import OwnGenerator, seed_own
+from ..seeding.generators import GLOBAL_GENERATORS, Generators
 
 # These bound the cost of a check, which is made before every replication.
 _WIDE = 100  # a container with more items is not searched for further containers
@@ -36,23 +36,20 @@ class _Kept(NamedTuple):
 class ModuleState:
     """The variables of the user's modules, and what those hold, as importing left them."""
 
-    def __init__(self) -> None:
-        self.generators: dict[str, OwnGenerator] = {}  # by where they are
-        self._kept: dict[int, _Kept] = {}
-        self._modules: dict[str, ModuleType] = {}
+    def __init__(self, modules: Mapping[str, Any] | None = None) -> None:
+        self.generators: Generators = {}  # their places are part of their seeds, and so of stored runs
+        self.modules = dict(modules or {})
+        self.after_import: Callable[[], None] = lambda: None
         self._depth = 0
-        self._origin: tuple[int, str | None, int] | None = None
+        self._search()
 
-    def begin(self, setting: Setting, index: int) -> list[str]:
-        """Readies the modules for a replication, and gives the names of what had to be put back."""
+    def restore(self) -> list[str]:
+        """Gives the names of what had to be put back."""
         names = []
         for kept in self._kept.values():
             if changes := kept.changes():
                 kept.restore()
                 names += changes
-        self._origin = setting.seed, setting.stream_scope, index
-        for place, generator in self.generators.items():
-            seed_own(generator, *self._origin, place)
         return names
 
     @contextmanager
@@ -64,23 +61,23 @@ class ModuleState:
             yield
         finally:
             self._depth -= 1
-        self._modules[module.__name__] = module
-        if self._depth:
-            return
-        self._kept = {}
-        for place, value, kept in _walk(self._modules):
+        self.modules[module.__name__] = module
+        if not self._depth:
+            self._search()
+            self._kept |= changed
+            self.after_import()
+
+    def _search(self) -> None:
+        self._kept: dict[int, _Kept] = {}
+        for place, value, kept in _walk(self.modules):
             if kept:
                 self._kept[id(value)] = kept
-            elif not any(value is known for known in self.generators.values()):
-                self._add_generator(place, value)
-        self._kept |= changed
-
-    def _add_generator(self, place: str, generator: OwnGenerator) -> None:
-        while place in self.generators:  # the items of a container share its name
-            place += "+"
-        self.generators[place] = generator
-        if self._origin:
-            seed_own(generator, *self._origin, place)
+            elif not any(
+                value is known for known in (*self.generators.values(), *GLOBAL_GENERATORS.values())
+            ):
+                while place in self.generators:  # the items of a container share its name
+                    place += "+"
+                self.generators[place] = value
 
 
 def _walk(modules: Mapping[str, ModuleType]) -> Iterator[tuple[str, Any, _Kept | None]]:
@@ -175,9 +172,6 @@ def _keep_content(name: str, value: Any) -> _Kept | None:
     if kind is np.ndarray and value.flags.writeable and value.nbytes <= _LARGE_ARRAY:
         content = value.tobytes()
         return kept(lambda: value.tobytes() == content, partial(np.copyto, value, value.copy()))
-    if kind.__name__ == "DataFrame" and kind.__module__.startswith("pandas"):
-        table = value.copy(deep=False)
-        return kept(lambda: value.shape == table.shape, lambda: value.__init__(table.copy()))
     return None
 
 

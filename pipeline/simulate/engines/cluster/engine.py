@@ -15,7 +15,8 @@ from ...failure import WorkerDied, failure
 from ...loading.base import Model
 from ...loading.pickling import pickled_values
 from ...spec import Execution
-from ..contract import Caller, Finished, Task
+from ...task import Task
+from ..contract import Caller, Finished
 from ..pool import Pool
 from .connection import connected
 from .parcel import Packer, Parcel
@@ -126,7 +127,7 @@ class _Slot:
             reply: Reply | None = future.result()
         except KilledWorker:
             raise failure(
-                self._label, *tasks[0], "Several Dask workers died at this or a later replication."
+                self._label, *tasks[0][:2], "Several Dask workers died at this or a later replication."
             ) from None
         except Exception as error:
             raise _lost(error) from None

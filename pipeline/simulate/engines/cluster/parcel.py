@@ -16,11 +16,11 @@ from ...loading.command import CommandModel
 from ...loading.function import FunctionModel, Recipe
 from ...loading.imported import ImportedModel
 from ...spec import Command, Execution
+from ...task import Task
 from ...tracking.digests import digest_file_names, digest_path, entries
 from ...tracking.packages import package_versions
 from ...tracking.places import files_under, is_installed, is_library_name
 from ...tracking.seen import Seen
-from ..contract import Task
 
 MOST_BYTES = 512 * 2**20
 
@@ -58,7 +58,7 @@ class Packer:
 
     def for_tasks(self, tasks: Sequence[Task]) -> Parcel:
         if isinstance(self._model, CommandModel):
-            files = {file for task in tasks for file in self._model.arguments(*task)[1]}
+            files = {file for task in tasks for file in self._model.arguments(*task[:2])[1]}
             self._model.account_for(files)
             self._pack(_with_contents(files) if self.parcel.mirrored else ())
         return self.parcel

@@ -13,8 +13,9 @@ from pathlib import Path
 from ....errors import HalfwidthError, KeyMistake, ModelError
 from ...loading.command import CommandModel
 from ...spec import Command
+from ...task import Task
 from ...tracking.seen import Seen
-from ..contract import Finished, Task, Worker
+from ..contract import Finished, Worker
 from ..process import ProcessWorker
 from ..program import ProgramWorker
 from .mirror import Mirror

@@ -1,0 +1,163 @@
+"""Runs each replication in a fork of a process that has loaded the model and never runs it."""
+
+import gc
+import importlib
+import io
+import os
+import pickle
+import stat
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any, NoReturn
+
+from ...errors import HalfwidthError
+from ..capture import Output, flush_c_streams
+from ..failure import WorkerDied, ending, failure, without_our_frames
+from ..loading.function import FunctionModel
+from ..task import Task
+from ..tracking.places import is_installed
+from .attempt import attempt
+from .contract import Finished
+
+HAS_FORK = sys.platform == "linux"  # macOS has it too, but its system libraries do not survive one
+_HARMLESS_THREADS = ("jemalloc_bg_thd",)  # PyArrow's allocator
+
+
+def open_descriptors() -> set[int]:
+    numbers = (int(entry.name) for entry in Path("/proc/self/fd").iterdir()) if HAS_FORK else ()
+    return {number for number in numbers if _mode(number)}
+
+
+def reading_positions(descriptors: Iterable[int]) -> dict[int, int]:
+    """For those that are files open for reading alone."""
+    files = (number for number in descriptors if stat.S_ISREG(_mode(number)) and _is_read_only(number))
+    return {number: os.lseek(number, 0, os.SEEK_CUR) for number in files}
+
+
+class Forks:
+    """The model must be active. `inherited` are the descriptors that were open before it was loaded."""
+
+    def __init__(self, model: FunctionModel, output: Output, inherited: set[int]) -> None:
+        self._model, self._output, self._inherited = model, output, inherited
+        self._tried: set[str] = set()
+        self._survey()
+
+    def attempt(self, task: Task) -> Finished:
+        self._model.prepare(task)
+        news, modules = self._model.watch.news(), set(sys.modules)
+        reading, writing = os.pipe()
+        child = fork()
+        if not child:
+            os.close(reading)
+            exit_after(lambda: self._answer(task, os.fdopen(writing, "wb"), modules))
+        os.close(writing)
+        with os.fdopen(reading, "rb") as pipe:
+            try:
+                answer, imported = pickle.load(pipe)
+            except (EOFError, pickle.UnpicklingError):
+                answer = None
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        for descriptor, position in self._positions.items():  # a fork shares these with its parent
+            os.lseek(descriptor, position, os.SEEK_SET)
+        if answer is None:
+            output = without_our_frames(self._output.tail())
+            raise failure(self._model.label, *task[:2], f"Its process {ending(status)}.", output, WorkerDied)
+        if isinstance(answer, HalfwidthError):
+            raise answer
+        self._import(imported)
+        finished: Finished = answer
+        if news and finished.seen:
+            news.update(finished.seen)
+        return finished._replace(seen=news or finished.seen)
+
+    def _answer(self, task: Task, pipe: IO[bytes], modules: set[str]) -> None:
+        answer: object
+        try:
+            answer = attempt(self._model, task, self._output)
+        except HalfwidthError as error:
+            answer = error
+            vars(error)["seen"] = self._model.watch.seen
+        self._flush()
+        new = [name for name in list(sys.modules) if name not in modules]
+        pickle.dump((answer, [name for name in new if _is_library(sys.modules.get(name))]), pipe)
+        pipe.flush()
+
+    def _import(self, names: list[str]) -> None:
+        """A library that the model imports as it runs would otherwise be imported in every fork."""
+        if wanted := [name for name in names if name not in self._tried]:
+            self._tried.update(wanted)
+            for name in wanted:
+                with suppress(Exception):  # the fork imports it if it must
+                    importlib.import_module(name)
+            self._survey()
+
+    def _survey(self) -> None:
+        """A fork lacks other threads, and shares sockets and pipes."""
+        modes = {number: _mode(number) for number in open_descriptors() - self._inherited}
+        is_plain = all(stat.S_ISREG(mode) or stat.S_ISCHR(mode) for mode in modes.values())
+        self.are_safe = HAS_FORK and is_plain and not _has_other_threads()
+        self._positions = reading_positions(modes)
+        is_writing = modes.keys() - self._positions.keys()
+        gc.unfreeze()
+        written = (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom)
+        self._files = [found for found in gc.get_objects() if type(found) in written] if is_writing else []
+        self._flush()
+        gc.freeze()  # a collection in a fork would copy every page
+
+    def _flush(self) -> None:
+        for file in (*self._files, self._output.text):
+            with suppress(OSError, ValueError):
+                file.flush()
+        flush_c_streams()
+
+
+def fork() -> int:
+    try:
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # about threads
+            return os.fork()
+    except OSError as error:
+        raise HalfwidthError(f"Cannot start a process: {error.strerror}. Try fewer workers.") from None
+
+
+def exit_after(work: Callable[[], object]) -> NoReturn:
+    """For a fork, which must never return into its parent's code."""
+    try:
+        work()
+        os._exit(0)
+    finally:
+        os._exit(1)
+
+
+def _has_other_threads() -> bool:
+    if threading.active_count() > 1:
+        return True
+    if not (child := fork()):  # libraries that expect a fork, such as OpenBLAS, now stop their threads
+        os._exit(0)
+    os.waitpid(child, 0)
+    names = []
+    for thread in Path("/proc/self/task").iterdir():
+        with suppress(OSError):
+            names.append((thread / "comm").read_text().strip())
+    return sum(name not in _HARMLESS_THREADS for name in names) > 1
+
+
+def _mode(descriptor: int) -> int:
+    try:
+        return os.fstat(descriptor).st_mode
+    except OSError:  # the one that listed them
+        return 0
+
+
+def _is_read_only(descriptor: int) -> bool:
+    import fcntl  # not on Windows
+
+    return fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY
+
+
+def _is_library(module: Any) -> bool:
+    spec = getattr(module, "__spec__", None)
+    return bool(spec and spec.origin and is_installed(spec.origin))

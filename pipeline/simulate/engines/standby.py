@@ -1,0 +1,73 @@
+"""An engine for isolated replications of a function that cannot be sent to a worker.
+
+It is a fork of this process, made before the function first runs, that waits until it is needed.
+"""
+
+import os
+import pickle
+import signal
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import IO
+
+from ...errors import HalfwidthError
+from ..capture import captured, flush_standard_output
+from ..failure import WorkerDied, failure
+from ..loading.function import FunctionModel
+from ..loading.pickling import pickled_values
+from ..task import Task
+from .contract import Caller
+from .forking import Forks, exit_after, fork, open_descriptors, reading_positions
+
+
+class StandbyEngine:
+    def __init__(self, model: FunctionModel, caller: Caller) -> None:
+        self._model, self._caller = model, caller
+        (their_requests, requests), (answers, their_answers) = os.pipe(), os.pipe()
+        self._positions = reading_positions(open_descriptors())
+        flush_standard_output()  # or the fork would print it too
+        self._process = fork()
+        for descriptor in (their_requests, their_answers) if self._process else (requests, answers):
+            os.close(descriptor)
+        if not self._process:
+            exit_after(lambda: self._serve(os.fdopen(their_requests, "rb"), os.fdopen(their_answers, "wb")))
+        os.setpgid(self._process, self._process)
+        self._requests, self._answers = os.fdopen(requests, "wb"), os.fdopen(answers, "rb")
+
+    def run(self, tasks: Sequence[Task], expected: int) -> None:
+        for task in tasks:
+            try:
+                self._requests.write(pickled_values(task))
+                self._requests.flush()
+                answer = pickle.load(self._answers)
+            except (EOFError, OSError):
+                raise failure(self._model.label, *task[:2], "Its process ended.", kind=WorkerDied) from None
+            if isinstance(answer, HalfwidthError):
+                raise answer
+            self._caller.deliver(task, answer)
+            self._caller.tick()
+
+    def close(self) -> None:
+        with suppress(OSError):
+            os.killpg(self._process, signal.SIGKILL)
+            os.waitpid(self._process, 0)
+        for pipe in (self._requests, self._answers):
+            with suppress(OSError):
+                pipe.close()
+
+    def _serve(self, requests: IO[bytes], answers: IO[bytes]) -> None:
+        task = pickle.load(requests)  # until then it touches nothing, and so shares its memory
+        for descriptor, position in self._positions.items():  # the parent shares them, and has read on
+            os.dup2(os.open(f"/proc/self/fd/{descriptor}", os.O_RDONLY), descriptor)
+            os.lseek(descriptor, position, os.SEEK_SET)
+        with captured() as output, self._model.active():
+            forks = Forks(self._model, output, inherited=open_descriptors() - self._positions.keys())
+            while True:
+                answer: object
+                try:
+                    answer = forks.attempt(task)
+                except HalfwidthError as error:
+                    answer = error
+                pickle.dump(answer, answers)
+                answers.flush()
+                task = pickle.load(requests)

@@ -1,0 +1,1 @@
+"""The generators that a model makes, seeds or keeps by itself."""

@@ -1,0 +1,26 @@
+"""One replication to run, and how."""
+
+from typing import Literal, NamedTuple
+
+from .setting import Setting
+from .streams import Origin
+
+# shared: in a process that runs other replications too. isolated: from the model as it was loaded.
+# fresh: in a new process, where nothing is seeded that a shared one would not seed.
+Start = Literal["shared", "isolated", "fresh"]
+_SEEDS_RECORDED = 5  # replications of each scenario
+
+
+class Task(NamedTuple):
+    setting: Setting
+    replication: int
+    start: Start = "shared"
+    is_check: bool = False  # it is made only to be compared with another run
+
+    @property
+    def origin(self) -> Origin:
+        return self.setting.seed, self.setting.stream_scope, self.replication
+
+    @property
+    def records_seeds(self) -> bool:
+        return self.is_check or self.replication <= _SEEDS_RECORDED
