@@ -84,15 +84,15 @@ class Ledger:
         return dict(sorted((named | package_versions(found.imports)).items()))
 
     def unsteady(self) -> list[str]:
-        """The files and variables that were not the same throughout."""
+        """A clause for each file and variable that was not the same throughout."""
         found = self._found()
         paths = [path for path, digest in found.files.items() if digest == UNSTEADY]
         paths += [path for (_, path), digest in found.lookups.items() if digest == UNSTEADY]
         paths += [folder / name for folder, listing in found.listings.items() for name in listing.unsteady]
         variables = (name for name, digest in found.variables.items() if digest == UNSTEADY)
         return [
-            *sorted(set(map(self._name, paths))),
-            *sorted(f"the {_variable(name)} differs on a worker, or" for name in variables),
+            *sorted(f"{name} changed while the study ran" for name in set(map(self._name, paths))),
+            *sorted(f"the {_variable(name)} differs on a worker, or has changed" for name in variables),
         ]
 
     def rewritten(self) -> list[str]:

@@ -33,7 +33,7 @@ class SettingRuns:
 
 
 class RunTable:
-    """`isolate` is the study's key, None for `auto`. `ordered` is whether the order of the params can reach the model."""
+    """`isolate` is the study's key, None for `auto`. With `ordered`, the order of the params can reach the model."""
 
     def __init__(
         self, archive: "Archive | None", isolate: bool | None, note: Callable[[str], None], *, ordered: bool

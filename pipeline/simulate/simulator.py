@@ -51,8 +51,7 @@ class Simulator:
             self._close_archive(error)
         if (unsteady := self._ledger.unsteady()) and not self._checker.verdict.leak:
             self._note(
-                f"{', '.join(unsteady)} changed while the study ran, so its replications may not all have "
-                "seen the same. Run it again."
+                f"The replications may not all have seen the same: {'; '.join(unsteady)}. Run it again."
             )
         if (restored := self._ledger.restored()) and not (
             self._table.is_isolated or self._checker.verdict.leak

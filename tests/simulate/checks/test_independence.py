@@ -81,11 +81,9 @@ def test_an_environment_at_the_top_gives_the_numbers_of_a_new_one(study, until):
 
 
 def test_an_environment_at_the_top_has_its_known_waits(study):
-    ran = study(
-        DESK.format(until="env.now + 100"), "workers=2", factors={"minutes": [0.8, 0.5]}, replications=400
-    )
-    for row, truth in zip(ran.results.estimates.itertuples(), (2.38, 0.471), strict=True):
-        assert row.low < truth < row.high
+    keys = {"factors": {"minutes": [0.8, 0.5]}, "replications": 4000}
+    estimates = study(DESK.format(until="env.now + 100"), "workers=2", **keys).results.estimates
+    assert list(estimates["mean"]) == [pytest.approx(2.38, abs=0.05), pytest.approx(0.471, abs=0.008)]
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -136,22 +134,86 @@ def test_dask_isolates_too(study, request, scheduler):
 
 
 # Each makes `bump(x)`, which gives x the first time and something else afterwards.
-HIDING_PLACES = [
-    "import itertools\nc = itertools.count()\nbump = lambda x: x + next(c)",
-    "import numpy as np\na = np.zeros(200_000)\ndef bump(x):\n    a[77] += x\n    return a[77]",
-    "import pandas as pd\nd = pd.DataFrame({'n': [0.0]})\ndef bump(x):\n    d.loc[0, 'n'] += x\n    return d.n[0]",
-    "def make():\n    n = 0\n    def f(x):\n        nonlocal n\n        n += x\n        return n\n    return f\nbump = make()",
-    "t = {k: [0] for k in range(2000)}\ndef bump(x):\n    t[1500][0] += x\n    return t[1500][0]",
-    "def totals():\n    n = 0\n    while True:\n        n += yield n\ng = totals()\nnext(g)\nbump = g.send",
-    "import functools\n@functools.cache\ndef box():\n    return []\ndef bump(x):\n    box().append(x)\n    return box()[0]",
-    "class S:\n    __slots__ = ('n',)\ns = S()\ns.n = None\ndef bump(x):\n    s.n = s.n or x\n    return s.n",
-    "import os\ndef bump(x):\n    os.environ['PLANT_N'] = repr(x + float(os.environ.get('PLANT_N', 0)))\n    return float(os.environ['PLANT_N'])",
-    "import decimal\ndef bump(x):\n    decimal.getcontext().prec += 1\n    return x + decimal.getcontext().prec - PRECISION\nPRECISION = decimal.getcontext().prec",
-    "import queue\nq = queue.Queue()\ndef bump(x):\n    q.put(x)\n    return x * q.qsize()",
-    "import io\nb = io.BytesIO()\ndef bump(x):\n    b.write(b'.')\n    return x * b.tell()",
-    "f = open(__file__)\ndef bump(x):\n    return x if f.readline().startswith('f = open') else 0",
-    "seen = []\ndef bump(x):\n    seen.append(x)\n    return sum(seen)",
-]  # fmt: skip
+HIDING_PLACES = """
+import itertools
+count = itertools.count()
+bump = lambda x: x + next(count)
+
+import numpy as np
+large = np.zeros(200_000)
+def bump(x):
+    large[77] += x
+    return large[77]
+
+import pandas as pd
+table = pd.DataFrame({"n": [0.0]})
+def bump(x):
+    table.loc[0, "n"] += x
+    return table.n[0]
+
+def make(total=0):
+    def add(x):
+        nonlocal total
+        total += x
+        return total
+    return add
+bump = make()
+
+wide = {key: [0] for key in range(2000)}
+def bump(x):
+    wide[1500][0] += x
+    return wide[1500][0]
+
+def totals(total=0):
+    while True:
+        total += yield total
+bump = totals().send
+bump(None)
+
+import functools
+box = functools.cache(lambda: [])
+def bump(x):
+    box().append(x)
+    return box()[0]
+
+class Slotted:
+    __slots__ = ("first",)
+kept = Slotted()
+kept.first = None
+def bump(x):
+    kept.first = kept.first or x
+    return kept.first
+
+import os
+def bump(x):
+    os.environ["PLANT_TOTAL"] = repr(x + float(os.environ.get("PLANT_TOTAL", 0)))
+    return float(os.environ["PLANT_TOTAL"])
+
+import csv
+csv.field_size_limit(200_000)
+def bump(x):
+    return x + csv.field_size_limit(csv.field_size_limit() + 1) - 200_000
+
+import queue
+line = queue.Queue()
+def bump(x):
+    line.put(x)
+    return x * line.qsize()
+
+import io
+buffer = io.BytesIO()
+def bump(x):
+    return x * buffer.seek(1, io.SEEK_CUR)
+
+file = open(__file__)
+def bump(x):
+    return x * file.readline().startswith("file = open")
+
+seen = []
+def bump(x):
+    seen.append(x)
+    return sum(seen)
+""".strip().split("\n\n")
 
 
 @pytest.mark.parametrize("case", range(2 * len(HIDING_PLACES)))
@@ -183,24 +245,18 @@ def test_a_model_that_a_fork_would_break_gets_a_process_for_each_replication(stu
 
 
 def test_an_isolated_replication_is_a_fork_that_imports_once_and_flushes_its_files(study):
-    ran = study(
-        """
+    source = """
         import os, sys
         log = open("log.txt", "w")
         log.write("[")
         def model():
-            had = "scipy.special" in sys.modules
+            log.write("x" if "scipy.special" in sys.modules else "i")
             import scipy.special
-            log.write("x")
-            return {"had": had, "parent": os.getppid()}
-        """,
-        isolate=True,
-        replications=4,
-        measures={"parent": {}, "had": {}},
-    )
-    assert ran.values("had")[1:] == [1, 1, 1]
-    assert len(set(ran.values("parent"))) == 1
-    assert Path("log.txt").read_text() == "[" + "x" * (4 + ran.counts[2])
+            return os.getppid()
+    """
+    ran = study(source, isolate=True, replications=4)
+    assert len(set(ran.values())) == 1
+    assert Path("log.txt").read_text() == "[ixxx" + "x" * ran.counts[2]
 
 
 @pytest.mark.parametrize(
@@ -318,7 +374,11 @@ def test_runs_that_were_stored_with_a_leak_are_not_served(study, unchecked):
 
 
 def test_unchecked_runs_of_a_sound_model_are_checked_once_and_kept(study, unchecked):
-    source = "import numpy as np\ndef model(rng, size):\n    return size * rng.random() + np.random.default_rng(3).random()\n"
+    source = """
+        import numpy as np
+        def model(rng, size):
+            return size * rng.random() + np.random.default_rng(3).random()
+    """
     keys = {"factors": {"size": [1, 2]}}
     unchecked(lambda: study(source, **keys))
     first, second, afresh = study(source, **keys), study(source, **keys), study(source, fresh=True, **keys)

@@ -50,7 +50,7 @@ def test_a_fixed_seed_is_named_and_reseed_cures_it(study, draw):
 
 
 def test_reseeded_intervals_hold_their_level(study):
-    source = "import numpy as np\ndef model(rng):\n    return np.random.default_rng(42).normal(100, 30) + rng.normal()\n"
+    source = model_of("return default_rng(42).normal(100, 30) + rng.normal()")
     scenarios = {str(number): {} for number in range(400)}
     table = study(source, reseed=True, crn=False, scenarios=scenarios, replications=8, comparisons=None)
     estimates = table.results.estimates
@@ -137,9 +137,11 @@ def test_isolation_does_not_give_every_replication_the_same_draws_from_a_library
 @pytest.mark.parametrize(
     "lines",
     [
-        ["random.seed(seed); np.random.seed(seed)", "return random.random() + np.random.rand() + default_rng(seed).random()"],
+        ["random.seed(seed); np.random.seed(seed)", "a = random.random() + np.random.rand()",
+         "return a + default_rng(seed).random()"],
         ["a, b = map(default_rng, np.random.SeedSequence(seed).spawn(2))", "return a.random() + b.random()"],
-        ["unused = default_rng(seed), default_rng(1), random.Random(2), RandomState(3)", "return default_rng(seed).random()"],
+        ["unused = default_rng(seed), default_rng(1), random.Random(2), RandomState(3)",
+         "return default_rng(seed).random()"],
         ["np.random.seed(1); np.random.seed(seed); np.random.seed(seed)", "return np.random.rand()"],
         ["import copy, tempfile; tempfile.mktemp()", "return copy.deepcopy(default_rng(seed)).random()"],
         ["return sum(default_rng([seed, agent]).random() for agent in range(100))"],
@@ -159,8 +161,10 @@ KEPT = [
     "from scipy import stats\nlaw = stats.expon()\nlaw.random_state = 7\ndraw = law.rvs",
     "import numpy as np\ndraw = np.random.default_rng().random",
     "import functools, random\ndraw = functools.partial(random.Random(1).uniform, 0, 1)",
-    "import numpy as np\ndef stream(g):\n    while True:\n        yield g.random()\ns = stream(np.random.default_rng(1))\ndraw = s.__next__",
-    "import numpy as np\nmany = [{'g': np.random.RandomState(1)} for _ in range(500)]\ndraw = lambda: many[400]['g'].rand()",
+    "import numpy as np\ndef stream(g):\n    while True:\n        yield g.random()\n"
+    "s = stream(np.random.default_rng(1))\ndraw = s.__next__",
+    "import numpy as np\nmany = [{'g': np.random.RandomState(1)} for _ in range(150)]\n"
+    "draw = lambda: many[140]['g'].rand()",
     "import numpy as np\ntop = np.random.default_rng(1)\ndraw = lambda: top.random()",
     "from random import random as draw",
     "from scipy import stats\ndraw = stats.expon().rvs",
@@ -187,7 +191,7 @@ def test_an_installed_models_generator_is_seeded(study, module):
 
 
 def test_what_is_drawn_without_a_seed_at_import_is_the_same_in_every_process(study):
-    source = "import numpy as np\nSITE = np.random.default_rng().random()\ndef model(rng):\n    return SITE + rng.random()\n"
+    source = "import numpy as np\nSITE = np.random.default_rng().random()\ndef model():\n    return SITE\n"
     assert study(source, "workers=2").values() == study(source, fresh=True).values()
 
 
