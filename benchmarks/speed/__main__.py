@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-SUITES = ("startup", "running", "sweeps", "network", "procedures", "files")
+SUITES = ("startup", "running", "checks", "sweeps", "network", "procedures", "files")
 
 if __name__ == "__main__":
     print("| Figure | Measured | Budget | Met | Detail |\n| --- | --- | --- | --- | --- |")
