@@ -9,6 +9,8 @@ from halfwidth.analysis.measures import declared_measures, probes_to_record
 from halfwidth.analysis.supply import Supply
 from halfwidth.results.findings import Findings
 from halfwidth.simulate.call import ModelFunction, call_model
+from halfwidth.simulate.checks.verdict import Verdict
+from halfwidth.simulate.task import Task
 from halfwidth.study.compose import Composer
 from halfwidth.study.source import open_source
 from halfwidth.study.study import build_study
@@ -21,15 +23,17 @@ class _InMemory:
 
     def runs(self, wanted):
         return [
-            [call_model(self.model, replace(setting, seed=self.seed), index) for index in indices]
+            [call_model(self.model, Task(replace(setting, seed=self.seed), index)) for index in indices]
             for setting, indices in wanted
         ]
 
 
 def repeat_study(document: dict, seeds) -> Iterator[Findings]:
     source = open_source(document)
-    study = build_study(source, Composer(source).compose(()))
+    study = build_study(source, Composer(source, may_import=True).compose(()))
     probes = probes_to_record(declared_measures(study.spec))
     for seed in seeds:
         supply = Supply(study.spec, probes, _InMemory(document["model"], int(seed)))
-        yield analyse(study, supply.serve(conduct(study, arms_of(study, None))), None).findings
+        yield analyse(
+            study, supply.serve(conduct(study, arms_of(study, None, Verdict()), Verdict())), None
+        ).findings

@@ -68,4 +68,6 @@ def _isolation(folder: Path) -> Iterator[Figure]:
 
     isolated, shared = turn_about(lambda: seconds("true"), lambda: max(seconds("false"), 1e-3), 3)
     detail = f"{isolated:.2f} s against {shared:.2f} s for {added:,}"
-    yield Figure("isolation: ms added to a replication", 1000 * (isolated - shared) / added, 10, detail=detail)
+    yield Figure(
+        "isolation: ms added to a replication", 1000 * (isolated - shared) / added, 10, detail=detail
+    )

@@ -51,8 +51,12 @@ def _of_verdict(study: Study, verdict: Verdict, seeds: list[_Seeds]) -> _Found:
     if verdict.leak:
         yield "state_leak", f"The replications are not independent, so no interval is given. {verdict.leak}"
     if verdict.irreproducible:
+        seen = f"The model ignores its seed, at least in part. {verdict.irreproducible}"
         effect = "So the runs are neither paired nor stored, and nobody can repeat them."
-        yield "not_reproducible", f"{verdict.irreproducible} {effect} {_seeding_remedy(study, seeds)}"
+        yield (
+            "not_reproducible",
+            f"{seen} {effect} {_seeding_remedy(study, seeds)}",
+        )
     elif not study.model.pinned:
         yield (
             "not_reproducible",

@@ -23,9 +23,9 @@ def provided_to(function: ModelFunction) -> tuple[str, ...]:
     return tuple(name for name in PROVIDED if name in parameters)
 
 
-def call_model(function: ModelFunction, task: Task, seeds: SeedLog) -> Run:
+def call_model(function: ModelFunction, task: Task, seeds: SeedLog | None = None) -> Run:
     """A pure function of the task, as far as the model is. Exceptions pass through."""
-    setting, origin = task.setting, task.origin
+    setting, origin, seeds = task.setting, task.origin, seeds or SeedLog()
     rep = Replication(setting, task.replication)
     arguments = {
         name: copy.deepcopy(value) if isinstance(value, dict | list) else value

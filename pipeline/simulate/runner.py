@@ -6,7 +6,7 @@ from .engines.choice import open_engine, open_standby
 from .engines.contract import Caller, Engine
 from .model import Model
 from .spec import Execution
-from .task import Task
+from .task import Start, Task
 
 
 class Runner:
@@ -14,13 +14,18 @@ class Runner:
         self._model, self._execution, self._caller = model, execution, caller
         self._engine: Engine | None = None
         self._standby: Engine | None = None
-        self._has_run = False
+        self._start: Start | None = None  # of the latest tasks
 
     def run(self, tasks: Sequence[Task], expected: int = 0) -> None:
         """The tasks have one `start`. After an error, none of them is still running."""
-        if not self._has_run:
-            self._standby, self._has_run = open_standby(self._model, self._caller), True
-        if self._standby and tasks[0].start != "shared" and not self._execution.needs_workers:
+        before, self._start = self._start, tasks[0].start
+        if before is None:
+            self._standby = open_standby(self._model, self._caller)
+        elif (
+            before != self._start == "shared"
+        ):  # the workers of a clean start must not take over from this process
+            self._close_engine()
+        if self._standby and self._start != "shared" and not self._execution.needs_workers:
             return self._standby.run(tasks, expected)
         try:
             self._engine = self._engine or open_engine(self._model, self._execution, self._caller)

@@ -257,7 +257,7 @@ def test_a_true_false_outcome_does_not_lengthen_the_run(run, workspace):
 def test_runs_that_differ_by_rounding_differ_by_nothing(run, workspace):
     results = run("rescaled", factors={"unit": [1, 3]}, steady_state=ONE_RUN)
     assert results.comparisons[["difference", "half_width"]].values.tolist() == [[0, 0]]
-    assert list(results.warnings.code) == ["zero_variance"]
+    assert list(results.warnings.code) == ["no_effect"]
     assert workspace.json(results.folder)["details"]["sweep"]["effects"][0]["high"] == 0
 
 

@@ -5,6 +5,7 @@ from scipy import stats
 from halfwidth.recording.run import Recording
 from halfwidth.simulate.call import call_model
 from halfwidth.simulate.setting import Setting
+from halfwidth.simulate.task import Task
 
 
 @pytest.fixture(scope="session")
@@ -12,7 +13,7 @@ def run():
     """One replication of a model, with no study around it."""
 
     def run(model, params, index=1, **recording):
-        return call_model(model, Setting("base", params, 1, True, Recording(**recording)), index)
+        return call_model(model, Task(Setting("base", params, 1, True, Recording(**recording)), index))
 
     return run
 

@@ -12,10 +12,13 @@ from halfwidth.recording.run import Recording, RecordingError
 from halfwidth.simulate.call import call_model
 from halfwidth.simulate.setting import Setting
 from halfwidth.simulate.streams import integer_seed
+from halfwidth.simulate.task import Task
 
 
 def values_of(model, index=1, scenario="a", seed=1, crn=True, params=None, **recording):
-    return call_model(model, Setting(scenario, params or {}, seed, crn, Recording(**recording)), index).values
+    return call_model(
+        model, Task(Setting(scenario, params or {}, seed, crn, Recording(**recording)), index)
+    ).values
 
 
 @dataclasses.dataclass
@@ -40,7 +43,7 @@ class Row(NamedTuple):
     ],
 )
 def test_every_named_form_gives_the_same_outputs(returned):
-    run = call_model(lambda: returned, Setting("a", {}, 1, True, Recording()), 1)
+    run = call_model(lambda: returned, Task(Setting("a", {}, 1, True, Recording()), 1))
     assert run.values == {"cost": 2.5, "late": 1}
     assert run.kinds == {"cost": "number", "late": "flag"}
 

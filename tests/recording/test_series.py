@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from halfwidth.recording.run import Probe, Recording, RecordingError
 from halfwidth.simulate.call import call_model
 from halfwidth.simulate.setting import Setting
+from halfwidth.simulate.task import Task
 
 
 def run_of(model, **recording):
-    return call_model(model, Setting("a", {}, 1, True, Recording(**recording)), 1)
+    return call_model(model, Task(Setting("a", {}, 1, True, Recording(**recording)), 1))
 
 
 def recorded(kind, events, statistic="mean", above=None, during=None, **recording):

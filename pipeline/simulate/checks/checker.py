@@ -24,6 +24,7 @@ _SHARE = 0.05  # of a study's replications, and of their time, that checks may a
 _FEWEST = 2  # checks that any study can afford
 _FREE_SECONDS = 0.5  # likewise
 _AGAINST_CHANCE = 8  # further checks, where a model that may be unseeded has few possible outputs
+_UNCHECKED = "The model may keep state, and could not be checked from a clean start"
 _ISOLATED = "so each replication starts from the model as it was loaded."
 
 
@@ -56,6 +57,7 @@ class Checker:
         self._model, self._table, self._runner, self._ledger, self._note = model, table, runner, ledger, note
         self._isolate = table.isolate
         self._is_active = False
+        self._can_start_clean = True
         self._reason_to_isolate: str | None = None  # until it has been said
         self._round = _Round()
 
@@ -137,7 +139,7 @@ class Checker:
                 reason = (
                     error.problem if isinstance(error, KeyMistake) else str(error).strip().splitlines()[-1]
                 )
-                self._note(f"The model may keep state, and could not be checked from a clean start: {reason}")
+                self._note(f"{_UNCHECKED}: {reason}")
 
     def _check_short(self, table: SettingRuns) -> bool:
         """Whether a short run could stand in for one long one. It may fail, or be too short to give outputs."""
@@ -147,7 +149,7 @@ class Checker:
             first = self._run([Task(short, 1, self.start, is_check=True)])[0][1]
             if any(map(math.isnan, first.run.values.values())):
                 return False
-            task = Task(short, 1, "isolated" if first.keeps_state else self.start, is_check=True)
+            task = Task(short, 1, "isolated" if self._round.keeps_state else self.start, is_check=True)
             second = self._run([task])[0][1]
         except (KeyMistake, ModelError):
             return False
@@ -186,7 +188,9 @@ class Checker:
         self._round.awaits_early = False
         self.count += len(answers)
         self._round.spent += len(answers)
-        self._round.keeps_state |= any(finished.keeps_state for _, finished in answers)
+        self._round.keeps_state |= self._can_start_clean and any(
+            finished.keeps_state for _, finished in answers
+        )
         return answers
 
     def _compare(self, table: SettingRuns, task: Task, finished: Finished) -> None:
@@ -205,7 +209,13 @@ class Checker:
             return self._table.distrust_store()
         twice = f"The same replication, run twice, differed in {outputs}."
         leak = f"{which} differed in {outputs} between a clean start and a run after others"
-        match self._cause_of(mismatch):
+        cause = self._cause_of(mismatch)
+        if cause == "memory" and not self._copy_is_faithful(mismatch):
+            cause = "unknown"
+        match cause:
+            case "unknown" if mismatch.task.start == "isolated":
+                self._can_start_clean = False
+                self._note(f"{_UNCHECKED}: a copy of it in another process gives other numbers.")
             case "memory" if self._isolate is None:
                 self._start_isolating(leak)
             case "memory":
@@ -246,6 +256,17 @@ class Checker:
         except (KeyMistake, ModelError):
             return "randomness" if _is_unseeded(second) else "unknown"
         return "memory" if repeats else "randomness"
+
+    def _copy_is_faithful(self, mismatch: _Mismatch) -> bool:
+        """A function's first run here had a clean start, so its copy in a new process must repeat that."""
+        first, model = self._round.first, self._model
+        if first is None or not model.is_copied or model.may_be_used:
+            return True
+        clean = self._run([first._replace(start="fresh", is_check=True)])[0][1].run
+        # A check that ran on a worker is as good as the first run.
+        known = [self._table.of(first.setting).runs.get(first.replication, clean)]
+        known += [mismatch.second.run] if mismatch.task[:3] == first[:3] else []
+        return not all(differing_outputs(clean, run) for run in known)
 
     def _explain_failure(self, failure: FailedAfterOthers) -> None:
         """A SimPy environment that has already run to its end fails rather than giving a wrong number."""

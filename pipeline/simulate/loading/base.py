@@ -14,6 +14,8 @@ class Model(ABC):
     label: str  # holds no path
     function: ModelFunction | None = None
     placeholders: tuple[str, ...] = ()
+    is_copied = False  # whether workers get a copy, which lacks whatever the caller has set up in libraries
+    may_be_used = False  # whether it may have run in this process before it was loaded
     pinned = True  # whether its source is known well enough for results to be reused
 
     folder: Path  # files are named relative to this

@@ -53,7 +53,7 @@ class FunctionModel(Model):
         self.watch = watch or Watch(self.cwd)
         self.seen = self.watch.seen
         self.has_run = False
-        self.may_be_used = label in _leaked  # whether it may have run in this process before it was loaded
+        self.may_be_used = label in _leaked
         self.generators: Generators = {}  # those that it keeps from one replication to the next
         self.seeds = SeedLog()
         self._library_generators: tuple[int, Generators] = (0, {})  # with the count of modules searched

@@ -4,7 +4,7 @@ import functools
 import inspect
 import pickle
 import sys
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
@@ -34,6 +34,8 @@ _before_leak: dict[str, _Snapshot] = {}  # by the state in which a study with a 
 
 class LiveModel(FunctionModel):
     """What runs is what is in memory, which its file need not match. So memory is what is fingerprinted."""
+
+    is_copied = True
 
     def __init__(self, function: ModelFunction) -> None:
         if not callable(function):
@@ -90,16 +92,22 @@ class LiveModel(FunctionModel):
 
     def _find_generators(self) -> dict[str, Any]:
         """Gives them the places that they would have in a model named by its file. Returns its modules."""
-        wanted: dict[int, Any] = {}
+        wanted: set[int] = set()
+        reached: dict[int, object] = {}
         modules: dict[str, Any] = {}
         for _, value in reachable([("function:", self.function)], self._is_own):
+            reached[id(value)] = value
             if is_generator(value):
-                wanted[id(value)] = value
+                wanted.add(id(value))
             elif (module := _module_of(value)) and self._is_own(vars(module)):
                 modules.setdefault(str(vars(module).get("__name__")), module)
         found: Generators = {}
         if wanted and not self.seeds.package:
-            users = {n: m for n, m in sys.modules.copy().items() if is_users_module(n, m)} | modules
+            users = {
+                name: module
+                for name, module in sys.modules.copy().items()
+                if name in modules or (is_users_module(name, module) and _holds_any(module, reached))
+            } | modules
             found = {at: one for at, one in ModuleState(users).generators.items() if id(one) in wanted}
             add_reachable(found, module_roots(users.values()), self._is_own, only=wanted)
         add_reachable(found, module_roots(self._package_modules()), self._is_own)
@@ -141,6 +149,12 @@ def _module_of(value: object) -> object | None:
     if issubclass(type(value), type):
         return sys.modules.get(str(value.__module__))
     return value if type(value) is ModuleType else None
+
+
+def _holds_any(module: object, objects: Container[int]) -> bool:
+    """As one does from which the function's module has imported a generator by name."""
+    values = vars(module).values()
+    return any(id(value) in objects for value in values if not issubclass(type(value), ModuleType | type))
 
 
 def _without_partials(function: ModelFunction) -> ModelFunction:

@@ -15,7 +15,7 @@ from typing import Any
 import cloudpickle
 
 from ..seeding.generators import GLOBAL_GENERATORS, is_generator
-from ..tracking.code import imported_by, may_end_process, texts_in
+from ..tracking.code import imported_by, may_end_process, names_in, texts_in
 from ..tracking.places import is_users_module
 
 _CACHED = type(functools.cache(len))
@@ -41,7 +41,8 @@ class Portrait:
 
     def __init__(self, function: object) -> None:
         painter = _Painter()
-        self.digest = painter.digest_of(function)
+        with _users_modules_by_value():
+            self.digest = painter.digest_of(function)
         self.imports = painter.imports
         self.lazy_imports = {name for code in painter.code for name in imported_by(code)}
         self.texts = {text for code in painter.code for text in texts_in(code)}
@@ -95,7 +96,7 @@ class _Painter(cloudpickle.Pickler):  # type: ignore[misc]
 
     def digest_of(self, value: object) -> str | None:
         try:
-            with _users_modules_by_value(self.package), warnings.catch_warnings(action="ignore"):
+            with warnings.catch_warnings(action="ignore"):
                 self.dump(value)
         except Exception:  # pickling runs the user's code, which may raise anything
             return None
@@ -111,7 +112,7 @@ class _Painter(cloudpickle.Pickler):  # type: ignore[misc]
         if _is_users(module) and _is_compiled(sys.modules.get(module)):
             self.complete = False
         if isinstance(item, ModuleType | type | FunctionType | _CACHED):
-            if not _is_users(module) and module.partition(".")[0] != self.package:
+            if not self._is_own(module):
                 self.imports.add(module.partition(".")[0])
             elif isinstance(item, type):
                 members = {name: value for name, value in vars(item).items() if name != "_abc_impl"}
@@ -126,6 +127,9 @@ class _Painter(cloudpickle.Pickler):  # type: ignore[misc]
                 self.complete = False
                 return str, ("",), (item.__wrapped__,)
         return super().reducer_override(item)
+
+    def _is_own(self, module: str | None) -> bool:
+        return _is_users(module) or str(module).partition(".")[0] == self.package
 
     def _paint_code(self, code: CodeType) -> Any:
         self.code.append(code)
@@ -143,11 +147,8 @@ class _StatePainter(_Painter):
         self.package = package
 
     def reducer_override(self, item: Any) -> Any:
-        if isinstance(item, CodeType):
-            return str, (item.co_name,)
-        if type(item) is _CACHED:
-            is_own = _is_users(item.__module__) or item.__module__.partition(".")[0] == self.package
-            return str, ("",), (item.cache_info().misses, item.__wrapped__) if is_own else None
+        if type(item) in (FunctionType, _CACHED) and self._is_own(item.__module__):
+            return str, ("",), _state_of(item)
         painted = super().reducer_override(item)
         if isinstance(item, type) and isinstance(painted, tuple) and painted[0] is str:
             for added_by_python in ("__slotnames__", "__annotations__"):
@@ -155,13 +156,20 @@ class _StatePainter(_Painter):
         return painted
 
 
+def _state_of(function: Any) -> object:
+    if type(function) is _CACHED:
+        return function.cache_info().misses, function.__wrapped__
+    variables = [function.__globals__.get(name) for name in sorted(names_in(function.__code__))]
+    return variables, function.__closure__, function.__defaults__, function.__kwdefaults__, vars(function)
+
+
 @contextmanager
-def _users_modules_by_value(package: str | None = None) -> Iterator[None]:
+def _users_modules_by_value() -> Iterator[None]:
     already = cloudpickle.list_registry_pickle_by_value()
     modules = [
         module
         for name, module in sys.modules.copy().items()
-        if (is_users_module(name, module) or name == package)
+        if is_users_module(name, module)
         and module.__name__ == name
         and name not in already
         and not _is_compiled(module)

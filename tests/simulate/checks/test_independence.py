@@ -81,9 +81,11 @@ def test_an_environment_at_the_top_gives_the_numbers_of_a_new_one(study, until):
 
 
 def test_an_environment_at_the_top_has_its_known_waits(study):
-    keys = {"factors": {"minutes": [0.8, 0.5]}, "replications": 4000}
+    """The true means are from Lindley's recursion over two million days."""
+    keys = {"factors": {"minutes": [0.8, 0.5]}, "replications": 500, "confidence": 0.999}
     estimates = study(DESK.format(until="env.now + 100"), "workers=2", **keys).results.estimates
-    assert list(estimates["mean"]) == [pytest.approx(2.38, abs=0.05), pytest.approx(0.471, abs=0.008)]
+    for row, truth in zip(estimates.itertuples(), (2.403, 0.473), strict=True):
+        assert row.low < truth < row.high < 1.25 * truth
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -189,10 +191,11 @@ def bump(x):
     os.environ["PLANT_TOTAL"] = repr(x + float(os.environ.get("PLANT_TOTAL", 0)))
     return float(os.environ["PLANT_TOTAL"])
 
-import csv
-csv.field_size_limit(200_000)
+import logging
 def bump(x):
-    return x + csv.field_size_limit(csv.field_size_limit() + 1) - 200_000
+    logger = logging.getLogger(__file__)
+    logger.total = getattr(logger, "total", 0) + x
+    return logger.total
 
 import queue
 line = queue.Queue()
@@ -309,6 +312,21 @@ def test_a_function_that_can_neither_be_sent_nor_forked_gets_the_warning(study, 
         return len(calls)
 
     assert "cannot be isolated" in study(model).message("state_leak")
+
+
+@pytest.mark.parametrize("leaks", [False, True])
+def test_a_copy_that_lacks_the_callers_settings_is_not_run_in_its_place(study, monkeypatch, leaks):
+    monkeypatch.setattr(json, "rate", 5, raising=False)
+    calls = []
+
+    def model():
+        calls.append(1)
+        return getattr(json, "rate", 0) + leaks * len(calls)
+
+    ran = study(model)
+    assert min(ran.values()) >= 5
+    assert ("state_leak" in ran.codes) == leaks
+    assert any("could not be checked" in note for note in ran.notes) != leaks
 
 
 def test_a_leak_through_a_file_cannot_be_isolated_and_is_named(study):
