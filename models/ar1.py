@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from halfwidth.errors import KeyMistake
+from halfwidth.errors import StudyKeyError
 
 from .parameters import Unsettled, null_is_absent, with_defaults
 
@@ -50,5 +50,5 @@ def check(params: dict[str, Any], horizon: float | None) -> Unsettled:
     if "start" in given:
         given.number("start")
     if horizon is not None and horizon < 1:
-        raise KeyMistake((), f"a horizon of {horizon:g} ends before the first value, at time 1. Raise it.")
+        raise StudyKeyError((), f"a horizon of {horizon:g} ends before the first value, at time 1. Raise it.")
     return []

@@ -7,7 +7,7 @@ import numbers
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ParamSpec, TypeVar
 
-from halfwidth.errors import KeyMistake, KeyPath, suggest
+from halfwidth.errors import KeyPath, StudyKeyError, suggest
 
 # What a model's `check` returns: the outputs that have no steady state, and why, for each cause.
 Unsettled = list[tuple[tuple[str, ...], str]]
@@ -21,15 +21,15 @@ class Section:
 
     def __init__(self, given: object, path: KeyPath = ()) -> None:
         if not isinstance(given, Mapping):
-            raise KeyMistake(path, f"needs a mapping of keys to values, but got {_shown(given)}.")
+            raise StudyKeyError(path, f"needs a mapping of keys to values, but got {_shown(given)}.")
         self.path = path
         self.given: dict[str, Any] = {str(key): value for key, value in given.items() if value is not None}
 
     def __contains__(self, key: str) -> bool:
         return key in self.given
 
-    def mistake(self, key: str, problem: str) -> KeyMistake:
-        return KeyMistake((*self.path, key), problem)
+    def mistake(self, key: str, problem: str) -> StudyKeyError:
+        return StudyKeyError((*self.path, key), problem)
 
     def allow(self, keys: Sequence[str], owner: str) -> None:
         for key in self.given:
@@ -39,7 +39,7 @@ class Section:
     def require(self, keys: Sequence[str], owner: str) -> None:
         for key in keys:
             if key not in self.given:
-                raise KeyMistake(self.path, f"{owner} needs '{key}'. Add it.")
+                raise StudyKeyError(self.path, f"{owner} needs '{key}'. Add it.")
 
     def has_section(self, key: str) -> bool:
         return isinstance(self.given.get(key), Mapping)
@@ -88,14 +88,14 @@ def null_is_absent(model: Callable[_Arguments, _Returned]) -> Callable[_Argument
 
 def _number(value: Any, path: KeyPath, least: float, most: float, *, whole: bool) -> float:
     if not _is_finite(value):
-        raise KeyMistake(path, f"needs a finite number, but got {_shown(value)}.")
+        raise StudyKeyError(path, f"needs a finite number, but got {_shown(value)}.")
     if whole and value != int(value):
-        raise KeyMistake(path, f"needs a whole number, but got {value}.")
+        raise StudyKeyError(path, f"needs a whole number, but got {value}.")
     if value < least:
         bound = "cannot be negative" if least == 0 else f"must be at least {least:,.15g}"
-        raise KeyMistake(path, f"{bound}, but is {value:,.15g}.")
+        raise StudyKeyError(path, f"{bound}, but is {value:,.15g}.")
     if value > most:
-        raise KeyMistake(path, f"can be at most {most:,.15g}, but is {value:,.15g}.")
+        raise StudyKeyError(path, f"can be at most {most:,.15g}, but is {value:,.15g}.")
     return float(value)
 
 

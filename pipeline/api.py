@@ -12,9 +12,9 @@ import pandas as pd
 
 from .errors import StudyError
 from .observer import Observer
-from .results.bundle import Bundle
-from .results.folder import read_bundle
-from .results.tables import Caution, Comparison, Estimate, Risk, Selection
+from .results.bundle import StudyResults
+from .results.folder import read_results
+from .results.tables import Comparison, Estimate, Risk, Selection, StudyWarning
 
 # Hydra keeps the study and the present job in globals, so two threads would get each other's.
 _ONE_STUDY = threading.RLock()
@@ -23,7 +23,7 @@ _ONE_STUDY = threading.RLock()
 class Results:
     """What a study found. In a notebook it displays as the report."""
 
-    def __init__(self, bundle: Bundle, folder: Path) -> None:
+    def __init__(self, bundle: StudyResults, folder: Path) -> None:
         self._bundle = bundle
         self.folder = folder
 
@@ -49,7 +49,7 @@ class Results:
     @cached_property
     def warnings(self) -> pd.DataFrame:
         """Read these: the library prints nothing."""
-        return _table(Caution, self._bundle.findings.warnings)
+        return _table(StudyWarning, self._bundle.findings.warnings)
 
     @property
     def selection(self) -> Selection | None:
@@ -75,8 +75,8 @@ def run(study: str | os.PathLike[str] | Mapping[str, Any], overrides: Iterable[s
     command line, such as ["replications=50"]; "-m" among them makes a sweep.
     Raises StudyError for a mistake in the study and ModelError if the model fails.
     """
+    from .study.files.source import open_source
     from .study.request import make_request  # `load` needs none of this
-    from .study.source import open_source
     from .workflow.run import run_request
 
     if not isinstance(study, str | os.PathLike | Mapping):
@@ -96,7 +96,7 @@ def run(study: str | os.PathLike[str] | Mapping[str, Any], overrides: Iterable[s
 def load(dir: str | os.PathLike[str]) -> Results:
     """Reads an output folder back. It runs no code of the study's."""
     folder = Path(dir).absolute()
-    return Results(read_bundle(folder), folder)
+    return Results(read_results(folder), folder)
 
 
 def _table(row_type: type[Any], rows: Sequence[Any]) -> pd.DataFrame:

@@ -20,7 +20,7 @@ class StudyError(HalfwidthError, ValueError):
     exit_status = 2
 
 
-class KeyMistake(StudyError):
+class StudyKeyError(StudyError):
     """A mistake at one key of a study, before its file and line are known."""
 
     def __init__(self, key: KeyPath, problem: str) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from halfwidth.results.bundle import Bundle
+from halfwidth.results.bundle import StudyResults
 
 from .document import Block, Document, Paragraph, Section
 from .lookup import Lookup
@@ -21,7 +21,7 @@ from .words.methods import methods_paragraph
 _ROOM = 10  # sentences of detail among the findings
 
 
-def compose(bundle: Bundle) -> Document:
+def compose(bundle: StudyResults) -> Document:
     look = Lookup(bundle)
     found = look.findings
     rows = {"Comparisons": comparisons(look), "Estimates": estimates(look)}

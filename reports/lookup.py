@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Literal, TypeVar
 
 from halfwidth.naming import scenario_name
-from halfwidth.results.bundle import Bundle
+from halfwidth.results.bundle import StudyResults
 from halfwidth.results.details import Pairing
-from halfwidth.results.tables import Caution, Comparison, Estimate, MeasureRow
+from halfwidth.results.tables import Comparison, Estimate, MeasureRow, StudyWarning
 
 from .text import visible
 
@@ -86,7 +86,7 @@ class Group:
 
 
 class Lookup:
-    def __init__(self, bundle: Bundle) -> None:
+    def __init__(self, bundle: StudyResults) -> None:
         self.bundle = bundle
         self.findings = found = bundle.findings
         self.details = details = found.details
@@ -184,7 +184,7 @@ class Lookup:
         known = [row for row in self.estimates_of(measure) if row.mean is not None and row.low is not None]
         return sorted(known, key=lambda row: sign * (row.mean or 0.0))
 
-    def warnings_about(self, measure: str, scenarios: Iterable[str | float]) -> list[Caution]:
+    def warnings_about(self, measure: str, scenarios: Iterable[str | float]) -> list[StudyWarning]:
         """Those about this measure's mean in any of these scenarios, including ones that name only either."""
         names = [None, *dict.fromkeys(name for name in scenarios if isinstance(name, str))]
         keys = [(name, about) for name in names for about in (measure, None)]
@@ -206,7 +206,7 @@ class Lookup:
         groups = self.details.no_effect.identical if self.details.no_effect else ()
         return {name: group[0] for group in groups for name in group}
 
-    def is_about_risk(self, warning: Caution) -> bool:
+    def is_about_risk(self, warning: StudyWarning) -> bool:
         """Too few replications to bound a quantile can still be enough for the mean."""
         return (
             warning.code == "too_few_replications" and (warning.scenario, warning.measure) in self._unbounded

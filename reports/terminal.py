@@ -6,7 +6,7 @@ from typing import TextIO
 from rich.console import Console
 from rich.text import Text
 
-from halfwidth.results.bundle import Bundle
+from halfwidth.results.bundle import StudyResults
 
 from .document import TONES, Answer
 from .lookup import Lookup
@@ -20,7 +20,7 @@ _SPELLINGS = {"−": "-", "–": "-", "—": "-", "±": "+/-", "×": "x", "’":
 _ROOM = 8  # sentences of detail
 
 
-def print_summary(bundle: Bundle, stream: TextIO) -> None:
+def print_summary(bundle: StudyResults, stream: TextIO) -> None:
     look, screen = Lookup(bundle), _Screen(stream)
     screen.say(look.findings.title, style="bold")
     screen.say(look.findings.question or "")
@@ -50,7 +50,7 @@ def _print_answer(answer: Answer, screen: "_Screen") -> None:
     screen.say(answer.caution, lead="  ", style="yellow")
 
 
-def print_warnings(bundle: Bundle, stream: TextIO) -> None:
+def print_warnings(bundle: StudyResults, stream: TextIO) -> None:
     screen = _Screen(stream)
     for notice in notices(bundle.findings.warnings, most=2):
         screen.skip()

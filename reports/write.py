@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from halfwidth.results.bundle import Bundle
+from halfwidth.results.bundle import StudyResults
 
 from .contents import compose
 from .document import FULL_WIDTH, Document
@@ -20,7 +20,7 @@ _FORMATS = {
 }
 
 
-def write_report(bundle: Bundle, folder: Path, formats: Sequence[str]) -> None:
+def write_report(bundle: StudyResults, folder: Path, formats: Sequence[str]) -> None:
     """Writes each of "html", "markdown" and "latex" that is asked for, and with any of them the figures."""
     if not formats:
         return
@@ -31,7 +31,7 @@ def write_report(bundle: Bundle, folder: Path, formats: Sequence[str]) -> None:
         (folder / file).write_text(render(document), encoding="utf-8", newline="\n")
 
 
-def notebook_html(bundle: Bundle) -> str:
+def notebook_html(bundle: StudyResults) -> str:
     """The report as a piece of a page, whose styles reach nothing outside it."""
     return html_fragment(compose(bundle))
 

@@ -4,11 +4,11 @@ import itertools
 
 import numpy as np
 
-from halfwidth.stats.best import compare_with_best
-from halfwidth.stats.corrections import bonferroni_confidence, holm
-from halfwidth.stats.differences import paired_t, welch
-from halfwidth.stats.effects import factorial_effects
-from halfwidth.stats.many_to_one import dunnett
+from halfwidth.stats.comparisons.corrections import bonferroni_confidence, holm
+from halfwidth.stats.comparisons.differences import paired_t, welch
+from halfwidth.stats.comparisons.effects import factorial_effects
+from halfwidth.stats.comparisons.many_to_one import dunnett
+from halfwidth.stats.comparisons.with_best import compare_with_best
 
 from .outputs import OUTPUTS
 from .trials import covers, print_table, share

@@ -5,11 +5,11 @@ import itertools
 import numpy as np
 from scipy import stats
 
-from halfwidth.stats.differences import paired_t, welch
-from halfwidth.stats.means import prediction_interval, t_interval
-from halfwidth.stats.proportions import proportion_difference, proportion_interval
-from halfwidth.stats.quantiles import quantile_interval
-from halfwidth.stats.skewed import is_skewed, skew_adjusted_interval
+from halfwidth.stats.comparisons.differences import paired_t, welch
+from halfwidth.stats.intervals.means import prediction_interval, t_interval
+from halfwidth.stats.intervals.proportions import proportion_difference, proportion_interval
+from halfwidth.stats.intervals.quantiles import quantile_interval
+from halfwidth.stats.intervals.skewed import is_skewed, skew_adjusted_interval
 
 from .outputs import OUTPUTS
 from .trials import covers, print_table, share

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from halfwidth.stats.selection import select_from_samples
+from halfwidth.stats.ranking.selection import select_from_samples
 
 from . import peer
 from .outputs import OUTPUTS

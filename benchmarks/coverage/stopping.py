@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import stats
 
-from halfwidth.stats.means import t_interval
-from halfwidth.stats.precision_rules import PrecisionPlan
-from halfwidth.stats.precision_targets import Target
+from halfwidth.stats.intervals.means import t_interval
+from halfwidth.stats.stopping.rules import PrecisionPlan
+from halfwidth.stats.stopping.targets import Target
 
 from . import peer
 from .outputs import OUTPUTS

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from halfwidth.analysis.analyse import analyse
-from halfwidth.analysis.experiment import arms_of, conduct
-from halfwidth.analysis.measures import declared_measures, probes_to_record
-from halfwidth.analysis.supply import Supply
+from halfwidth.analysis.measures import declared_measures, statistics_to_record
+from halfwidth.experiment.conduct import arms_of, conduct
+from halfwidth.experiment.scheduler import RunScheduler
 from halfwidth.results.findings import Findings
-from halfwidth.simulate.call import ModelFunction, call_model
+from halfwidth.simulate.adapters.call import ModelFunction, call_model
 from halfwidth.simulate.checks.verdict import Verdict
 from halfwidth.simulate.task import Task
-from halfwidth.study.compose import Composer
-from halfwidth.study.source import open_source
+from halfwidth.study.files.source import open_source
+from halfwidth.study.hydra.compose import Composer
 from halfwidth.study.study import build_study
 
 
@@ -31,9 +31,9 @@ class _InMemory:
 def repeat_study(document: dict, seeds) -> Iterator[Findings]:
     source = open_source(document)
     study = build_study(source, Composer(source, may_import=True).compose(()))
-    probes = probes_to_record(declared_measures(study.spec))
+    statistics = statistics_to_record(declared_measures(study.spec))
     for seed in seeds:
-        supply = Supply(study.spec, probes, _InMemory(document["model"], int(seed)))
+        supply = RunScheduler(study.spec, statistics, _InMemory(document["model"], int(seed)))
         yield analyse(
             study, supply.serve(conduct(study, arms_of(study, None, Verdict()), Verdict())), None
         ).findings

@@ -8,11 +8,11 @@ from scipy import signal
 
 from halfwidth.stats.steady.automatic import automatic_batch_means
 from halfwidth.stats.steady.batches import batch_means, overlapping_batch_means, spaced_samples
-from halfwidth.stats.steady.curves import welch_curve
-from halfwidth.stats.steady.diagnosis import diagnose
 from halfwidth.stats.steady.functions import function_of_means
 from halfwidth.stats.steady.regenerative import regenerative
-from halfwidth.stats.steady.warmup import find_warmup
+from halfwidth.stats.steady.transient.curves import welch_curve
+from halfwidth.stats.steady.transient.diagnosis import diagnose
+from halfwidth.stats.steady.transient.warmup import find_warmup
 
 from .budget import Figure, best_seconds
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from halfwidth import Replication
 from halfwidth.recording.run import Recording
-from halfwidth.simulate.call import call_model
-from halfwidth.simulate.setting import Setting
+from halfwidth.simulate.adapters.call import call_model
+from halfwidth.simulate.run_spec import RunSpec
 from halfwidth.simulate.task import Task
 
 from .budget import HALFWIDTH, Figure, time_ratio, timed, timed_process, turn_about
@@ -45,7 +45,7 @@ def _record() -> Figure:
         for time in times:
             queue.record(time, 1.5)
 
-    setting = Setting("base", {}, 1, True, Recording())
+    setting = RunSpec("base", {}, 1, True, Recording())
     ours, peer = turn_about(timed(lambda: call_model(model, Task(setting, 1))), timed(append))
     detail = f"{ours / RECORDS * 1e9:.0f} ns, statistics included, against {peer / RECORDS * 1e9:.0f} ns"
     return Figure("one `record` ÷ appending a tuple to a list", ours / peer, at_most=3, detail=detail)

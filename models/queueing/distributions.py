@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from halfwidth.errors import KeyMistake, suggest
+from halfwidth.errors import StudyKeyError, suggest
 
 from ..parameters import Section
 
@@ -79,7 +79,7 @@ def _exponential(given: Section) -> Distribution:
         given.positive("rate")
         return exponential(1 / given.number("rate", least=1 / LONGEST))
     if "mean" not in given:
-        raise KeyMistake(given.path, "the exponential distribution needs 'mean' or 'rate'. Add one.")
+        raise StudyKeyError(given.path, "the exponential distribution needs 'mean' or 'rate'. Add one.")
     return exponential(given.positive("mean", LONGEST))
 
 
@@ -187,7 +187,7 @@ def read_distribution(owner: Section, key: str) -> Distribution:
         return constant(owner.number(key, 0, LONGEST))
     given = owner.section(key)
     if "dist" not in given:
-        raise KeyMistake(given.path, f"needs 'dist', one of: {', '.join(_FAMILIES)}.")
+        raise StudyKeyError(given.path, f"needs 'dist', one of: {', '.join(_FAMILIES)}.")
     if (name := str(given.given["dist"])) not in _FAMILIES:
         fix = suggest(name, _FAMILIES)
         if name.casefold() in ("constant", "deterministic", "fixed"):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from halfwidth.errors import KeyMistake, KeyPath
+from halfwidth.errors import KeyPath, StudyKeyError
 
 from .layout import Network, Schedule, Source, Station
 
@@ -27,10 +27,10 @@ def _require_finite_arrivals(source: Source, horizon: float | None) -> None:
     key = (*source.path, "rates" if isinstance(source.arrivals, Schedule) else "interarrival")
     if source.rate == math.inf:
         if source.limit == math.inf:
-            raise KeyMistake(key, "is always 0, so time would never move. Raise it, or set a 'limit'.")
+            raise StudyKeyError(key, "is always 0, so time would never move. Raise it, or set a 'limit'.")
         _require_few(source.limit, "arrivals", key)
     elif horizon is None and source.closes == math.inf:
-        raise KeyMistake(
+        raise StudyKeyError(
             source.path,
             "customers keep coming, so the run would never end. Set the study's 'horizon', or stop the "
             "arrivals with 'limit' (how many) or 'until' (a closing time).",
@@ -49,7 +49,7 @@ def _require_finite_changes(station: Station, duration: float) -> None:
 
 def _require_few(count: float, events: str, key: KeyPath) -> None:
     if count > MOST_EVENTS:
-        raise KeyMistake(
+        raise StudyKeyError(
             key,
             f"one run would have about {count:.2g} {events}, and the limit is {MOST_EVENTS:g}. "
             "Shorten the run, and check that all times are in one unit.",
@@ -64,13 +64,13 @@ def _require_a_way_on(station: Station, stations: dict[str, Station], horizon: f
         return
     loop = ", ".join(name for name in stations if name in ahead)
     if horizon is None:
-        raise KeyMistake(
+        raise StudyKeyError(
             (*station.path, "next"),
             f"customers go round for ever ({loop}), so the run would never end. Let the probabilities "
             "add up to less than 1 somewhere, or set the study's 'horizon'.",
         )
     if not any(stations[name].service.mean for name in ahead):
-        raise KeyMistake(
+        raise StudyKeyError(
             (*station.path, "next"),
             f"customers go round for ever ({loop}) and no service takes any time, so time would never move.",
         )

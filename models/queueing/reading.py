@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 
-from halfwidth.errors import KeyMistake, suggest
+from halfwidth.errors import StudyKeyError, suggest
 
 from ..parameters import Section
 from .distributions import LONGEST, Distribution, read_distribution
@@ -70,7 +70,7 @@ def _arrivals(given: Section) -> Distribution | Schedule:
     if "rates" in given:
         return _schedule(given, "rates", LONGEST, whole=False)
     if "interarrival" not in given:
-        raise KeyMistake(given.path, "a source needs 'interarrival' or 'rates'. Add one.")
+        raise StudyKeyError(given.path, "a source needs 'interarrival' or 'rates'. Add one.")
     return read_distribution(given, "interarrival")
 
 

@@ -1,1 +1,1 @@
-"""From runs to findings: decides what to simulate, and applies the procedures of `stats`."""
+"""Says what the runs show."""

@@ -5,29 +5,29 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..experiment.conduct import Evidence
+from ..experiment.output_checks import has_output, kinds_of
 from ..readers.dataset import Dataset
-from ..recording.run import Probe
+from ..recording.run import StatisticRequest
 from ..results.bundle import replication_table
 from ..results.details import Details, SweepPoint
 from ..results.findings import Findings
-from ..results.tables import Caution, MeasureRow, Risk, ScenarioRow
+from ..results.tables import MeasureRow, Risk, ScenarioRow, StudyWarning
 from ..study.study import Study
-from .arms import Arm
-from .cautions import risk_cautions, sample_cautions
-from .comparisons import Samples, Stopped, compare
-from .curves import warmup_curves
-from .design import design_of
-from .effects import sweep_of
+from .checks.model_warnings import identical_replications, model_cautions
+from .checks.no_effect import ScenarioOutputs, no_effect_cautions, no_effect_of, outputs_of
+from .checks.sample_warnings import risk_cautions, sample_cautions
+from .comparisons.compare import Samples, Stopped, compare
+from .comparisons.factor_effects import sweep_of
 from .estimates import correlation_row, estimate_row, halving_row, risk_rows
-from .experiment import Evidence
 from .measures import Measure
-from .model_cautions import identical_replications, model_cautions
-from .no_effect import ScenarioOutputs, no_effect_cautions, no_effect_of, outputs_of
-from .outputs import has_output, kinds_of
+from .method_notes import design_of
 from .samples import Sample, estimate_confidence, sample_of
-from .settling import Settling
+from .scenario_runs import ScenarioRuns
+from .steady.convergence import Settling
+from .steady.warmup_curves import warmup_curves
 
-_Case = tuple[Arm, Measure, Sample]
+_Case = tuple[ScenarioRuns, Measure, Sample]
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,9 @@ def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analys
 
 def _measure_rows(evidence: Evidence, dataset: Dataset | None) -> tuple[MeasureRow, ...]:
     kinds, units = kinds_of(evidence.arms), dict(dataset.units if dataset else {})
-    units |= {m.name: m.spec.unit for m in evidence.measures if m.spec.unit and m.probe == Probe(m.name)}
+    units |= {
+        m.name: m.spec.unit for m in evidence.measures if m.spec.unit and m.probe == StatisticRequest(m.name)
+    }
     return tuple(MeasureRow(m.name, m.unit(kinds, units), m.spec.goal or "none") for m in evidence.measures)
 
 
@@ -121,12 +123,12 @@ def _cases(study: Study, evidence: Evidence, confidence: float, stopped: Stopped
 
 def _cautions(
     study: Study, evidence: Evidence, cases: list[_Case], risks: dict[Sample, list[Risk]]
-) -> list[Caution]:
+) -> list[StudyWarning]:
     cautions = model_cautions(study, evidence.arms, evidence.verdict)
     shares_seeds = any(caution.code == "shared_seed" for caution in cautions)
     for stage in (evidence.selected, evidence.pursued):
         cautions += stage.cautions if stage else ()
-    by_arm: dict[Arm, list[Sample]] = {}
+    by_arm: dict[ScenarioRuns, list[Sample]] = {}
     for arm, _, sample in cases:
         by_arm.setdefault(arm, []).append(sample)
     for arm, samples in by_arm.items():
@@ -146,7 +148,7 @@ def _points(study: Study, dataset: Dataset | None) -> list[SweepPoint]:
     ]
 
 
-def _replications(arms: list[Arm], measures: list[Measure]) -> pd.DataFrame:
+def _replications(arms: list[ScenarioRuns], measures: list[Measure]) -> pd.DataFrame:
     return replication_table(
         [arm.name for arm in arms for _ in arm.runs],
         [number for arm in arms for number in arm.replications],

@@ -6,19 +6,19 @@ from typing import TypeVar
 
 import pandas as pd
 
+from ..experiment.precision_targets import MOST_PATHS
 from ..results.details import Design, Details, PrecisionOutcome, SweepPoint
 from ..results.findings import Findings
-from ..results.tables import Caution, ScenarioRow
+from ..results.tables import ScenarioRow, StudyWarning
+from ..study.checks.references import check_measure_references
 from ..study.multirun import Job, Multirun
-from ..study.references import check_measure_references
 from ..study.schema import MeasureSpec
 from .analyse import Analysis
-from .comparisons import Compared, Samples, compare
-from .curves import MOST_PICTURES
-from .effects import sweep_of
-from .no_effect import no_effect_cautions, no_effect_of
+from .checks.no_effect import no_effect_cautions, no_effect_of
+from .comparisons.compare import Compared, Samples, compare
+from .comparisons.factor_effects import sweep_of
 from .samples import estimate_confidence
-from .targets import MOST_PATHS
+from .steady.warmup_curves import MOST_PICTURES
 
 _Row = TypeVar("_Row")
 _WINDOW_EFFECTS = {
@@ -85,7 +85,7 @@ def combine(multirun: Multirun, finished: dict[Job, Analysis]) -> Analysis:
 
 def _on_equal_windows(
     multirun: Multirun, scenarios: Sequence[ScenarioRow], samples: Samples
-) -> tuple[Samples, list[Caution]]:
+) -> tuple[Samples, list[StudyWarning]]:
     """Jobs that chose their own warm-ups or lengths differ in their totals for that reason alone."""
     specs = [job.study.spec for job in multirun.jobs]
     chosen = any(isinstance(spec.warmup, str) or spec.grows_horizon for spec in specs)
@@ -93,7 +93,7 @@ def _on_equal_windows(
         return samples, []
     effects = {sample.measure: sample.window_effect for sample in samples.values() if sample.window_effect}
     cautions = [
-        Caution(
+        StudyWarning(
             "unequal_windows",
             None,
             measure,
@@ -108,12 +108,12 @@ def _on_equal_windows(
     }, cautions
 
 
-def _failure(job: Job) -> Caution:
+def _failure(job: Job) -> StudyWarning:
     message = (
         f"The job {job.name} failed, so these results are incomplete. "
         "Mend the cause and run the same command again: only what is missing is simulated."
     )
-    return Caution("job_failed", job.name, None, message)
+    return StudyWarning("job_failed", job.name, None, message)
 
 
 def _design(multirun: Multirun, designs: list[Design]) -> Design:

@@ -8,18 +8,18 @@ import numpy as np
 from ..results.details import Correlation, Outlook
 from ..results.tables import Estimate, Risk
 from ..stats.checks import is_constant
-from ..stats.means import prediction_interval
-from ..stats.planning import replications_to_halve
-from ..stats.proportions import proportion_interval
-from ..stats.quantiles import quantile_interval
-from ..stats.skewed import is_skewed
+from ..stats.intervals.means import prediction_interval
+from ..stats.intervals.planning import replications_to_halve
+from ..stats.intervals.proportions import proportion_interval
+from ..stats.intervals.quantiles import quantile_interval
+from ..stats.intervals.skewed import is_skewed
 from ..stats.steady.correlation import dependence
 from ..stats.steady.estimate import SteadyEstimate
 from ..stats.steady.growth import guard_stopping
 from ..study.schema import StudySpec
-from .arms import Arm
 from .measures import Measure
 from .samples import Sample
+from .scenario_runs import ScenarioRuns
 
 
 def finite(number: float | None) -> float | None:
@@ -85,7 +85,7 @@ def runs_for(count: int, sample: Sample) -> int:
     return math.ceil(count * len(sample.values) / len(sample.present))
 
 
-def correlation_row(arm: Arm, measure: Measure, sample: Sample) -> Correlation | None:
+def correlation_row(arm: ScenarioRuns, measure: Measure, sample: Sample) -> Correlation | None:
     key, interval = measure.probe.key if measure.probe else None, sample.interval
     traces = [run.traces[key] for run in arm.runs if key in run.traces]
     if not (traces and interval and sample.usable and interval.standard_error > 0):

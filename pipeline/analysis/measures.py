@@ -9,7 +9,7 @@ import numpy as np
 
 from ..expression import Expression
 from ..naming import level_text
-from ..recording.run import SCALAR_KINDS, Floats, Kind, Probe, Run
+from ..recording.run import SCALAR_KINDS, Floats, Kind, Run, StatisticRequest
 from ..study.schema import MeasureSpec, StudySpec
 
 WindowEffect = Literal["certain", "possible"]
@@ -24,18 +24,18 @@ class Measure:
 
     name: str
     spec: MeasureSpec
-    probe: Probe | None = None
+    probe: StatisticRequest | None = None
     expression: Expression | None = None
     parts: tuple["Measure", ...] = ()
 
     @property
-    def probes(self) -> tuple[Probe, ...]:
+    def statistics(self) -> tuple[StatisticRequest, ...]:
         own = (self.probe,) if self.probe else ()
-        return tuple(dict.fromkeys((*own, *(probe for part in self.parts for probe in part.probes))))
+        return tuple(dict.fromkeys((*own, *(probe for part in self.parts for probe in part.statistics))))
 
     @property
     def outputs(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(probe.output for probe in self.probes))
+        return tuple(dict.fromkeys(probe.output for probe in self.statistics))
 
     def values(self, runs: Sequence[Run]) -> Floats:
         """One value a run; NaN where it is missing."""
@@ -59,16 +59,16 @@ class Measure:
 
     def window_effect(self, kinds: dict[str, Kind], cycle: float | None) -> WindowEffect | None:
         """Whether its meaning changes with the time that a run covers, as a total's does and a mean's does not."""
-        probes = [(probe, kinds.get(probe.output)) for probe in self.probes]
+        statistics = [(probe, kinds.get(probe.output)) for probe in self.statistics]
         if any(
             probe.statistic in _GROWING
             or (probe.statistic, kind) == ("last", "counter")
             or (probe.during and not cycle)
-            for probe, kind in probes
+            for probe, kind in statistics
         ):
             return "certain"
         # The model computes a plain number itself, so it may be a total.
-        return "possible" if any(kind in SCALAR_KINDS for _, kind in probes) else None
+        return "possible" if any(kind in SCALAR_KINDS for _, kind in statistics) else None
 
     def unit(self, kinds: dict[str, Kind], known: Mapping[str, str]) -> str | None:
         """Its own, or else its output's, where the statistic keeps that. A counter's mean alone is a rate."""
@@ -96,20 +96,26 @@ def define_measure(name: str, declared: dict[str, MeasureSpec]) -> Measure:
         others = {other: entry for other, entry in declared.items() if other != name}
         parts = tuple(define_measure(part, others) for part in expression.names)
         return Measure(name, spec, expression=expression, parts=parts)
-    return Measure(name, spec, Probe(spec.of or name, spec.statistic or "mean", spec.above, spec.during))
+    return Measure(
+        name, spec, StatisticRequest(spec.of or name, spec.statistic or "mean", spec.above, spec.during)
+    )
 
 
 def declared_measures(spec: StudySpec) -> list[Measure]:
     return [define_measure(name, spec.measures) for name in spec.measures]
 
 
-def probes_to_record(measures: list[Measure]) -> tuple[Probe, ...]:
+def statistics_to_record(measures: list[Measure]) -> tuple[StatisticRequest, ...]:
     """Beyond each output's default. `statistic: mean` is listed, since in some files the default is the last step."""
-    asked = (m.probe for m in measures if m.probe and (m.spec.statistic or m.probe != Probe(m.probe.output)))
+    asked = (
+        m.probe
+        for m in measures
+        if m.probe and (m.spec.statistic or m.probe != StatisticRequest(m.probe.output))
+    )
     return tuple(dict.fromkeys(asked))
 
 
-def _definition(probe: Probe, kind: Kind) -> str:
+def _definition(probe: StatisticRequest, kind: Kind) -> str:
     output, statistic = probe.output, probe.statistic
     if probe.above is not None:
         threshold = level_text(probe.above)

@@ -9,17 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..recording.run import Floats
-from ..stats.corrections import bonferroni_confidence
-from ..stats.interval import Interval
-from ..stats.means import t_interval
-from ..stats.proportions import proportion_interval
-from ..stats.skewed import guarded_interval, skew_adjusted_interval
+from ..stats.comparisons.corrections import bonferroni_confidence
+from ..stats.intervals.interval import Interval
+from ..stats.intervals.means import t_interval
+from ..stats.intervals.proportions import proportion_interval
+from ..stats.intervals.skewed import guarded_interval, skew_adjusted_interval
 from ..study.schema import StudySpec
-from .arms import Arm
-from .long_run import LongRun
+from .estimators.long_run import LongRun
+from .estimators.of_means import pseudo_run, replication_values
 from .measures import Measure, WindowEffect
-from .of_means import pseudo_run, replication_values
-from .settling import Settling, Unsettled
+from .scenario_runs import ScenarioRuns
+from .steady.convergence import Settling, Unsettled
 
 # How a precision ended the runs, which decides the interval to report.
 Stopping = Literal["guarded", "textbook", "horizon"]
@@ -95,7 +95,7 @@ def estimate_confidence(spec: StudySpec, measures: int) -> float:
 
 def sample_of(
     spec: StudySpec,
-    arm: Arm,
+    arm: ScenarioRuns,
     measure: Measure,
     confidence: float,
     settling: Settling,
@@ -128,7 +128,7 @@ def sample_of(
     return replace(sample, interval=_INTERVALS.get(sample.method, t_interval)(present, confidence=confidence))
 
 
-def _long_run(spec: StudySpec, arm: Arm, measure: Measure) -> LongRun | None:
+def _long_run(spec: StudySpec, arm: ScenarioRuns, measure: Measure) -> LongRun | None:
     if measure.probe is None:
         parts = [found for part in measure.parts if (found := _long_run(spec, arm, part))]
         return pseudo_run(measure, parts) if len(parts) == len(measure.parts) else None

@@ -66,5 +66,5 @@ def _dispatch(words: list[str]) -> int:
     # A batch system ends a job with SIGTERM; finished work is then saved as after Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with importing():
-        module = importlib.import_module(f".{_MODULES.get(command, 'helping')}", __package__)
+        module = importlib.import_module(f".{_MODULES.get(command, 'help')}", __package__)
     return int(getattr(module, f"{command}_command")(arguments))

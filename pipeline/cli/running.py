@@ -5,9 +5,9 @@ import re
 import sys
 from argparse import Namespace
 
-from ..errors import KeyMistake, StudyError, shown
+from ..errors import StudyError, StudyKeyError, shown
+from ..study.files.source import data_source, open_source
 from ..study.request import Request, make_request
-from ..study.source import data_source, open_source
 from .importing import importing
 from .progress import TerminalObserver
 
@@ -30,7 +30,7 @@ def analyze_command(arguments: Namespace) -> int:
     for key in ("model", "command"):  # a config group in the working directory may set any key
         if request.first.document.get(key):
             with request.first.origins.locating():
-                raise KeyMistake((key,), _NO_CODE)
+                raise StudyKeyError((key,), _NO_CODE)
     return _carry_out(request, only_print=bool(arguments.cfg))
 
 
@@ -74,7 +74,7 @@ def _carry_out(request: Request, *, only_print: bool) -> int:
 
 
 def _print_study(request: Request) -> int:
-    from ..study.saving import spec_yaml
+    from ..study.files.saving import spec_yaml
     from ..study.study import checked_spec
 
     for note in request.first.origins.notes:

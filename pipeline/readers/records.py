@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import StudyError
 from ..recording.recorder import Recorder
-from ..recording.run import Floats, Probe, Recording, RecordingError, Run
+from ..recording.run import Floats, Recording, RecordingError, Run, StatisticRequest
 from .cells import Rows
 
 
@@ -71,7 +71,7 @@ class Record:
                 recorder.series(name, "level").add(times[changes], values[changes])
             else:
                 recorder.series(name, "tally").add(times, values)
-                if outputs.last and Probe(name) not in recording.probes:
+                if outputs.last and StatisticRequest(name) not in recording.statistics:
                     last[name] = float(values[final]) if final >= 0 else np.nan
         run = recorder.finish()
         run.values.update(last)
@@ -82,7 +82,7 @@ class Record:
 
 
 def _probed(name: str, recording: Recording) -> bool:
-    return any(probe.output == name for probe in recording.probes)
+    return any(probe.output == name for probe in recording.statistics)
 
 
 @dataclass

@@ -16,7 +16,7 @@ SCALAR_KINDS = ("number", "flag")
 
 
 @dataclass(frozen=True)
-class Probe:
+class StatisticRequest:
     """One statistic of one series, within a run."""
 
     output: str
@@ -27,7 +27,7 @@ class Probe:
     @cached_property
     def key(self) -> str:
         """The name under which a run holds it: for the plain mean, the output's own."""
-        if self == Probe(self.output):
+        if self == StatisticRequest(self.output):
             return self.output
         return json.dumps([self.output, self.statistic, self.above, self.during])
 
@@ -39,7 +39,7 @@ class Recording:
     horizon: float | None = None
     warmup: float = 0
     cycle: float | None = None
-    probes: tuple[Probe, ...] = ()
+    statistics: tuple[StatisticRequest, ...] = ()
     trace: bool = False  # coarse slices from time 0, for warm-up rules, checks and plots
     fine: bool = False  # fine slices after the warm-up, for the single-run methods
     batches: int | None = None  # where it can be done, the fine slices divide into this many
@@ -72,7 +72,7 @@ class SeedUse(NamedTuple):
 
 @dataclass(slots=True)
 class Run:
-    """The outputs of one replication. `kinds` is keyed by output, the rest by `Probe.key`.
+    """The outputs of one replication. `kinds` is keyed by output, the rest by `StatisticRequest.key`.
 
     A missing value is NaN. A probe of an output that is absent or is a plain number has no entry.
     """
@@ -85,11 +85,11 @@ class Run:
     seeded: bool = True  # false if the model was given no seed and drew on neither global generator
     seeds: tuple[SeedUse, ...] | None = None  # None where they were not recorded
 
-    def answers(self, probes: tuple[Probe, ...]) -> bool:
+    def answers(self, statistics: tuple[StatisticRequest, ...]) -> bool:
         """Whether this run already holds what a new simulation would give for these probes."""
         return all(
             probe.key in self.values or self.kinds.get(probe.output, "number") in SCALAR_KINDS
-            for probe in probes
+            for probe in statistics
         )
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .grids import Grids
-from .run import Floats, Kind, Probe, Recording, Run, Slices
+from .run import Floats, Kind, Recording, Run, Slices, StatisticRequest
 from .slicer import Slicer
 from .summaries import Summary
 from .window import Window
@@ -15,13 +15,15 @@ from .window import Window
 class View:
     """Serves probes that differ only in their statistic."""
 
-    def __init__(self, kind: Kind, probes: list[Probe], recording: Recording, grids: Grids) -> None:
+    def __init__(
+        self, kind: Kind, statistics: list[StatisticRequest], recording: Recording, grids: Grids
+    ) -> None:
         self._kind = kind
-        self._probes = probes
-        self._above = probes[0].above
+        self._probes = statistics
+        self._above = statistics[0].above
         self._is_rate = kind == "counter" and self._above is None
-        self._window = Window(recording.warmup, probes[0].during, recording.cycle)
-        self._statistics = {probe.statistic for probe in probes}
+        self._window = Window(recording.warmup, statistics[0].during, recording.cycle)
+        self._statistics = {probe.statistic for probe in statistics}
         sliced = grids if "mean" in self._statistics else {}
         self._whole_run = replace(self._window, start=0)
         self._slicers = {name: Slicer(grid, self._whole_run) for name, grid in sliced.items()}
@@ -86,8 +88,8 @@ class View:
 
 
 def views_of(output: str, kind: Kind, recording: Recording, grids: Grids) -> list[View]:
-    groups: dict[object, list[Probe]] = {}
-    for probe in dict.fromkeys((Probe(output), *recording.probes)):
+    groups: dict[object, list[StatisticRequest]] = {}
+    for probe in dict.fromkeys((StatisticRequest(output), *recording.statistics)):
         if probe.output == output:
             groups.setdefault((probe.above, probe.during), []).append(probe)
-    return [View(kind, probes, recording, grids) for probes in groups.values()]
+    return [View(kind, statistics, recording, grids) for statistics in groups.values()]

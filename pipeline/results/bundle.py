@@ -10,7 +10,7 @@ from .findings import Findings, Manifest
 
 
 @dataclass(frozen=True, eq=False)
-class Bundle:
+class StudyResults:
     """`replications` has `scenario` and `replication` first, then a column per measure in their order.
 
     Take columns by position: a measure may itself be called "scenario".

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from .details import Details
-from .tables import Caution, Comparison, Estimate, MeasureRow, Risk, ScenarioRow, Selection
+from .tables import Comparison, Estimate, MeasureRow, Risk, ScenarioRow, Selection, StudyWarning
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Findings:
     risks: tuple[Risk, ...]
     comparisons: tuple[Comparison, ...]
     selection: Selection | None
-    warnings: tuple[Caution, ...]
+    warnings: tuple[StudyWarning, ...]
     details: Details
 
 

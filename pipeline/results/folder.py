@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 
 from ..errors import StudyError
 from ..text import unguard_cell
-from .bundle import Bundle, replication_table
+from .bundle import StudyResults, replication_table
 from .encoding import FORMAT, data_files, json_text, plain
 from .findings import Findings, Manifest
 from .ownership import EARLIER, MARKER, STAGING, result_files
@@ -21,7 +21,7 @@ from .replacement import Replacement
 
 def write_folder(
     folder: Path,
-    bundle: Bundle,
+    bundle: StudyResults,
     study_files: dict[str, str],
     report: Callable[[Path], None],
     outdated: Sequence[Path] = (),
@@ -56,7 +56,7 @@ def read_document(folder: Path, name: str) -> dict[str, Any]:
     return dict(document)
 
 
-def read_bundle(folder: Path | str) -> Bundle:
+def read_results(folder: Path | str) -> StudyResults:
     folder = Path(folder)
     findings, manifest = read_document(folder, "results.json"), read_document(folder, "manifest.json")
     try:
@@ -66,7 +66,7 @@ def read_bundle(folder: Path | str) -> Bundle:
         )
     except ValueError:
         raise _damaged(folder) from None
-    return Bundle(checked[0], _read_replications(folder / "replications.csv", checked[0]), checked[1])
+    return StudyResults(checked[0], _read_replications(folder / "replications.csv", checked[0]), checked[1])
 
 
 def _move_into(folder: Path, staging: Path, outdated: Sequence[Path]) -> None:

@@ -121,7 +121,7 @@ class Selection:
 
 
 @dataclass(frozen=True)
-class Caution:
+class StudyWarning:
     """A warning. Its message says what was seen and what to do, and leaves the names to the other fields."""
 
     code: WarningCode

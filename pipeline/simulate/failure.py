@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import ModelError
 from ..recording.run import RecordingError
-from .setting import Setting
+from .run_spec import RunSpec
 from .task import Task
 from .tracking.places import HALFWIDTH
 
@@ -32,7 +32,7 @@ class FailedAfterOthers(ModelError):
 
 def failure(
     label: str,
-    setting: Setting,
+    setting: RunSpec,
     index: int,
     problem: str,
     output: str = "",
@@ -42,7 +42,7 @@ def failure(
     return kind(with_output(message, output), setting.scenario, index)
 
 
-def timed_out(label: str, setting: Setting, index: int, timeout: float | None, output: str) -> ModelError:
+def timed_out(label: str, setting: RunSpec, index: int, timeout: float | None, output: str) -> ModelError:
     problem = f"It was stopped at the timeout of {timeout:g} s. Raise `timeout`, or see why it takes so long."
     return failure(label, setting, index, problem, output)
 

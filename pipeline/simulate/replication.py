@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from ..recording.recorder import Recorder
 from ..recording.run import Kind, RecordingError, Run
-from . import streams
 from .outputs import Counter, Level, Tally
 from .returned import record_returned
-from .setting import Setting
+from .run_spec import RunSpec
+from .seeding import streams
 
 _Output = TypeVar("_Output", Tally, Level, Counter)
 
@@ -19,7 +19,7 @@ _Output = TypeVar("_Output", Tally, Level, Counter)
 class Replication:
     """One run of one scenario: its random streams, its times, and where it records its outputs."""
 
-    def __init__(self, setting: Setting, index: int) -> None:
+    def __init__(self, setting: RunSpec, index: int) -> None:
         self.index = index
         self.horizon = setting.recording.horizon
         self.warmup = setting.recording.warmup

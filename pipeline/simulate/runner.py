@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from .adapters.load import Model
+from .engines.base import Caller, Engine
 from .engines.choice import open_engine, open_standby
-from .engines.contract import Caller, Engine
-from .model import Model
-from .spec import Execution
+from .model_spec import Execution
 from .task import Start, Task
 
 

@@ -6,21 +6,21 @@ from typing import TYPE_CHECKING, Self, TypeVar
 from ..errors import HalfwidthError
 from ..observer import Observer
 from ..recording.run import Run
+from .adapters.load import Model
+from .cache.dependency_log import DependencyLog
+from .cache.keys import sees_order
+from .cache.run_table import RunTable
 from .checks.checker import Checker
 from .checks.verdict import Verdict
-from .engines.contract import Caller, Finished
-from .keys import sees_order
-from .ledger import Ledger
-from .model import Model
-from .run_table import RunTable
+from .engines.base import Caller, Finished
+from .model_spec import Execution
+from .run_spec import RunSpec
 from .runner import Runner
-from .setting import Setting
-from .spec import Execution
 from .task import Task
 from .tracking.digests import digest_json
 
 if TYPE_CHECKING:
-    from .archive import Archive
+    from .cache.run_cache import RunCache
 
 _Result = TypeVar("_Result")
 
@@ -31,7 +31,7 @@ class Simulator:
     def __init__(self, model: Model, execution: Execution, observer: Observer) -> None:
         self.notes: list[str] = []
         self._model, self._execution, self._observer = model, execution, observer
-        self._ledger = Ledger(model, execution.inputs)
+        self._ledger = DependencyLog(model, execution.inputs)
         self._archive = self._open_archive()
         self._table = RunTable(
             self._archive, execution.isolate, self._note, ordered=sees_order(model.function)
@@ -97,7 +97,7 @@ class Simulator:
         """Checks the runs that it asks for. It is called again, from its start, if a check calls for that."""
         return self._checker.conduct(experiment)
 
-    def runs(self, wanted: Sequence[tuple[Setting, range]]) -> list[list[Run]]:
+    def runs(self, wanted: Sequence[tuple[RunSpec, range]]) -> list[list[Run]]:
         """Outside `conduct`, they are not checked."""
         self._expected = max(self._expected - sum(len(indices) for _, indices in wanted), 0)
         start = self._checker.start
@@ -112,7 +112,7 @@ class Simulator:
         tables = (self._table.of(setting) for setting, _ in wanted)
         return [[table.runs[i] for i in indices] for (_, indices), table in zip(wanted, tables, strict=True)]
 
-    def _open_archive(self) -> "Archive | None":
+    def _open_archive(self) -> "RunCache | None":
         store = self._execution.store
         if store is None:
             return None
@@ -122,9 +122,9 @@ class Simulator:
                 "pinned down. To keep them, put it in a file and name it as file.py:function."
             )
             return None
-        from .archive import Archive  # pyarrow takes a tenth of a second to import
+        from .cache.run_cache import RunCache  # pyarrow takes a tenth of a second to import
 
-        return Archive(store, self._model, self._ledger, self._note, self._execution.fresh)
+        return RunCache(store, self._model, self._ledger, self._note, self._execution.fresh)
 
     def _deliver(self, task: Task, finished: Finished) -> None:
         if finished.seen:

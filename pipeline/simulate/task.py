@@ -2,8 +2,8 @@
 
 from typing import Literal, NamedTuple
 
-from .setting import Setting
-from .streams import Origin
+from .run_spec import RunSpec
+from .seeding.streams import Origin
 
 # shared: in a process that runs other replications too. isolated: from the model as it was loaded.
 # fresh: in a new process, where nothing is seeded that a shared one would not seed.
@@ -12,7 +12,7 @@ _SEEDS_RECORDED = 5  # replications of each scenario
 
 
 class Task(NamedTuple):
-    setting: Setting
+    setting: RunSpec
     replication: int
     start: Start = "shared"
     is_check: bool = False  # it is made only to be compared with another run

@@ -1,8 +1,7 @@
 """Statistical procedures on plain arrays. Each returns a frozen result."""
 
-from .best import BestComparison, compare_with_best
-from .corrections import bonferroni, holm
-from .differences import (
+from .comparisons.corrections import bonferroni, holm
+from .comparisons.differences import (
     Difference,
     Pairing,
     against_target,
@@ -11,22 +10,26 @@ from .differences import (
     welch,
     welch_from_intervals,
 )
-from .effects import Effect, factorial_effects
-from .interval import Interval
-from .many_to_one import Dunnett, dunnett
-from .means import known_variance_interval, prediction_interval, standard_error_interval, t_interval
-from .planning import replications_for_half_width, replications_to_halve, replications_to_settle
-from .precision import Precision, run_to_precision
-from .precision_rules import PrecisionPath
-from .proportions import proportion_against_target, proportion_difference, proportion_interval
-from .quantiles import quantile_interval
-from .selection import select_best, select_from_samples
-from .selection_protocol import Selection
-from .skewed import is_skewed, skew_adjusted_interval
+from .comparisons.effects import Effect, factorial_effects
+from .comparisons.many_to_one import Dunnett, dunnett
+from .comparisons.with_best import BestComparison, compare_with_best
+from .intervals.interval import Interval
+from .intervals.means import known_variance_interval, prediction_interval, standard_error_interval, t_interval
+from .intervals.planning import replications_for_half_width, replications_to_halve, replications_to_settle
+from .intervals.proportions import proportion_against_target, proportion_difference, proportion_interval
+from .intervals.quantiles import quantile_interval
+from .intervals.skewed import is_skewed, skew_adjusted_interval
+from .ranking.protocol import Selection
+from .ranking.selection import select_best, select_from_samples
 from .steady.automatic import automatic_batch_means
 from .steady.batches import batch_means, overlapping_batch_means, spaced_samples
 from .steady.correlation import Dependence, Lag1Test, dependence
-from .steady.curves import (
+from .steady.differences import difference_series
+from .steady.estimate import SteadyEstimate
+from .steady.functions import FunctionEstimate, function_of_means
+from .steady.growth import Growth, grow_run
+from .steady.regenerative import regenerative
+from .steady.transient.curves import (
     Curve,
     autocorrelation_curve,
     average_curve,
@@ -34,13 +37,10 @@ from .steady.curves import (
     deletion_curve,
     welch_curve,
 )
-from .steady.diagnosis import Diagnosis, diagnose
-from .steady.differences import difference_series
-from .steady.estimate import SteadyEstimate
-from .steady.functions import FunctionEstimate, function_of_means
-from .steady.growth import Growth, grow_run
-from .steady.regenerative import regenerative
-from .steady.warmup import Warmup, find_warmup
+from .steady.transient.diagnosis import Diagnosis, diagnose
+from .steady.transient.warmup import Warmup, find_warmup
+from .stopping.precision import Precision, run_to_precision
+from .stopping.rules import PrecisionPath
 
 __all__ = [
     "BestComparison",

@@ -8,7 +8,7 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from .checks import as_sample
-from .interval import Floats
+from .intervals.interval import Floats
 
 Goal = Literal["min", "max"]
 

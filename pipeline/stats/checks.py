@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .interval import Floats
+from .intervals.interval import Floats
 
 # Sums of equal values differ by a few units in the last place; that is not variance.
 ROUNDING = 1e-13

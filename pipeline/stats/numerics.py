@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from .interval import Floats
+from .intervals.interval import Floats
 
 # Counts beyond this are not exact as floats, and nobody will run them.
 LARGEST_COUNT = 2**53

@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import KeyMistake
+from ..errors import StudyKeyError
 
 FORMAT = 1
 MARKER = "halfwidth-store.json"
@@ -60,7 +60,7 @@ def stated_format(store: Path) -> int | None:
     if not isinstance(stated, int):
         return None
     if stated > FORMAT:
-        raise KeyMistake(
+        raise StudyKeyError(
             ("store",),
             f"{store} has format {stated}, but this version of halfwidth knows only format {FORMAT}. "
             "It was left untouched. Upgrade halfwidth, or name another folder with store=FOLDER.",

@@ -8,11 +8,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ..errors import KeyMistake, KeyPath, shown
+from ..errors import KeyPath, StudyKeyError, shown
 from ..naming import level_text
 from ..results.lock import FolderInUse, locked
 from ..results.ownership import may_write, numbered_folder
-from .interpolate import escaped, resolved_at
+from .hydra.interpolate import escaped, resolved_at
 from .locations import check_can_be_folder, path_at
 from .multirun import sweep_points
 from .request import Request
@@ -43,16 +43,16 @@ def output_folder(request: Request, studies: Sequence[Study]) -> Iterator[Path]:
                     made[:1] = [folder]
                 elif not may_write(folder, studies[0].execution.store):
                     problem = "holds files that are not a halfwidth run's. Name a new or an empty folder."
-                    raise KeyMistake(key, f"{shown(folder)} {problem}")
+                    raise StudyKeyError(key, f"{shown(folder)} {problem}")
                 stack.enter_context(locked(folder))
             except FolderInUse:
                 problem = "is in use by another run. Wait for that to end, or name another folder."
-                raise KeyMistake(key, f"{shown(folder)} {problem}") from None
+                raise StudyKeyError(key, f"{shown(folder)} {problem}") from None
             except OSError as error:
                 problem = (
                     f"cannot be {'created' if made else 'written'}: {error.strerror}. Name another folder."
                 )
-                raise KeyMistake(key, f"{shown(folder)} {problem}") from None
+                raise StudyKeyError(key, f"{shown(folder)} {problem}") from None
         yield folder
 
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from .bundled import CONF
+from .files.bundled import CONF
+from .files.yaml_file import read_yaml
 from .schema import StudySpec
-from .yaml_file import read_yaml
 
 
 def json_schema() -> dict[str, Any]:

@@ -5,18 +5,18 @@ from pathlib import Path
 
 from halfwidth.models.catalogue import MODELS
 
-from ..errors import KeyMistake, KeyPath, suggest
+from ..errors import KeyPath, StudyKeyError, suggest
 from ..readers.dataset import DataSpec
-from ..simulate.call import ModelFunction
-from ..simulate.spec import Command, Execution, FileFunction, LiveFunction, ModelSpec, ModuleFunction
+from ..simulate.adapters.call import ModelFunction
+from ..simulate.model_spec import Command, Execution, FileFunction, LiveFunction, ModelSpec, ModuleFunction
+from .files.source import LIVE_MODEL
 from .origins import Origins
 from .schema import StudySpec
-from .source import LIVE_MODEL
 
 
 def path_at(origins: Origins, key: KeyPath, text: str) -> Path:
     if "\0" in text:
-        raise KeyMistake(key, "this cannot be a file's name.")
+        raise StudyKeyError(key, "this cannot be a file's name.")
     return (origins.folder(key) / os.path.expanduser(text)).resolve()  # noqa: PTH111 (Path's raises on ~typo)
 
 
@@ -28,7 +28,7 @@ def model_spec(spec: StudySpec, origins: Origins, function: ModelFunction | None
         return None
     if spec.model == LIVE_MODEL:
         if function is None:
-            raise KeyMistake(
+            raise StudyKeyError(
                 ("model",),
                 "the model was a function given in Python. Put it in a file, and name it as file.py:function.",
             )
@@ -42,7 +42,7 @@ def model_spec(spec: StudySpec, origins: Origins, function: ModelFunction | None
             if spec.model.endswith(".py")
             else suggest(spec.model, MODELS)
         )
-        raise KeyMistake(
+        raise StudyKeyError(
             ("model",),
             f"'{spec.model}' is not a bundled model, file.py:function or package.module:function. {hint}",
         )
@@ -70,7 +70,7 @@ def execution_of(spec: StudySpec, origins: Origins) -> Execution:
     for text, path in zip(spec.inputs, inputs, strict=True):
         if not path.exists():
             nearby = [file.name for file in path.parent.glob("*")]
-            raise KeyMistake(("inputs",), f"there is no file '{text}'. {suggest(path.name, nearby)}")
+            raise StudyKeyError(("inputs",), f"there is no file '{text}'. {suggest(path.name, nearby)}")
     store = path_at(origins, ("store",), spec.store)
     check_can_be_folder(store, ("store",))
     return Execution(
@@ -89,8 +89,8 @@ def check_can_be_folder(folder: Path, key: KeyPath) -> None:
     try:
         existing = next(path for path in (folder, *folder.parents) if path.exists())
     except OSError as error:
-        raise KeyMistake(
+        raise StudyKeyError(
             key, f"{str(folder)[:200]} cannot be a folder: {error.strerror}. Name another."
         ) from None
     if not existing.is_dir():
-        raise KeyMistake(key, f"{existing} is a file. Name a folder.")
+        raise StudyKeyError(key, f"{existing} is a file. Name a folder.")

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..errors import KeyMistake, StudyError
+from ..errors import StudyError, StudyKeyError
 from ..naming import scenario_name
-from .compose import Composer
-from .overrides import MOST_JOBS, Override
-from .references import check_scenario_references
+from .checks.references import check_scenario_references
+from .hydra.compose import Composer
+from .hydra.overrides import MOST_JOBS, Override
 from .scenarios import MOST_SCENARIOS, Scenario
 from .schema import ComparisonSpec, StudySpec
 from .study import Study, build_study
@@ -69,25 +69,25 @@ def _factor(override: Override, point: Sequence[Override]) -> str:
 
 def _check(studies: list[Study], *, compares_jobs: bool) -> None:
     if (count := sum(len(study.scenarios) for study in studies)) > MOST_SCENARIOS:
-        raise KeyMistake((), f"this sweep makes {count:,} scenarios; the limit is {MOST_SCENARIOS:,}.")
+        raise StudyKeyError((), f"this sweep makes {count:,} scenarios; the limit is {MOST_SCENARIOS:,}.")
     for spec in (study.spec for study in studies):
         if spec.data:
-            raise KeyMistake(
+            raise StudyKeyError(
                 ("data",), "a study with data files cannot be swept. Use factors for the model's params."
             )
         if not compares_jobs:
             continue
         use_factors = "Put the levels under factors, as in factors.s=[20,40], and run without -m."
         if spec.selection:
-            raise KeyMistake(
+            raise StudyKeyError(
                 ("selection",), f"a selection cannot act across the jobs of a sweep. {use_factors}"
             )
         if spec.precision and spec.precision.comparisons:
-            raise KeyMistake(
+            raise StudyKeyError(
                 ("precision", "comparisons"), f"the jobs of a sweep cannot grow together. {use_factors}"
             )
         if spec.comparisons != studies[0].spec.comparisons:
-            raise KeyMistake(
+            raise StudyKeyError(
                 ("comparisons",), "the jobs are the scenarios here, so one plan must apply to them all."
             )
 

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import KeyMistake, KeyPath, StudyError, shown
-from .overrides import Override
+from ..errors import KeyPath, StudyError, StudyKeyError, shown
+from .hydra.overrides import Override
 from .trees import holds
 
 
@@ -44,7 +44,7 @@ class Origins:
         """Gives a KeyMistake raised inside its file and line."""
         try:
             yield
-        except KeyMistake as mistake:
+        except StudyKeyError as mistake:
             place = self._place(mistake.key)
             raise StudyError(f"{place}: {mistake}" if place else str(mistake)) from None
 

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..naming import level_text
-from .compose import Composed, Composer
-from .hydra_rules import (
+from .files.source import Source
+from .hydra.compose import Composed, Composer
+from .hydra.overrides import Override, parse_override
+from .hydra.settings import (
     check_hydra_interpolations,
     check_hydra_overrides,
     check_hydra_settings,
     check_no_launcher,
 )
-from .overrides import Override, parse_override
-from .source import Source
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import KeyMistake, KeyPath
+from ..errors import KeyPath, StudyKeyError
 from ..naming import scenario_name
-from .overrides import Override
+from .hydra.overrides import Override
 from .schema import MOST_RUNS, StudySpec
 from .trees import assigned, holds, leaves, merged
 
@@ -37,7 +37,7 @@ def expand_scenarios(spec: StudySpec) -> tuple[Scenario, ...]:
                 params = assigned(params, factor_path(factor), level, ("factors",))
             scenarios.append(Scenario(scenario_name(base, levels), params, base, levels))
     if repeated := [name for name, count in Counter(s.name for s in scenarios).items() if count > 1]:
-        raise KeyMistake(("factors",), f"two scenarios would be named '{repeated[0]}'. Rename one.")
+        raise StudyKeyError(("factors",), f"two scenarios would be named '{repeated[0]}'. Rename one.")
     return tuple(scenarios)
 
 
@@ -65,7 +65,7 @@ def check_overrides_take_effect(spec: StudySpec, overrides: Iterable[Override]) 
         }
         if shadows and all(shadows.values()):
             key, shadow = next(iter(shadows.items()))
-            raise KeyMistake(key, f"this has no effect, because {shadow}")
+            raise StudyKeyError(key, f"this has no effect, because {shadow}")
 
 
 def _shadow(spec: StudySpec, path: KeyPath) -> str | None:
@@ -92,11 +92,11 @@ def _check_size(spec: StudySpec) -> None:
     count = max(len(spec.scenarios), 1) * math.prod(len(levels) for levels in spec.factors.values())
     if count > MOST_SCENARIOS:
         key = ("factors",) if spec.factors else ("scenarios",)
-        raise KeyMistake(
+        raise StudyKeyError(
             key, f"this makes {count:,} scenarios; the limit is {MOST_SCENARIOS:,}. Use fewer levels."
         )
     if (runs := count * spec.first_stage) > MOST_RUNS:
-        raise KeyMistake(("replications",), f"this makes {runs:,} runs; the limit is {MOST_RUNS:,}.")
+        raise StudyKeyError(("replications",), f"this makes {runs:,} runs; the limit is {MOST_RUNS:,}.")
 
 
 def _check_factors_are_free(spec: StudySpec) -> None:
@@ -104,7 +104,7 @@ def _check_factors_are_free(spec: StudySpec) -> None:
         if holds(own, factor_path(factor)) and not any(
             isinstance(level, dict) for level in spec.factors[factor]
         ):
-            raise KeyMistake(
+            raise StudyKeyError(
                 ("scenarios", name, *factor_path(factor)),
                 f"this has no effect, because {factor} is also a factor. Set it in one place.",
             )

@@ -5,25 +5,25 @@ from dataclasses import dataclass, replace
 from halfwidth.models.catalogue import MODELS
 
 from ..readers.dataset import DataSpec
-from ..simulate.model import Model, load_model
-from ..simulate.spec import Execution, ModelSpec
+from ..simulate.adapters.load import Model, load_model
+from ..simulate.model_spec import Execution, ModelSpec
 from ..simulate.tracking.code import uses_name
-from .compose import Composed
-from .links import check_links
-from .locations import data_spec, execution_of, model_spec
-from .origins import Origins
-from .references import (
+from .checks.contradictions import check_rules
+from .checks.links import check_links
+from .checks.references import (
     check_comparison_references,
     check_goals_exist,
     check_measure_references,
     check_scenario_references,
 )
-from .rules import check_rules
+from .checks.signature import fit_scenarios, overloads, parameters_of
+from .checks.validate import validate_spec
+from .files.source import Source
+from .hydra.compose import Composed
+from .locations import data_spec, execution_of, model_spec
+from .origins import Origins
 from .scenarios import Scenario, check_overrides_take_effect, expand_scenarios
 from .schema import StudySpec
-from .signature import fit_scenarios, overloads, parameters_of
-from .source import Source
-from .validate import validate_spec
 
 
 @dataclass(frozen=True, eq=False)

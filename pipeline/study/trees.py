@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from ..errors import KeyMistake, KeyPath, suggest
+from ..errors import KeyPath, StudyKeyError, suggest
 
 
 def merged(base: Any, over: Any) -> Any:
@@ -22,7 +22,7 @@ def assigned(tree: Any, key: KeyPath, value: Any, done: KeyPath = ()) -> Any:
     here = (*done, key[0])
     if isinstance(tree, list):
         if not key[0].isdecimal() or int(key[0]) >= len(tree):
-            raise KeyMistake(here, f"{'.'.join(done)} is a list of {len(tree)}; positions count from 0.")
+            raise StudyKeyError(here, f"{'.'.join(done)} is a list of {len(tree)}; positions count from 0.")
         return [assigned(v, key[1:], value, here) if i == int(key[0]) else v for i, v in enumerate(tree)]
     mapping = tree if isinstance(tree, Mapping) else {}
     name, rest = _step(mapping, key)
@@ -33,7 +33,7 @@ def without(tree: Any, key: KeyPath, done: KeyPath = ()) -> dict[Any, Any]:
     mapping = tree if isinstance(tree, Mapping) else {}
     name, rest = _step(mapping, key)
     if name not in mapping:
-        raise KeyMistake(
+        raise StudyKeyError(
             (*done, key[0]), f"there is no such key to delete. {suggest(key[0], map(str, mapping))}"
         )
     if rest:

@@ -5,23 +5,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
 from ..analysis.analyse import Analysis, analyse
-from ..analysis.arms import Arm
-from ..analysis.experiment import Evidence, arms_of, conduct, look_first
-from ..analysis.measures import declared_measures, probes_to_record
-from ..analysis.supply import Supply
+from ..analysis.measures import declared_measures, statistics_to_record
+from ..analysis.scenario_runs import ScenarioRuns
 from ..errors import ModelError, StudyError
+from ..experiment.conduct import Evidence, arms_of, conduct, look_first
+from ..experiment.scheduler import RunScheduler
 from ..naming import level_text
 from ..observer import Observer
 from ..readers.dataset import Dataset, Needs
 from ..simulate.checks.verdict import Verdict
 from ..simulate.simulator import Simulator
 from ..study.study import Study
-from .provenance import Effort, fingerprinting, total_effort
+from .provenance import RunCounts, fingerprinting, total_counts
 
 _NOT_REPLAYED = ("output", "workers", "fresh", "engine", "scheduler", "timeout", "report.formats")
 
 
-def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> tuple[Analysis, Effort]:
+def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> tuple[Analysis, RunCounts]:
     """`replay` is the study and its overrides as typed, for the command that a failure suggests."""
     hashing = fingerprinting(study.data.files) if study.data else nullcontext()
     with study.origins.locating(), hashing as data_effort:
@@ -46,7 +46,7 @@ def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> 
         efforts = [data_effort()] if data_effort else []
     if simulator:
         efforts.append(
-            Effort(
+            RunCounts(
                 simulator.simulated,
                 simulator.reused,
                 simulator.fingerprint,
@@ -55,12 +55,14 @@ def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> 
                 simulator.checked,
             )
         )
-    return analysis, total_effort(efforts)
+    return analysis, total_counts(efforts)
 
 
-def _experiment(study: Study, arms: list[Arm], simulator: Simulator | None, verdict: Verdict) -> Evidence:
+def _experiment(
+    study: Study, arms: list[ScenarioRuns], simulator: Simulator | None, verdict: Verdict
+) -> Evidence:
     spec = study.spec
-    supply = Supply(spec, probes_to_record(declared_measures(spec)), simulator)
+    supply = RunScheduler(spec, statistics_to_record(declared_measures(spec)), simulator)
     if simulator:
         simulator.expect(len(study.scenarios) * spec.first_stage)
     try:
@@ -85,7 +87,7 @@ def _read(study: Study) -> Dataset | None:
 
 
 @contextmanager
-def _suggesting_replay(study: Study, arms: list[Arm], replay: tuple[str, ...]) -> Iterator[None]:
+def _suggesting_replay(study: Study, arms: list[ScenarioRuns], replay: tuple[str, ...]) -> Iterator[None]:
     try:
         yield
     except ModelError as error:

@@ -23,7 +23,7 @@ _BLOCK_BYTES = 1 << 22
 
 
 @dataclass(frozen=True)
-class Effort:
+class RunCounts:
     """What producing some results took and depended on."""
 
     simulated: int = 0
@@ -35,12 +35,12 @@ class Effort:
 
 
 @dataclass(frozen=True)
-class Occasion:
+class Invocation:
     command: str
     git_commit: str | None
     started: float = field(default_factory=time.time)
 
-    def manifest(self, effort: Effort) -> Manifest:
+    def manifest(self, effort: RunCounts) -> Manifest:
         return Manifest(
             command=self.command,
             versions=versions(),
@@ -56,9 +56,9 @@ class Occasion:
         )
 
 
-def occasion_of(request: Request) -> Occasion:
+def invocation_of(request: Request) -> Invocation:
     path = request.composer.source.path
-    return Occasion(request.command, _git_commit(path.parent if path else Path.cwd()))
+    return Invocation(request.command, _git_commit(path.parent if path else Path.cwd()))
 
 
 @cache
@@ -68,7 +68,7 @@ def versions() -> dict[str, str]:
 
 
 @contextmanager
-def fingerprinting(files: Sequence[Path]) -> Iterator[Callable[[], Effort]]:
+def fingerprinting(files: Sequence[Path]) -> Iterator[Callable[[], RunCounts]]:
     """Hashes data files on another core while they are analysed, and gives up at once if they are refused."""
     abandoned = threading.Event()
     with ThreadPoolExecutor(1, thread_name_prefix=OUR_THREADS) as pool:
@@ -78,7 +78,7 @@ def fingerprinting(files: Sequence[Path]) -> Iterator[Callable[[], Effort]]:
             abandoned.set()
 
 
-def _data_effort(files: Sequence[Path], abandoned: threading.Event) -> Effort:
+def _data_effort(files: Sequence[Path], abandoned: threading.Event) -> RunCounts:
     digests: dict[str, str] = {}
     for position, path in enumerate(files, 1):
         digest = hashlib.sha256()
@@ -88,11 +88,11 @@ def _data_effort(files: Sequence[Path], abandoned: threading.Event) -> Effort:
                     digest.update(block)
         name = path.name if path.name not in digests else f"{path.name} (file {position})"
         digests[name] = digest.hexdigest()
-    return Effort(fingerprint=_joint(digests.values()), dependencies=digests)
+    return RunCounts(fingerprint=_joint(digests.values()), dependencies=digests)
 
 
-def total_effort(efforts: Sequence[Effort]) -> Effort:
-    return Effort(
+def total_counts(efforts: Sequence[RunCounts]) -> RunCounts:
+    return RunCounts(
         simulated=sum(effort.simulated for effort in efforts),
         reused=sum(effort.reused for effort in efforts),
         fingerprint=_joint(effort.fingerprint for effort in efforts if effort.fingerprint),

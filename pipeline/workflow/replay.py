@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ..analysis.arms import Arm
-from ..analysis.experiment import arms_of
-from ..analysis.measures import declared_measures, define_measure, probes_to_record
-from ..analysis.supply import Supply, setting_for
-from ..analysis.warmup import settle_warmup
+from ..analysis.measures import declared_measures, define_measure, statistics_to_record
+from ..analysis.scenario_runs import ScenarioRuns
 from ..errors import StudyError, suggest
+from ..experiment.conduct import arms_of
+from ..experiment.procedures.warmup_pilot import settle_warmup
+from ..experiment.scheduler import RunScheduler, run_spec_for
 from ..observer import Observer
-from ..recording.run import Probe
+from ..recording.run import StatisticRequest
 from ..simulate.checks.verdict import Verdict
 from ..simulate.engines.choice import usable_cores
 from ..simulate.simulator import Simulator
@@ -25,26 +25,28 @@ def replay(request: Request, scenario: str, index: int, observer: Observer) -> d
     spec, arms = study.spec, arms_of(study, None, Verdict())
     arm = next(arm for arm in arms if arm.name == scenario)
     measures = declared_measures(spec)
-    probes = probes_to_record(measures)
+    statistics = statistics_to_record(measures)
     if isinstance(spec.warmup, str):
-        arm = next(arm for arm in _after_pilot(study, probes, observer) if arm.name == scenario)
+        arm = next(arm for arm in _after_pilot(study, statistics, observer) if arm.name == scenario)
         observer.note(f"The warm-up rule chose {arm.warmup:,}. To skip its pilot, add warmup={arm.warmup}.")
     if spec.grows_horizon:
         observer.note("This is the run at the first horizon. For a later one, give horizon and warmup.")
-    run = study.model.run(setting_for(spec, probes, arm), index)
+    run = study.model.run(run_spec_for(spec, statistics, arm), index)
     shown = measures or [define_measure(output, {}) for output in run.kinds]
     return {measure.name: float(measure.values([run])[0]) for measure in shown}
 
 
-def _after_pilot(study: Study, probes: tuple[Probe, ...], observer: Observer) -> list[Arm]:
+def _after_pilot(
+    study: Study, statistics: tuple[StatisticRequest, ...], observer: Observer
+) -> list[ScenarioRuns]:
     """It runs on workers, so that the replication to replay is the first in this process."""
     assert study.model
     execution = replace(study.execution, workers=max(study.execution.workers or usable_cores(), 2))
     with Simulator(study.model, execution, observer) as simulator:
 
-        def pilot(verdict: Verdict) -> list[Arm]:
+        def pilot(verdict: Verdict) -> list[ScenarioRuns]:
             arms = arms_of(study, None, verdict)
-            Supply(study.spec, probes, simulator).serve(settle_warmup(study.spec, arms))
+            RunScheduler(study.spec, statistics, simulator).serve(settle_warmup(study.spec, arms))
             return arms
 
         return simulator.conduct(pilot)

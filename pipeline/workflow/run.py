@@ -10,20 +10,20 @@ from ..analysis.analyse import Analysis
 from ..analysis.combine import combine
 from ..errors import HalfwidthError, ModelError, StudyError, write_failure
 from ..observer import Observer
-from ..results.bundle import Bundle
+from ..results.bundle import StudyResults
 from ..results.folder import write_folder
 from ..results.ownership import job_files
 from ..study.destination import output_folder
-from ..study.launch import launch_jobs, launch_run, launcher_of
+from ..study.files.saving import multirun_files, study_files
+from ..study.hydra.launch import launch_jobs, launch_run, launcher_of
 from ..study.multirun import Multirun, build_multirun
 from ..study.request import Request
-from ..study.saving import multirun_files, study_files
 from ..study.study import Study, build_study
 from .evaluate import evaluate
 from .output import Output
-from .provenance import Effort, Occasion, occasion_of, total_effort
+from .provenance import Invocation, RunCounts, invocation_of, total_counts
 
-_JobOutcome = tuple[Analysis, Effort] | HalfwidthError
+_JobOutcome = tuple[Analysis, RunCounts] | HalfwidthError
 _DISPLACED = "The output folder that was named could not be written, so these results went to another."
 
 
@@ -31,24 +31,24 @@ _DISPLACED = "The output folder that was named could not be written, so these re
 class Finished:
     """`failures` are those of a sweep's jobs; the bundle then holds the others, and says that it is not whole."""
 
-    bundle: Bundle
+    bundle: StudyResults
     folder: Path
     failures: tuple[HalfwidthError, ...] = ()
     displacement: str | None = None  # why `folder` is not the one that was named
 
 
 def run_request(request: Request, observer: Observer) -> Finished:
-    return (_run_sweep if request.is_multirun else _run_study)(request, observer, occasion_of(request))
+    return (_run_sweep if request.is_multirun else _run_study)(request, observer, invocation_of(request))
 
 
-def _run_study(request: Request, observer: Observer, occasion: Occasion) -> Finished:
+def _run_study(request: Request, observer: Observer, invocation: Invocation) -> Finished:
     study = build_study(request.composer.source, request.first)
     notes = _say_notes([study], observer)
     with output_folder(request, [study]) as folder:
 
         def task() -> Finished:
             analysis, effort = evaluate(study, observer, _replay_words(request))
-            bundle = _bundle(analysis, occasion, total_effort([notes, effort]), study)
+            bundle = _bundle(analysis, invocation, total_counts([notes, effort]), study)
             files, formats = partial(study_files, study), study.spec.report.formats
             return _publish(Output(folder), bundle, files, formats, outdated=job_files)
 
@@ -56,13 +56,13 @@ def _run_study(request: Request, observer: Observer, occasion: Occasion) -> Fini
         return launch_run(request, folder, task) if study.model else task()
 
 
-def _run_sweep(request: Request, observer: Observer, occasion: Occasion) -> Finished:
+def _run_sweep(request: Request, observer: Observer, invocation: Invocation) -> Finished:
     multirun = build_multirun(request.composer, request.overrides)
     first = multirun.jobs[0].study
     launcher = launcher_of(request, len(multirun.jobs))
     studies = tuple(_for_launch(job.study, launcher.cores_per_job) for job in multirun.jobs)
     notes = _say_notes(studies, observer)
-    task = _Jobs(studies, occasion, observer if launcher.in_process else Observer(), _replay_words(request))
+    task = _Jobs(studies, invocation, observer if launcher.in_process else Observer(), _replay_words(request))
     with output_folder(request, studies) as folder, (output := Output(folder)).holding_jobs() as home:
         outcomes = launch_jobs(request, home, launcher, task)
         failures = tuple(outcome for outcome in outcomes if isinstance(outcome, HalfwidthError))
@@ -71,12 +71,12 @@ def _run_sweep(request: Request, observer: Observer, occasion: Occasion) -> Fini
         analysis, effort = combine_jobs(multirun, outcomes)
         for note in () if launcher.in_process else effort.notes:
             observer.note(note)
-        bundle = _bundle(analysis, occasion, total_effort([notes, effort]), first)
+        bundle = _bundle(analysis, invocation, total_counts([notes, effort]), first)
         files = partial(multirun_files, request, multirun)
         return replace(_publish(output, bundle, files, first.spec.report.formats), failures=failures)
 
 
-def combine_jobs(multirun: Multirun, outcomes: Sequence[_JobOutcome]) -> tuple[Analysis, Effort]:
+def combine_jobs(multirun: Multirun, outcomes: Sequence[_JobOutcome]) -> tuple[Analysis, RunCounts]:
     done = {
         job: outcome
         for job, outcome in zip(multirun.jobs, outcomes, strict=True)
@@ -84,7 +84,7 @@ def combine_jobs(multirun: Multirun, outcomes: Sequence[_JobOutcome]) -> tuple[A
     }
     with multirun.jobs[0].study.origins.locating():
         analysis = combine(multirun, {job: analysis for job, (analysis, _) in done.items()})
-    return analysis, total_effort([effort for _, effort in done.values()])
+    return analysis, total_counts([effort for _, effort in done.values()])
 
 
 @dataclass(frozen=True)
@@ -92,18 +92,18 @@ class _Jobs:
     """Runs the job with a given number. A launcher may send it to another process or machine."""
 
     studies: tuple[Study, ...]
-    occasion: Occasion
+    invocation: Invocation
     observer: Observer
     replay: tuple[str, ...]
 
     def __call__(self, number: int, folder: Path) -> _JobOutcome:
-        occasion = replace(self.occasion, started=time.time())
+        invocation = replace(self.invocation, started=time.time())
         self.observer.job(number + 1, len(self.studies))
         try:
             study = self.studies[number].loaded()
             analysis, effort = evaluate(study, self.observer, self.replay)
             formats = study.spec.report.formats if study.spec.report.jobs else ()
-            bundle = _bundle(analysis, occasion, effort, study)
+            bundle = _bundle(analysis, invocation, effort, study)
             try:
                 write_folder(folder, bundle, study_files(study, folder), partial(_report, bundle, formats))
             except OSError as error:  # the sweep's own results still hold this job's
@@ -130,28 +130,30 @@ def _replay_words(request: Request) -> tuple[str, ...]:
     return (request.words[1], *request.typed) if request.composer.source.path else ()
 
 
-def _say_notes(studies: Sequence[Study], observer: Observer) -> Effort:
+def _say_notes(studies: Sequence[Study], observer: Observer) -> RunCounts:
     """Says what is doubtful in how the studies were written, and returns that for the manifest."""
     notes = tuple(dict.fromkeys(note for study in studies for note in study.origins.notes))
     for note in notes:
         observer.note(note)
-    return Effort(notes=notes)
+    return RunCounts(notes=notes)
 
 
-def _bundle(analysis: Analysis, occasion: Occasion, effort: Effort, study: Study) -> Bundle:
+def _bundle(analysis: Analysis, invocation: Invocation, effort: RunCounts, study: Study) -> StudyResults:
     """A report shows the notes, but never the store's path, which may come from the environment."""
     notes = tuple(note.replace(str(study.execution.store), "STORE") for note in effort.notes)
-    return Bundle(analysis.findings, analysis.replications, occasion.manifest(replace(effort, notes=notes)))
+    return StudyResults(
+        analysis.findings, analysis.replications, invocation.manifest(replace(effort, notes=notes))
+    )
 
 
 def _publish(
     output: Output,
-    bundle: Bundle,
+    bundle: StudyResults,
     files: Callable[[Path], dict[str, str]],
     formats: Sequence[str],
     outdated: Callable[[Path], Sequence[Path]] = lambda _: (),
 ) -> Finished:
-    def noted() -> Bundle:
+    def noted() -> StudyResults:
         notes = (*bundle.manifest.notes, *([_DISPLACED] if output.problem else []))
         return replace(bundle, manifest=replace(bundle.manifest, notes=notes))
 
@@ -162,7 +164,7 @@ def _publish(
     return Finished(noted(), output.folder, displacement=output.displacement)
 
 
-def _report(bundle: Bundle, formats: Sequence[str], folder: Path) -> None:
+def _report(bundle: StudyResults, formats: Sequence[str], folder: Path) -> None:
     if formats:
         from halfwidth.reports.write import write_report  # without formats, no plotting code is loaded
 

@@ -13,13 +13,13 @@ from ..errors import StudyError
 from ..observer import Observer
 from ..results.encoding import data_files, results_document
 from ..results.findings import Manifest
-from ..results.folder import read_bundle, read_document
+from ..results.folder import read_document, read_results
+from ..study.files.source import open_source
 from ..study.multirun import build_multirun
 from ..study.request import make_request
-from ..study.source import open_source
 from ..study.study import Study, build_study
 from .evaluate import evaluate
-from .provenance import Effort, versions
+from .provenance import RunCounts, versions
 from .run import combine_jobs
 
 # Wording may improve from one release to the next; only numbers and names are compared.
@@ -30,13 +30,13 @@ _FOUND_BY_CHECKS = ("state_leak", "fixed_seed", "shared_seed", "no_effect")
 @dataclass(frozen=True)
 class Verdict:
     numbers: int
-    effort: Effort
+    effort: RunCounts
     difference: str | None
     changes: tuple[str, ...]
 
 
 def verify(folder: Path, observer: Observer) -> Verdict:
-    stored, document = read_bundle(folder), read_document(folder, "results.json")
+    stored, document = read_results(folder), read_document(folder, "results.json")
     if not (folder / "study.yaml").is_file():
         raise StudyError(f"{folder} holds no study.yaml, so its study cannot be run again.")
     request = make_request(open_source(folder / "study.yaml"), (), ("engine=local", "scheduler=null"))
@@ -116,7 +116,7 @@ def _tree_differences(stored: Any, fresh: Any, place: str) -> Iterator[str]:
         yield f"{place}: was {stored!r}, is now {fresh!r}"
 
 
-def _changes(manifest: Manifest, effort: Effort) -> Iterator[str]:
+def _changes(manifest: Manifest, effort: RunCounts) -> Iterator[str]:
     now = versions()
     for name, version in manifest.versions.items():
         if now.get(name, version) != version:

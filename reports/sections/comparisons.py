@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from halfwidth.results.tables import Caution, Comparison
+from halfwidth.results.tables import Comparison, StudyWarning
 
 from ..charts.curves import ZERO
 from ..charts.intervals import PENS, IntervalChart, Mark, Strip
@@ -131,7 +131,7 @@ def _marks(look: Lookup, row: Comparison) -> list[str]:
     return [*flags, AFTER_SELECTION] if row.after_selection else flags
 
 
-def _concerns(look: Lookup, warning: Caution, row: Comparison) -> bool:
+def _concerns(look: Lookup, warning: StudyWarning, row: Comparison) -> bool:
     if warning.code == "welch_with_crn":
         return row.method in ("welch", "proportions")
     if warning.code == "zero_variance":  # which may be of another of the scenario's differences

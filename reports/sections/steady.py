@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from halfwidth.results.details import Correlation, WarmupCurves
-from halfwidth.results.tables import Caution, MeasureRow
+from halfwidth.results.tables import MeasureRow, StudyWarning
 
 from ..charts.canvas import BLUE, GREY, VERMILION, Pen
 from ..charts.curves import CUT, ZERO, CurveChart, Guide, Series
@@ -63,7 +63,7 @@ def _where(look: Lookup, about: WarmupCurves | Correlation) -> str:
     return f"{about.measure} in {strong(about.scenario)}" if look.findings.scenarios[1:] else about.measure
 
 
-def _troubles(look: Lookup, about: WarmupCurves | Correlation) -> list[Caution]:
+def _troubles(look: Lookup, about: WarmupCurves | Correlation) -> list[StudyWarning]:
     return [each for each in look.warnings_about(about.measure, [about.scenario]) if each.code in _CODES]
 
 

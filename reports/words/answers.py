@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from halfwidth.results.tables import Caution, Comparison, MeasureRow, Selection
+from halfwidth.results.tables import Comparison, MeasureRow, Selection, StudyWarning
 
 from ..document import Answer, Finding, Sketch
 from ..lookup import Group, Lookup, grouped
@@ -174,7 +174,7 @@ def _sketch(row: Comparison, beside: Sequence[Comparison]) -> Sketch | None:
     return Sketch(low, estimate, high, zero, own_scale=len(beside) == 1)
 
 
-def _warnings(look: Lookup, group: Group) -> list[Caution]:
+def _warnings(look: Lookup, group: Group) -> list[StudyWarning]:
     names = (name for row in group.rows for name in (row.scenario, row.against))
     return look.warnings_about(group.measure.name, names)
 
@@ -224,7 +224,7 @@ def _uncompared(look: Lookup) -> Iterator[Answer]:
         )
 
 
-def _warnings_anywhere(look: Lookup, measure: MeasureRow) -> list[Caution]:
+def _warnings_anywhere(look: Lookup, measure: MeasureRow) -> list[StudyWarning]:
     return look.warnings_about(measure.name, (row.name for row in look.findings.scenarios))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from halfwidth.results.tables import Caution, WarningCode
+from halfwidth.results.tables import StudyWarning, WarningCode
 
 from ..document import Notice
 from ..lookup import Lookup, grouped
@@ -49,17 +49,17 @@ _TOO_HOPEFUL = frozenset(
 ABOUT_COMPARISONS = frozenset({"welch_with_crn", "crn_ineffective", "unequal_variances", "unequal_windows"})
 
 
-def _by_gravity(warnings: Iterable[Caution]) -> list[tuple[WarningCode, list[Caution]]]:
+def _by_gravity(warnings: Iterable[StudyWarning]) -> list[tuple[WarningCode, list[StudyWarning]]]:
     kinds = grouped(warnings, lambda warning: warning.code)
     return [(code, kinds[code]) for code in TITLES if code in kinds]
 
 
-def marks(warnings: Iterable[Caution]) -> list[str]:
+def marks(warnings: Iterable[StudyWarning]) -> list[str]:
     """What to flag a number with."""
     return [TITLES[code] for code, _ in _by_gravity(warnings) if code not in _HARMLESS]
 
 
-def caution_line(warnings: Iterable[Caution]) -> str:
+def caution_line(warnings: Iterable[StudyWarning]) -> str:
     """What to bear in mind beside a conclusion."""
     kinds = _by_gravity(warning for warning in warnings if warning.code not in _HARMLESS)
     phrases = [titled(TITLES[code], _places(same) if len(kinds) <= 2 else "") for code, same in kinds]
@@ -67,7 +67,7 @@ def caution_line(warnings: Iterable[Caution]) -> str:
     return sentences(f"Caution: {'; '.join(phrases)}.", doubt) if phrases else ""
 
 
-def notices(warnings: Iterable[Caution], most: int) -> list[Notice]:
+def notices(warnings: Iterable[StudyWarning], most: int) -> list[Notice]:
     """One notice for each code, with at most `most` different messages."""
     made = []
     for code, members in _by_gravity(warnings):
@@ -86,7 +86,7 @@ def beside(look: Lookup, measures: Sequence[str | None], comparisons: bool) -> l
     return notices((each for each in own if (each.code in ABOUT_COMPARISONS) == comparisons), most=2)
 
 
-def _places(warnings: Sequence[Caution]) -> str:
+def _places(warnings: Sequence[StudyWarning]) -> str:
     """Where one message applies. Measures share a phrase only if they share their scenarios."""
     by_measure = grouped(warnings, lambda warning: warning.measure)
     scenarios = {
@@ -102,7 +102,7 @@ def _places(warnings: Sequence[Caution]) -> str:
     return "; ".join([*phrases[:3], "and elsewhere"] if len(phrases) > 3 else filter(None, phrases))
 
 
-def incomplete(warnings: Iterable[Caution]) -> str:
+def incomplete(warnings: Iterable[StudyWarning]) -> str:
     failed = [warning for warning in warnings if warning.code == "job_failed"]
     if not failed:
         return ""

@@ -12,7 +12,7 @@ import pytest
 import yaml
 from hydra._internal.utils import get_args_parser
 
-from halfwidth.study.bundled import bundled_studies
+from halfwidth.study.files.bundled import bundled_studies
 
 
 @pytest.mark.parametrize("template", ["python", "simpy", "network"])

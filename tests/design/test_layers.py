@@ -22,6 +22,7 @@ MAY_IMPORT = {
     "readers": COMMON | {"recording", "results"},
     "study": COMMON | {"recording", "results", "simulate", "readers", "models", "expression"},
     "analysis": COMMON | {"stats", "recording", "results", "simulate", "readers", "study", "expression"},
+    "experiment": COMMON | {"stats", "recording", "results", "simulate", "readers", "study", "analysis"},
     "reports": COMMON | {"results"},
 }
 

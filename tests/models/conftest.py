@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 from halfwidth.recording.run import Recording
-from halfwidth.simulate.call import call_model
-from halfwidth.simulate.setting import Setting
+from halfwidth.simulate.adapters.call import call_model
+from halfwidth.simulate.run_spec import RunSpec
 from halfwidth.simulate.task import Task
 
 
@@ -13,7 +13,7 @@ def run():
     """One replication of a model, with no study around it."""
 
     def run(model, params, index=1, **recording):
-        return call_model(model, Task(Setting("base", params, 1, True, Recording(**recording)), index))
+        return call_model(model, Task(RunSpec("base", params, 1, True, Recording(**recording)), index))
 
     return run
 

@@ -28,12 +28,12 @@ def test_ctrl_c_stops_a_run_of_hours(run):
 import signal
 from halfwidth.models.queue import queue
 from halfwidth.recording.run import Recording
-from halfwidth.simulate.call import call_model
+from halfwidth.simulate.adapters.call import call_model
 from halfwidth.simulate.task import Task
-from halfwidth.simulate.setting import Setting
+from halfwidth.simulate.run_spec import RunSpec
 signal.signal(signal.SIGINT, signal.default_int_handler)
 for horizon in (1, 1e10):
-    call_model(queue, Task(Setting("", {"interarrival": 1, "service": 1}, 1, True, Recording(horizon)), 1))
+    call_model(queue, Task(RunSpec("", {"interarrival": 1, "service": 1}, 1, True, Recording(horizon)), 1))
     print(flush=True)
 """
     with subprocess.Popen(

@@ -6,7 +6,7 @@ import pytest
 
 from halfwidth.models.network import network
 from halfwidth.models.queue import queue
-from halfwidth.recording.run import Probe
+from halfwidth.recording.run import StatisticRequest
 
 
 def desk(source, **station):
@@ -117,8 +117,8 @@ def test_work_that_ends_as_the_station_breaks_is_done_and_no_more_begins(events)
 def test_a_crowd_that_starts_at_once_outgrows_every_table(run):
     shifts = {"period": 1, "values": [0, 100_000]}
     params = desk({"interarrival": 0, "limit": 100_000}, service=0.5, servers=shifts, patience=9)
-    served = Probe("throughput", "sum")
-    values = run(network, params, probes=(served,)).values
+    served = StatisticRequest("throughput", "sum")
+    values = run(network, params, statistics=(served,)).values
     assert (values[served.key], values["time_in_system"], values["desk_abandoned"]) == (100_000, 1.5, 0)
 
 

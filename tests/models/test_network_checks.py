@@ -2,7 +2,7 @@
 
 import pytest
 
-from halfwidth.errors import KeyMistake
+from halfwidth.errors import StudyKeyError
 from halfwidth.models import network, queue
 
 
@@ -21,7 +21,7 @@ def line(source=(), front=(), back=(), **more_sources):
 
 
 def refusal(model, params, horizon=100):
-    with pytest.raises(KeyMistake) as mistake:
+    with pytest.raises(StudyKeyError) as mistake:
         model.check(params, horizon)
     return str(mistake.value)
 

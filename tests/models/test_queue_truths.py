@@ -8,7 +8,7 @@ from scipy import linalg, stats
 
 from halfwidth.models.network import network
 from halfwidth.models.queue import queue
-from halfwidth.recording.run import Probe
+from halfwidth.recording.run import StatisticRequest
 
 LONG = {"horizon": 50_000, "warmup": 1000}
 
@@ -42,16 +42,16 @@ def test_mean_wait_of_the_first_customers(sample, agrees, servers, limit, wait):
 )
 def test_mm1_from_empty(sample, agrees, hours, mean, at_the_end):
     params = {"interarrival": exponential(1 / 36), "service": {"dist": "exponential", "rate": 40}}
-    last = Probe("in_system", "last")
-    present = sample(queue, params, 1000, horizon=hours, probes=(last,))
+    last = StatisticRequest("in_system", "last")
+    present = sample(queue, params, 1000, horizon=hours, statistics=(last,))
     agrees(present["in_system"], mean, within=0.1)
     agrees(present[last.key], at_the_end, within=0.2)
 
 
 def test_mm1_wait_in_the_long_run(sample, agrees):
-    tail, spread = Probe("wait", above=10), Probe("wait", "std")
+    tail, spread = StatisticRequest("wait", above=10), StatisticRequest("wait", "std")
     params = {"interarrival": exponential(1.25), "service": exponential(1)}
-    runs = sample(queue, params, 20, horizon=300_000, warmup=1000, probes=(tail, spread))
+    runs = sample(queue, params, 20, horizon=300_000, warmup=1000, statistics=(tail, spread))
     agrees(runs["wait"], 4)
     agrees(runs[spread.key], math.sqrt(24))
     agrees(runs[tail.key], 0.8 * math.exp(-2), within=0.1)
@@ -69,8 +69,8 @@ def test_mm1_wait_in_the_long_run(sample, agrees):
 )
 def test_erlang_c(sample, agrees, servers, rate, mean, delayed, wait):
     params = {"interarrival": exponential(1 / rate), "service": exponential(mean), "servers": servers}
-    waited = Probe("wait", above=0)
-    runs = sample(queue, params, 20, horizon=400_000 / rate, warmup=2000 / rate, probes=(waited,))
+    waited = StatisticRequest("wait", above=0)
+    runs = sample(queue, params, 20, horizon=400_000 / rate, warmup=2000 / rate, statistics=(waited,))
     agrees(runs["wait"], wait, within=0.15)
     agrees(runs[waited.key], delayed, within=0.1)
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from halfwidth.errors import KeyMistake
+from halfwidth.errors import StudyKeyError
 from halfwidth.models.ar1 import ar1
 from halfwidth.models.catalogue import MODELS
 from halfwidth.models.epidemic import epidemic
 from halfwidth.models.inventory import inventory
 from halfwidth.models.option import option
-from halfwidth.recording.run import Probe
+from halfwidth.recording.run import StatisticRequest
 
 
 @pytest.mark.parametrize(
@@ -79,8 +79,8 @@ def test_ar1_has_its_mean_variance_and_correlation(events):
 
 def test_ar1_begins_in_its_steady_state_unless_given_a_start(run, sample, agrees):
     agrees(sample(ar1, {}, 2000, horizon=1)["value"] ** 2, 1 / 0.19, within=0.15)
-    last = Probe("value", "last")
-    assert run(ar1, {"phi": 0.5, "std": 0, "start": 8}, horizon=3, probes=(last,)).values[last.key] == 1
+    last = StatisticRequest("value", "last")
+    assert run(ar1, {"phi": 0.5, "std": 0, "start": 8}, horizon=3, statistics=(last,)).values[last.key] == 1
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,7 @@ def test_ar1_begins_in_its_steady_state_unless_given_a_start(run, sample, agrees
     ],
 )
 def test_nonsense_is_refused_by_its_key(model, params, message):
-    with pytest.raises(KeyMistake) as refusal:
+    with pytest.raises(StudyKeyError) as refusal:
         import_module(f"halfwidth.models.{model}").check(params, None)
     assert str(refusal.value).startswith(message)
 

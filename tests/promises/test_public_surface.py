@@ -11,7 +11,7 @@ from halfwidth.models.catalogue import MODELS
 from halfwidth.results.findings import Findings, Manifest
 from halfwidth.results.tables import WarningCode
 from halfwidth.simulate.outputs import Counter, Level, Tally
-from halfwidth.study.bundled import bundled_studies
+from halfwidth.study.files.bundled import bundled_studies
 from halfwidth.study.json_schema import json_schema
 
 PINNED = set(Path(__file__).with_name("public.txt").read_text(encoding="utf-8").splitlines())

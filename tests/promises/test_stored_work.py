@@ -11,8 +11,8 @@ import pytest
 
 import halfwidth
 from halfwidth.reports.write import notebook_html
-from halfwidth.results.folder import read_bundle
-from halfwidth.simulate import streams
+from halfwidth.results.folder import read_results
+from halfwidth.simulate.seeding import streams
 from halfwidth.simulate.tracking import packages
 
 HERE = Path(__file__).parent
@@ -46,7 +46,7 @@ def assert_same_numbers(results, folder):
 @each_study
 def test_a_released_output_folder_loads_and_can_be_drawn(release, name):
     assert_same_numbers(halfwidth.load(release / name), release / name)
-    assert "wait" in notebook_html(read_bundle(release / name))
+    assert "wait" in notebook_html(read_results(release / name))
 
 
 @each_study

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from halfwidth.readers.numerals import level_of
-from halfwidth.recording.run import Probe, Recording
+from halfwidth.recording.run import Recording, StatisticRequest
 
 SAMPLES = Path(__file__).resolve().parents[3] / "shared" / "samples"
 ANSWERS = SAMPLES / "expected.json"
@@ -29,11 +29,11 @@ def scenario_of(result, described):
 def test_sample(read, entry):
     settings = [(key.split("."), value) for key, value in (option.split("=") for option in entry["options"])]
     options = {key[1]: value for key, value in settings if key[0] == "data"}
-    probes = {key[1]: Probe(key[1], value) for key, value in settings if key[0] == "measures"}
-    result = read(*(SAMPLES / name for name in entry["files"]), outputs=tuple(probes), **options)
-    values = result.under(Recording(probes=tuple(probes.values())))
+    requests = {key[1]: StatisticRequest(key[1], value) for key, value in settings if key[0] == "measures"}
+    result = read(*(SAMPLES / name for name in entry["files"]), outputs=tuple(requests), **options)
+    values = result.under(Recording(statistics=tuple(requests.values())))
     for expected in entry["expected"]:
-        key = probes.get(expected["measure"], Probe(expected["measure"])).key
+        key = statistics.get(expected["measure"], StatisticRequest(expected["measure"])).key
         sample = [x for x in values[scenario_of(result, expected["scenario"])][key] if x is not None]
         found = (len(sample), statistics.fmean(sample), statistics.stdev(sample))
         assert found == pytest.approx((expected["n"], expected["mean"], expected["sd"]), rel=1e-9)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from halfwidth.recording.recorder import Recorder
-from halfwidth.recording.run import Probe, Recording
+from halfwidth.recording.run import Recording, StatisticRequest
 
 
 def table(header, rows):
@@ -229,7 +229,10 @@ LOG = [(n, c, 10.0 * c + n, float(c * n), c % 2) for n in (1, 2) for c in range(
 
 def test_a_log_is_recorded_as_a_simulated_run_is(read):
     recording = Recording(
-        warmup=15, probes=(Probe("wait", "max"), Probe("wait", above=2)), trace=True, fine=True
+        warmup=15,
+        statistics=(StatisticRequest("wait", "max"), StatisticRequest("wait", above=2)),
+        trace=True,
+        fine=True,
     )
     recorder = Recorder(recording)
     recorder.series("wait", "tally").add(np.array([11.0, 21, 31, 41]), np.array([1.0, 2, 3, 4]))

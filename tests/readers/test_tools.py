@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from halfwidth.recording.run import Probe, Recording
+from halfwidth.recording.run import Recording, StatisticRequest
 
 SHEEP = {
     "regrowth=0.5": {"count sheep": [14, 8], "mean [energy] of sheep": [3.5, 0.75]},
@@ -47,9 +47,11 @@ def test_netlogo_after_a_spreadsheet_has_saved_it(read, text, name):
 
 @pytest.mark.parametrize("name", EVERY_STEP)
 def test_netlogo_gives_a_mean_when_asked_or_under_a_warm_up(read, text, name):
-    asked = read(text(name)).under(Recording(probes=(Probe("count sheep"), Probe("count sheep", "min"))))
+    asked = read(text(name)).under(
+        Recording(statistics=(StatisticRequest("count sheep"), StatisticRequest("count sheep", "min")))
+    )
     assert asked["regrowth=2"]["count sheep"] == [20, 16]
-    assert asked["regrowth=2"][Probe("count sheep", "min").key] == [10, 10]
+    assert asked["regrowth=2"][StatisticRequest("count sheep", "min").key] == [10, 10]
     steady = read(text(name), steady=True)
     assert steady.under(Recording(warmup=0.5))["regrowth=2"]["count sheep"] == [25, 19]
     assert "mean" in steady.facts["Values"]

@@ -9,15 +9,15 @@ import pandas as pd
 import pytest
 
 from halfwidth.recording.run import Recording, RecordingError
-from halfwidth.simulate.call import call_model
-from halfwidth.simulate.setting import Setting
-from halfwidth.simulate.streams import integer_seed
+from halfwidth.simulate.adapters.call import call_model
+from halfwidth.simulate.run_spec import RunSpec
+from halfwidth.simulate.seeding.streams import integer_seed
 from halfwidth.simulate.task import Task
 
 
 def values_of(model, index=1, scenario="a", seed=1, crn=True, params=None, **recording):
     return call_model(
-        model, Task(Setting(scenario, params or {}, seed, crn, Recording(**recording)), index)
+        model, Task(RunSpec(scenario, params or {}, seed, crn, Recording(**recording)), index)
     ).values
 
 
@@ -43,7 +43,7 @@ class Row(NamedTuple):
     ],
 )
 def test_every_named_form_gives_the_same_outputs(returned):
-    run = call_model(lambda: returned, Task(Setting("a", {}, 1, True, Recording()), 1))
+    run = call_model(lambda: returned, Task(RunSpec("a", {}, 1, True, Recording()), 1))
     assert run.values == {"cost": 2.5, "late": 1}
     assert run.kinds == {"cost": "number", "late": "flag"}
 

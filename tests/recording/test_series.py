@@ -7,14 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from halfwidth.recording.run import Probe, Recording, RecordingError
-from halfwidth.simulate.call import call_model
-from halfwidth.simulate.setting import Setting
+from halfwidth.recording.run import Recording, RecordingError, StatisticRequest
+from halfwidth.simulate.adapters.call import call_model
+from halfwidth.simulate.run_spec import RunSpec
 from halfwidth.simulate.task import Task
 
 
 def run_of(model, **recording):
-    return call_model(model, Task(Setting("a", {}, 1, True, Recording(**recording)), 1))
+    return call_model(model, Task(RunSpec("a", {}, 1, True, Recording(**recording)), 1))
 
 
 def recorded(kind, events, statistic="mean", above=None, during=None, **recording):
@@ -23,8 +23,8 @@ def recorded(kind, events, statistic="mean", above=None, during=None, **recordin
         for event in events:
             output.record(*event)
 
-    probe = Probe("x", statistic, above, during)
-    return run_of(model, probes=(probe,), **recording).values[probe.key]
+    probe = StatisticRequest("x", statistic, above, during)
+    return run_of(model, statistics=(probe,), **recording).values[probe.key]
 
 
 STEPS = [(0, 0), (5, 3), (12, 1)]
@@ -157,8 +157,10 @@ def test_a_long_run_folded_in_blocks_gives_the_statistics_and_slices_of_the_whol
             for output in (rep.tally("tally"), rep.level("level")):
                 output.extend(times[start : start + 7000], values[start : start + 7000])
 
-    std = Probe("tally", "std")
-    run = run_of(model, horizon=horizon, warmup=1000, probes=(std,), trace=True, fine=True, regenerative=True)
+    std = StatisticRequest("tally", "std")
+    run = run_of(
+        model, horizon=horizon, warmup=1000, statistics=(std,), trace=True, fine=True, regenerative=True
+    )
     end = horizon or times[-1]
     kept = values[(times > 1000) & (times <= end)]
     assert run.values["tally"] == pytest.approx(kept.mean(), rel=1e-13)

@@ -11,8 +11,8 @@ import pytest
 
 import halfwidth
 from halfwidth.reports.terminal import print_summary
-from halfwidth.results.bundle import Bundle
-from halfwidth.results.folder import read_bundle
+from halfwidth.results.bundle import StudyResults
+from halfwidth.results.folder import read_results
 
 HOSTILE_NAMES = (
     "<b>A&B</b>",
@@ -31,7 +31,7 @@ HOSTILE_NAMES = (
 @dataclass(frozen=True)
 class Report:
     folder: Path
-    bundle: Bundle
+    bundle: StudyResults
 
     def read(self, name):
         return (self.folder / name).read_text(encoding="utf-8")
@@ -131,7 +131,7 @@ def run_report(tmp_path_factory):
         overrides = [f"output='{folder}'", f"store='{store}'", "workers=1", _FORMATS]
         own = isinstance(study, str) and study in STUDIES
         halfwidth.run({**STUDIES[study], **changes} if own else study, overrides)
-        return Report(folder, read_bundle(folder))
+        return Report(folder, read_results(folder))
 
     return run
 
@@ -164,7 +164,7 @@ def _multirun(folder):
     command = ["run", "study.yaml", "-m", "params.x=-3,3,6,9", "output=out", "workers=1", _FORMATS]
     finished = subprocess.run([sys.executable, "-m", "halfwidth", *command], cwd=folder, capture_output=True)
     assert finished.returncode == 1, finished.stderr
-    return Report(folder / "out", read_bundle(folder / "out"))
+    return Report(folder / "out", read_results(folder / "out"))
 
 
 def _imported(run_report, tmp_path_factory):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from halfwidth.reports.terminal import print_summary, print_warnings
-from halfwidth.results.tables import Caution
+from halfwidth.results.tables import StudyWarning
 
 
 class Terminal(io.StringIO):
@@ -56,8 +56,8 @@ def test_names_cannot_steer_the_terminal(report):
 
 
 def test_warnings_are_grouped_capped_and_carry_their_codes(report):
-    skewed = [Caution("skewed", f"s{number}", "cost", f"Skewness {number}.") for number in range(400)]
-    missing = [Caution("missing_values", name, "cost", "Two are missing.") for name in "ab"]
+    skewed = [StudyWarning("skewed", f"s{number}", "cost", f"Skewness {number}.") for number in range(400)]
+    missing = [StudyWarning("missing_values", name, "cost", "Two are missing.") for name in "ab"]
     assert printed(print_warnings, report("standard").bundle, warnings=(*skewed, *missing)).splitlines() == [
         "",
         "warning [missing_values]: Missing values",

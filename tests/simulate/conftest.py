@@ -12,23 +12,23 @@ import pytest
 
 from halfwidth.observer import Observer
 from halfwidth.recording.run import Recording
-from halfwidth.simulate.model import load_model
-from halfwidth.simulate.setting import Setting
+from halfwidth.simulate.adapters.load import load_model
+from halfwidth.simulate.model_spec import Execution, FileFunction
+from halfwidth.simulate.run_spec import RunSpec
 from halfwidth.simulate.simulator import Simulator
-from halfwidth.simulate.spec import Execution, FileFunction
 
 DRIVER = """
 import json, sys
 from pathlib import Path
 from halfwidth.observer import Observer
 from halfwidth.recording.run import Recording
-from halfwidth.simulate.model import load_model
-from halfwidth.simulate.setting import Setting
+from halfwidth.simulate.adapters.load import load_model
+from halfwidth.simulate.run_spec import RunSpec
 from halfwidth.simulate.simulator import Simulator
-from halfwidth.simulate.spec import *
+from halfwidth.simulate.model_spec import *
 
 with Simulator(load_model({spec}), Execution(Path({store!r}), **{options!r}), Observer()) as simulator:
-    (runs,) = simulator.runs([(Setting("base", {{}}, 1, True, Recording()), range(1, {count} + 1))])
+    (runs,) = simulator.runs([(RunSpec("base", {{}}, 1, True, Recording()), range(1, {count} + 1))])
 print(json.dumps([simulator.simulated, simulator.reused, [run.values for run in runs]]))
 """
 
@@ -66,7 +66,7 @@ class Lab:
         return FileFunction(self.write(name, text), "model")
 
     def setting(self, scenario="base", params=None, seed=1, crn=True, **recording):
-        return Setting(scenario, params or {}, seed, crn, Recording(**recording))
+        return RunSpec(scenario, params or {}, seed, crn, Recording(**recording))
 
     def simulator(self, spec, observer=None, **options):
         execution = Execution(**{"store": self.store, **options})

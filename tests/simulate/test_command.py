@@ -3,12 +3,12 @@ from pathlib import Path
 
 import pytest
 
-from halfwidth.errors import KeyMistake, ModelError
+from halfwidth.errors import ModelError, StudyKeyError
 from halfwidth.recording.run import RecordingError
-from halfwidth.simulate.loading.printed import read_printed
-from halfwidth.simulate.model import load_model
-from halfwidth.simulate.spec import Command
-from halfwidth.simulate.streams import integer_seed
+from halfwidth.simulate.adapters.load import load_model
+from halfwidth.simulate.adapters.printed import read_printed
+from halfwidth.simulate.model_spec import Command
+from halfwidth.simulate.seeding.streams import integer_seed
 
 
 def script(lab, text, *arguments):
@@ -147,7 +147,7 @@ def test_the_program_and_its_files_are_in_the_fingerprint(lab, file):
 def test_a_program_that_cannot_run_is_a_mistake_in_the_study(lab, words, shown):
     lab.write("simulator", "")
     lab.write("sim.sh", "")
-    with pytest.raises(KeyMistake) as caught:
+    with pytest.raises(StudyKeyError) as caught:
         load_model(Command(words, lab.folder))
     assert caught.value.key == ("command",)
     assert shown in str(caught.value)

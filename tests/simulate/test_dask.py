@@ -7,12 +7,13 @@ import psutil
 import pytest
 from distributed import Client
 
-from halfwidth.errors import HalfwidthError, KeyMistake
-from halfwidth.simulate.engines.cluster import connection, parcel
-from halfwidth.simulate.model import load_model
-from halfwidth.simulate.spec import Execution, ModuleFunction
+from halfwidth.errors import HalfwidthError, StudyKeyError
+from halfwidth.simulate.adapters.load import load_model
+from halfwidth.simulate.engines.cluster import connection
+from halfwidth.simulate.engines.cluster import model_bundle as parcel
+from halfwidth.simulate.model_spec import Execution, ModuleFunction
+from halfwidth.simulate.tracking.dependencies import Dependencies
 from halfwidth.simulate.tracking.digests import digest_bytes
-from halfwidth.simulate.tracking.seen import Seen
 
 GATED = """
 import os, time
@@ -73,14 +74,16 @@ def test_a_file_that_differs_on_a_worker_is_refused(lab):
     file = lab.write("rates.csv", "ours")
     model = load_model(lab.model("def model(): return 1"))
     packer = parcel.Packer(model, Execution(None, engine="dask", scheduler="never reached"))
-    assert not packer.lacked(packer.parcel, Seen(read={file: digest_bytes(b"ours")}), elsewhere={file})
+    assert not packer.lacked(
+        packer.parcel, Dependencies(read={file: digest_bytes(b"ours")}), elsewhere={file}
+    )
     with pytest.raises(HalfwidthError, match="not the same on a Dask worker"):
-        packer.lacked(packer.parcel, Seen(read={file: digest_bytes(b"theirs")}), elsewhere={file})
+        packer.lacked(packer.parcel, Dependencies(read={file: digest_bytes(b"theirs")}), elsewhere={file})
 
 
 def test_a_worker_with_other_packages_is_refused(cluster, lab, monkeypatch):
     monkeypatch.setattr(parcel, "package_versions", lambda *_, **__: {"numpy": "1.0"})
-    with pytest.raises(KeyMistake, match=r"a Dask worker has numpy .* but this machine has 1\.0"):
+    with pytest.raises(StudyKeyError, match=r"a Dask worker has numpy .* but this machine has 1\.0"):
         lab.run(lab.model("def model(): return 1"), **on(cluster))
 
 
@@ -121,7 +124,7 @@ def test_an_unreachable_scheduler_is_a_clear_error(lab, monkeypatch):
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unheard.getsockname()[1]}"
-        with pytest.raises(KeyMistake, match=f"cannot reach a Dask scheduler at {address}"):
+        with pytest.raises(StudyKeyError, match=f"cannot reach a Dask scheduler at {address}"):
             lab.run(spec, engine="dask", scheduler=address)
 
 

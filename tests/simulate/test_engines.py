@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from halfwidth.errors import ModelError
-from halfwidth.simulate.model import load_model
-from halfwidth.simulate.spec import Command, LiveFunction, ModuleFunction
+from halfwidth.simulate.adapters.load import load_model
+from halfwidth.simulate.model_spec import Command, LiveFunction, ModuleFunction
 
 RANDOM = """
 import random

@@ -12,7 +12,7 @@ import pytest
 
 import halfwidth
 from halfwidth.observer import Observer
-from halfwidth.simulate.spec import FileFunction, LiveFunction
+from halfwidth.simulate.model_spec import FileFunction, LiveFunction
 from halfwidth.workflow.verify import verify
 
 MODEL = """

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from halfwidth.store.upkeep import survey
+from halfwidth.store.maintenance import survey
 
 SWALLOWING = """
 import os, time

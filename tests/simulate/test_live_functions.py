@@ -8,10 +8,10 @@ import threading
 
 import pytest
 
-from halfwidth.errors import KeyMistake
+from halfwidth.errors import StudyKeyError
+from halfwidth.simulate.adapters.load import load_model
 from halfwidth.simulate.engines import choice
-from halfwidth.simulate.model import load_model
-from halfwidth.simulate.spec import LiveFunction
+from halfwidth.simulate.model_spec import LiveFunction
 
 PLANT = """
 import functools
@@ -135,5 +135,5 @@ def test_a_function_that_cannot_be_sent_stays_here_unless_workers_are_demanded(l
         simulator.expect(5000)
         simulator.runs([(lab.setting(), range(1, 9))])
     assert "Running in one process" in simulator.notes[-1]
-    with pytest.raises(KeyMistake, match="cannot be sent to another process"):
+    with pytest.raises(StudyKeyError, match="cannot be sent to another process"):
         lab.run(spec, workers=2)

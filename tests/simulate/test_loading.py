@@ -5,9 +5,9 @@ import sys
 import numpy as np
 import pytest
 
-from halfwidth.errors import KeyMistake, ModelError
-from halfwidth.simulate.model import load_model
-from halfwidth.simulate.spec import FileFunction, ModuleFunction
+from halfwidth.errors import ModelError, StudyKeyError
+from halfwidth.simulate.adapters.load import load_model
+from halfwidth.simulate.model_spec import FileFunction, ModuleFunction
 
 LAZY = """
 def model():
@@ -33,7 +33,7 @@ def test_missing_things_come_with_a_suggestion(lab):
         (ModuleFunction("clinik", "clinic", lab.folder), "Did you mean 'clinic'?"),
         (ModuleFunction("no.such", "f", lab.folder), "no module 'no.such'"),
     ]:
-        with pytest.raises(KeyMistake) as caught:
+        with pytest.raises(StudyKeyError) as caught:
             load_model(spec)
         assert caught.value.key == ("model",)
         assert message in str(caught.value)

@@ -7,7 +7,7 @@ import numba
 import pytest
 
 from halfwidth.errors import ModelError
-from halfwidth.simulate.spec import ModuleFunction
+from halfwidth.simulate.model_spec import ModuleFunction
 
 CACHED = """
 import os

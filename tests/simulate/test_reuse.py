@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from halfwidth.errors import KeyMistake
-from halfwidth.recording.run import Probe
-from halfwidth.simulate.spec import FileFunction
+from halfwidth.errors import StudyKeyError
+from halfwidth.recording.run import StatisticRequest
+from halfwidth.simulate.model_spec import FileFunction
 
 DRAW = "def model(rng, a=1, b=1, **more): return rng.random()"
 READER = """
@@ -37,7 +37,7 @@ def test_only_what_is_missing_is_simulated(lab):
     ("change", "reused"),
     [
         ({"scenario": "renamed"}, 3),
-        ({"probes": (Probe("value", "max"),)}, 3),
+        ({"probes": (StatisticRequest("value", "max"),)}, 3),
         ({"params": {"a": 2}}, 0),
         ({"params": {"a": 1.0}}, 0),
         ({"params": {"a": True}}, 0),
@@ -68,7 +68,7 @@ def test_the_order_of_params_counts_only_where_the_model_can_see_it(lab, signatu
 
 def test_a_new_statistic_is_simulated_once(lab):
     spec = lab.model("def model(rng): return {'wait': rng.random(5)}")
-    peak, least = (lab.setting(probes=(Probe("wait", name),)) for name in ("max", "min"))
+    peak, least = (lab.setting(statistics=(StatisticRequest("wait", name),)) for name in ("max", "min"))
     outcomes = [lab.run(spec, 2, setting) for setting in (peak, least, peak, lab.setting())]
     assert [outcome.counts for outcome in outcomes] == [(2, 0), (2, 0), (0, 2), (0, 2)]
     assert "needs a statistic" in outcomes[1].notes
@@ -253,7 +253,7 @@ def test_what_the_model_writes_is_not_an_input(lab):
 @pytest.mark.parametrize("named", ["data/grid.bin", "data"])
 def test_inputs_count_though_nothing_opens_them(lab, named):
     spec, inputs = lab.model(DRAW), (lab.folder / named,)
-    with pytest.raises(KeyMistake, match="inputs: there is no file"):
+    with pytest.raises(StudyKeyError, match="inputs: there is no file"):
         lab.run(spec, inputs=inputs)
     lab.write("data/grid.bin", "1")
     lab.run(spec, inputs=inputs)
@@ -354,6 +354,6 @@ def test_a_full_disk_is_named_once_and_costs_no_finished_run(lab):
 
 def test_a_store_that_cannot_be_a_folder_is_refused_before_any_work(lab):
     lab.store.write_text("mine")
-    with pytest.raises(KeyMistake, match="is not a folder"):
+    with pytest.raises(StudyKeyError, match="is not a folder"):
         lab.run(lab.model("def model(): 1 / 0"))
     assert lab.store.read_text() == "mine"

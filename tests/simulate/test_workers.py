@@ -10,7 +10,7 @@ import pytest
 from halfwidth.errors import ModelError
 from halfwidth.observer import Observer
 from halfwidth.simulate.engines import choice, local
-from halfwidth.store.upkeep import survey
+from halfwidth.store.maintenance import survey
 
 SLEEPY = """
 import os, time

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from halfwidth.stats.corrections import bonferroni_confidence
-from halfwidth.stats.differences import (
+from halfwidth.stats.comparisons.corrections import bonferroni_confidence
+from halfwidth.stats.comparisons.differences import (
     Pairing,
     against_target,
     interval_against_target,
@@ -12,8 +12,8 @@ from halfwidth.stats.differences import (
     welch,
     welch_from_intervals,
 )
-from halfwidth.stats.means import known_variance_interval, t_interval
-from halfwidth.stats.skewed import guarded_difference, guarded_interval
+from halfwidth.stats.intervals.means import known_variance_interval, t_interval
+from halfwidth.stats.intervals.skewed import guarded_difference, guarded_interval
 
 
 def test_two_systems():

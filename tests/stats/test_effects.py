@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from halfwidth.stats.differences import paired_t, welch
-from halfwidth.stats.effects import contrast, factorial_effects
-from halfwidth.stats.means import t_interval
+from halfwidth.stats.comparisons.differences import paired_t, welch
+from halfwidth.stats.comparisons.effects import contrast, factorial_effects
+from halfwidth.stats.intervals.means import t_interval
 
 
 def test_two_by_two_is_the_textbook_design(policies):

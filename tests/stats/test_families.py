@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from halfwidth.stats.best import compare_with_best
-from halfwidth.stats.corrections import bonferroni, holm
-from halfwidth.stats.differences import paired_t, welch
-from halfwidth.stats.many_to_one import dunnett
+from halfwidth.stats.comparisons.corrections import bonferroni, holm
+from halfwidth.stats.comparisons.differences import paired_t, welch
+from halfwidth.stats.comparisons.many_to_one import dunnett
+from halfwidth.stats.comparisons.with_best import compare_with_best
 
 
 def covers(differences, truths):

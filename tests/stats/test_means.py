@@ -4,20 +4,20 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from halfwidth.stats.differences import paired_t
-from halfwidth.stats.means import (
+from halfwidth.stats.comparisons.differences import paired_t
+from halfwidth.stats.intervals.means import (
     known_variance_interval,
     prediction_interval,
     standard_error_interval,
     t_interval,
 )
-from halfwidth.stats.planning import (
+from halfwidth.stats.intervals.planning import (
     replications_for_half_width,
     replications_to_halve,
     replications_to_settle,
 )
-from halfwidth.stats.quantiles import quantile_interval
-from halfwidth.stats.skewed import guarded_interval, is_skewed, skew_adjusted_interval
+from halfwidth.stats.intervals.quantiles import quantile_interval
+from halfwidth.stats.intervals.skewed import guarded_interval, is_skewed, skew_adjusted_interval
 
 TEN = [18, 25, 28, 21, 23, 18, 18, 26, 25, 21]
 SKEWED = [1, 1, 2, 2, 3, 3, 4, 5, 8, 21]

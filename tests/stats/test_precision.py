@@ -4,13 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from halfwidth.stats.means import t_interval
-from halfwidth.stats.planning import replications_for_half_width
-from halfwidth.stats.precision import run_to_precision
-from halfwidth.stats.precision_rules import PrecisionPlan
-from halfwidth.stats.precision_targets import Target
-from halfwidth.stats.proportions import proportion_interval
-from halfwidth.stats.skewed import guarded_interval
+from halfwidth.stats.intervals.means import t_interval
+from halfwidth.stats.intervals.planning import replications_for_half_width
+from halfwidth.stats.intervals.proportions import proportion_interval
+from halfwidth.stats.intervals.skewed import guarded_interval
+from halfwidth.stats.stopping.precision import run_to_precision
+from halfwidth.stats.stopping.rules import PrecisionPlan
+from halfwidth.stats.stopping.targets import Target
 
 RULES = ["guarded", "textbook"]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from halfwidth.stats.proportions import (
+from halfwidth.stats.intervals.proportions import (
     proportion_against_target,
     proportion_difference,
     proportion_interval,

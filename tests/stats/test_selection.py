@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from halfwidth.stats.selection import select_best, select_from_samples
-from halfwidth.stats.selection_constants import dudewicz_dalal_constant, kn_constant, rinott_constant
-from halfwidth.stats.selection_procedures import first_stage_weight, selection_steps
-from halfwidth.stats.selection_protocol import SelectionPlan
+from halfwidth.stats.ranking.constants import dudewicz_dalal_constant, kn_constant, rinott_constant
+from halfwidth.stats.ranking.procedures import first_stage_weight, selection_steps
+from halfwidth.stats.ranking.protocol import SelectionPlan
+from halfwidth.stats.ranking.selection import select_best, select_from_samples
 
 ZONED = ["kn", "rinott", "dudewicz_dalal"]
 

@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from halfwidth.errors import KeyMistake
+from halfwidth.errors import StudyKeyError
 from halfwidth.recording.run import Run, Slices
 from halfwidth.store import batch
+from halfwidth.store.maintenance import Contents, clear, survey
+from halfwidth.store.model_store import ModelStore
 from halfwidth.store.saver import Saver
-from halfwidth.store.shelf import Shelf
-from halfwidth.store.upkeep import Contents, clear, survey
 
 VERSION = "0123456789abcdef"
 
@@ -40,7 +40,7 @@ def row(number, index=1):
 
 
 def shelf(store, notes=None, label="model.py:model"):
-    return Shelf(store, label, VERSION, ([] if notes is None else notes).append)
+    return ModelStore(store, label, VERSION, ([] if notes is None else notes).append)
 
 
 def stored(opened, number):
@@ -100,7 +100,7 @@ def test_a_newer_format_is_refused_and_left_alone(tmp_path):
     (tmp_path / "halfwidth-store.json").write_text('{"format": 2}')
     before = {file: file.read_bytes() for file in tmp_path.rglob("*.*")}
     for action in (shelf, survey, clear, lambda _: opened.write([row(2)], {}, 0)):
-        with pytest.raises(KeyMistake, match="has format 2"):
+        with pytest.raises(StudyKeyError, match="has format 2"):
             action(tmp_path)
     assert {file: file.read_bytes() for file in tmp_path.rglob("*.*")} == before
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from halfwidth.study.overrides import parse_override
+from halfwidth.study.hydra.overrides import parse_override
 
 ROW_END = "\n  "
 

@@ -6,16 +6,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeVar
 
-from ...errors import KeyMistake, ModelError
+from ...errors import ModelError, StudyKeyError
 from ...recording.run import Run
-from ..engines.contract import Finished
+from ..adapters.load import Model
+from ..cache.dependency_log import DependencyLog
+from ..cache.run_table import KnownLeak, RunTable, SpecRuns
+from ..engines.base import Finished
 from ..failure import FailedAfterOthers
-from ..ledger import Ledger
-from ..model import Model
-from ..run_table import KnownLeak, RunTable, SettingRuns
 from ..runner import Runner
 from ..task import Start, Task
-from . import choice
+from . import reruns as choice
 from .comparison import differing_outputs
 from .verdict import Verdict
 
@@ -50,7 +50,12 @@ class _Round:
 
 class Checker:
     def __init__(
-        self, model: Model, table: RunTable, runner: Runner, ledger: Ledger, note: Callable[[str], None]
+        self,
+        model: Model,
+        table: RunTable,
+        runner: Runner,
+        ledger: DependencyLog,
+        note: Callable[[str], None],
     ) -> None:
         self.count = 0
         self.verdict = Verdict()
@@ -118,7 +123,7 @@ class Checker:
             self._check_against_chance(tables)
         self._table.passed(tables)
 
-    def _check_in_turn(self, tables: list[SettingRuns], budget: int) -> None:
+    def _check_in_turn(self, tables: list[SpecRuns], budget: int) -> None:
         """A model that keeps nothing is run again as it is; one that may is compared with clean starts."""
         again = choice.candidates(tables, latest=False)
         wanted = len(tables)
@@ -135,13 +140,13 @@ class Checker:
                 affordable = max(_SHARE * self._table.seconds, _FREE_SECONDS) / (seconds + 0.005)
                 more = max(min(budget - self._round.spent, int(affordable) - 1), 0)
                 self._repeat(list(itertools.islice(clean, more)), "isolated")
-            except (KeyMistake, ModelError) as error:
+            except (StudyKeyError, ModelError) as error:
                 reason = (
-                    error.problem if isinstance(error, KeyMistake) else str(error).strip().splitlines()[-1]
+                    error.problem if isinstance(error, StudyKeyError) else str(error).strip().splitlines()[-1]
                 )
                 self._note(f"{_UNCHECKED}: {reason}")
 
-    def _check_short(self, table: SettingRuns) -> bool:
+    def _check_short(self, table: SpecRuns) -> bool:
         """Whether a short run could stand in for one long one. It may fail, or be too short to give outputs."""
         if (short := choice.shortened(table.setting)) is None:
             return False
@@ -151,14 +156,14 @@ class Checker:
                 return False
             task = Task(short, 1, "isolated" if self._round.keeps_state else self.start, is_check=True)
             second = self._run([task])[0][1]
-        except (KeyMistake, ModelError):
+        except (StudyKeyError, ModelError):
             return False
         if differing_outputs(first.run, second.run):
             raise _Mismatch(task, first.run, second)
         self._table.add_seeds(table, min(table.runs), first.run)
         return True
 
-    def _check_against_chance(self, tables: list[SettingRuns]) -> None:
+    def _check_against_chance(self, tables: list[SpecRuns]) -> None:
         model = self._model
         is_told = model.function is not None or not {"seed", "replication"}.isdisjoint(model.placeholders)
         for table in tables:
@@ -170,7 +175,7 @@ class Checker:
                 self._repeat([(table, index) for index in choice.rarest(table)[:_AGAINST_CHANCE]], self.start)
                 return
 
-    def _repeat(self, chosen: Sequence[tuple[SettingRuns, int]], start: Start) -> float:
+    def _repeat(self, chosen: Sequence[tuple[SpecRuns, int]], start: Start) -> float:
         """Gives the seconds that they took."""
         answers = self._run([Task(table.setting, index, start, is_check=True) for table, index in chosen])
         for task, finished in answers:
@@ -193,7 +198,7 @@ class Checker:
         )
         return answers
 
-    def _compare(self, table: SettingRuns, task: Task, finished: Finished) -> None:
+    def _compare(self, table: SpecRuns, task: Task, finished: Finished) -> None:
         first = table.runs[task.replication]
         if differing_outputs(first, finished.run):
             raise _Mismatch(task, first, finished, was_stored=task.replication in table.reused)
@@ -253,7 +258,7 @@ class Checker:
             repeats = not (
                 differing_outputs(clean, second) and differing_outputs(clean, self._run([task])[0][1].run)
             )
-        except (KeyMistake, ModelError):
+        except (StudyKeyError, ModelError):
             return "randomness" if _is_unseeded(second) else "unknown"
         return "memory" if repeats else "randomness"
 
@@ -284,7 +289,7 @@ class Checker:
                 return self._start_isolating(
                     "The model failed after other replications, and is not reproducible"
                 )
-        except (KeyMistake, ModelError):
+        except (StudyKeyError, ModelError):
             pass  # the first failure is the one to show
         raise ModelError(message, failure.scenario, failure.replication) from None
 

@@ -3,13 +3,13 @@
 import time
 
 from ...errors import ModelError, StudyError
-from ..capture import Output
+from ..adapters.function import FunctionModel
 from ..failure import FailedAfterOthers, describe, failure
-from ..garbage import GarbageCollector
-from ..interrupts import raise_if_interrupted
-from ..loading.function import FunctionModel
+from ..isolation.capture import Output
+from ..isolation.garbage import GarbageCollector
+from ..isolation.interrupts import raise_if_interrupted
 from ..task import Task
-from .contract import Finished
+from .base import Finished
 
 _garbage = GarbageCollector()
 

@@ -1,6 +1,6 @@
 """The program of a worker process. It reads pickles on standard input and answers on standard output.
 
-In: a `Recipe`, then lists of tasks. Out: `READY`; then None once the model is loaded; then for each list a
+In: a `ModelSource`, then lists of tasks. Out: `READY`; then None once the model is loaded; then for each list a
 `Finished` for each task that was run, and None. An error takes the place of any answer, and is the last. So
 does `USED`, for a task that needs a clean start in a process that has already run the model.
 """
@@ -16,14 +16,14 @@ from pathlib import Path
 from typing import IO
 
 from ...errors import HalfwidthError
-from ..capture import Output
-from ..interrupts import interrupts_noticed
-from ..loading.function import FunctionModel, Recipe
-from ..loading.imported import ImportedModel
-from ..loading.live import UnpickledModel
+from ..adapters.function import FunctionModel, ModelSource
+from ..adapters.imported import ImportedModel
+from ..adapters.live import UnpickledModel
+from ..isolation.capture import Output
+from ..isolation.interrupts import interrupts_noticed
 from ..tracking.watch import Watch
 from .attempt import attempt
-from .contract import STINT
+from .base import STINT
 from .forking import Forks, open_descriptors
 
 READY = b"halfwidth worker ready\n"
@@ -40,7 +40,7 @@ def serve() -> None:
 def _answer(requests: IO[bytes], answers: IO[bytes]) -> None:
     output = Output(io.FileIO(2, "r+", closefd=False))
     sys.stdout = sys.stderr = output.text
-    recipe: Recipe = pickle.load(requests)
+    recipe: ModelSource = pickle.load(requests)
     sys.path[:] = recipe.path
     origin, watch = recipe.origin, Watch(Path.cwd())
     if recipe.mirrored:

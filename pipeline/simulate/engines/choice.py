@@ -6,14 +6,14 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
-from ...errors import KeyMistake
-from ..loading.base import Model
-from ..loading.command import CommandModel
-from ..loading.function import FunctionModel
-from ..spec import Execution
-from .contract import Caller, Engine
+from ...errors import StudyKeyError
+from ..adapters.base import Model
+from ..adapters.command import CommandModel
+from ..adapters.function import FunctionModel
+from ..model_spec import Execution
+from .base import Caller, Engine
 from .forking import HAS_FORK
-from .local import PooledEngine, ThriftyEngine
+from .local import AutoEngine, PooledEngine
 from .program import ProgramWorker
 from .standby import StandbyEngine
 
@@ -23,7 +23,7 @@ def open_engine(model: Model, execution: Execution, caller: Caller) -> Engine:
     workers, timeout = min(workers, execution.most_workers or workers), execution.timeout
     if execution.engine == "dask":
         if find_spec("distributed") is None:
-            raise KeyMistake(
+            raise StudyKeyError(
                 ("engine",), 'Dask is not installed. Install it: pip install "dask[distributed]"'
             )
         from .cluster.engine import DaskEngine
@@ -37,7 +37,7 @@ def open_engine(model: Model, execution: Execution, caller: Caller) -> Engine:
 
         recipe = model.recipe()
         return PooledEngine(lambda: ProcessWorker(recipe, timeout), workers, caller)
-    return ThriftyEngine(model, workers, caller)
+    return AutoEngine(model, workers, caller)
 
 
 def open_standby(model: Model, caller: Caller) -> Engine | None:
@@ -46,7 +46,7 @@ def open_standby(model: Model, caller: Caller) -> Engine | None:
         return None
     try:
         model.recipe()
-    except KeyMistake:
+    except StudyKeyError:
         return StandbyEngine(model, caller)
     return None
 
@@ -63,6 +63,6 @@ def usable_cores() -> int:
 def _needs_shelter(model: FunctionModel) -> bool:
     """Whether to keep a model out of this process because it could take us with it."""
     if model.may_end_process:
-        with suppress(KeyMistake):
+        with suppress(StudyKeyError):
             return bool(model.recipe())
     return False

@@ -15,13 +15,13 @@ from pathlib import Path
 from typing import IO, Any, NoReturn
 
 from ...errors import HalfwidthError
-from ..capture import Output, flush_c_streams
+from ..adapters.function import FunctionModel
 from ..failure import WorkerDied, ending, failure, without_our_frames
-from ..loading.function import FunctionModel
+from ..isolation.capture import Output, flush_c_streams
 from ..task import Task
 from ..tracking.places import is_installed
 from .attempt import attempt
-from .contract import Finished
+from .base import Finished
 
 HAS_FORK = sys.platform == "linux"  # macOS has it too, but its system libraries do not survive one
 _HARMLESS_THREADS = ("jemalloc_bg_thd",)  # PyArrow's allocator

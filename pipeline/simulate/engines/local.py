@@ -5,14 +5,14 @@ import time
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from ...errors import KeyMistake
-from ..capture import captured
-from ..interrupts import interrupts_noticed
-from ..loading.function import FunctionModel, Recipe, exit_refused
+from ...errors import StudyKeyError
+from ..adapters.function import FunctionModel, ModelSource, exit_refused
+from ..isolation.capture import captured
+from ..isolation.interrupts import interrupts_noticed
 from ..task import Task
 from ..tracking.watch import OUR_THREADS
 from .attempt import attempt
-from .contract import TICK, Caller, Worker
+from .base import TICK, Caller, Worker
 from .pool import Pool
 
 _CHUNK_SECONDS = 0.1
@@ -37,7 +37,7 @@ class PooledEngine:
         self._pool.close()
 
 
-class ThriftyEngine:
+class AutoEngine:
     """Starts in this process, and moves to at most `workers` others if there proves to be enough work."""
 
     def __init__(self, model: FunctionModel, workers: int, caller: Caller) -> None:
@@ -103,25 +103,25 @@ class ThriftyEngine:
         """Puts the other cores to work if a replication in this process turns out to be long."""
         while not self._closed.wait(_LONG / 8) and not self._pool.size:
             began = self._began
-            if began and time.perf_counter() - began > _LONG and isinstance(self._recipe, Recipe):
+            if began and time.perf_counter() - began > _LONG and isinstance(self._recipe, ModelSource):
                 self._pool.grow(min(self._workers - 1, self._pool.waiting))
 
     def _can_send(self) -> bool:
-        if isinstance(self._recipe, KeyMistake):
+        if isinstance(self._recipe, StudyKeyError):
             self._caller.note(f"Running in one process, because {self._recipe.problem}")
             self._workers = 1
         return self._workers > 1
 
     @cached_property
-    def _recipe(self) -> Recipe | KeyMistake:
+    def _recipe(self) -> ModelSource | StudyKeyError:
         try:
             return self._model.recipe()
-        except KeyMistake as mistake:
+        except StudyKeyError as mistake:
             return mistake
 
     def _make_worker(self) -> Worker:
         from .process import ProcessWorker
 
-        if isinstance(self._recipe, KeyMistake):
+        if isinstance(self._recipe, StudyKeyError):
             raise self._recipe
         return ProcessWorker(self._recipe, timeout=None)

@@ -8,7 +8,7 @@ from queue import SimpleQueue
 
 from ..task import Task
 from ..tracking.watch import OUR_THREADS
-from .contract import TICK, Caller, Finished, Worker
+from .base import TICK, Caller, Finished, Worker
 
 _Inbox = SimpleQueue[list[Task] | None]
 _LARGEST_CHUNK = 2000

@@ -15,16 +15,16 @@ from contextlib import suppress
 from typing import IO, Any, cast
 
 from ...errors import HalfwidthError, ModelError
-from ..capture import last_lines
+from ..adapters.function import ModelSource
+from ..adapters.pickling import pickled_values
 from ..failure import WorkerDied, ending, failure, timed_out, without_our_frames
-from ..group import ProcessGroup, single_threaded
-from ..loading.function import Recipe
-from ..loading.pickling import pickled_values
+from ..isolation.capture import last_lines
 from ..task import Task
 from ..tracking.places import is_installed
 from ..tracking.watch import OUR_THREADS
+from .base import Finished
 from .child import READY, USED, serve
-from .contract import Finished
+from .process_group import ProcessGroup, single_threaded
 
 _BOOT = (
     f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from {serve.__module__} import serve; serve()"
@@ -37,7 +37,7 @@ def _hash_seed() -> str:
 
 
 class ProcessWorker:
-    def __init__(self, recipe: Recipe, timeout: float | None) -> None:
+    def __init__(self, recipe: ModelSource, timeout: float | None) -> None:
         self._recipe, self._timeout = recipe, timeout
         self._group = ProcessGroup({**single_threaded(), "PYTHONHASHSEED": _hash_seed()})
         self._stopped = threading.Event()

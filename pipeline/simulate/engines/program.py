@@ -4,10 +4,10 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 
-from ..group import ProcessGroup, single_threaded
-from ..loading.command import CommandModel
+from ..adapters.command import CommandModel
 from ..task import Task
-from .contract import STINT, Finished
+from .base import STINT, Finished
+from .process_group import ProcessGroup, single_threaded
 
 
 class ProgramWorker:

@@ -11,12 +11,12 @@ from contextlib import suppress
 from typing import IO
 
 from ...errors import HalfwidthError
-from ..capture import captured, flush_standard_output
+from ..adapters.function import FunctionModel
+from ..adapters.pickling import pickled_values
 from ..failure import WorkerDied, failure
-from ..loading.function import FunctionModel
-from ..loading.pickling import pickled_values
+from ..isolation.capture import captured, flush_standard_output
 from ..task import Task
-from .contract import Caller
+from .base import Caller
 from .forking import Forks, exit_after, fork, open_descriptors, reading_positions
 
 

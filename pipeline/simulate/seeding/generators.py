@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ..streams import Origin, derived_key, key_words
 from ..tracking.code import names_in
 from ..tracking.places import is_installed
+from .streams import Origin, derived_key, key_words
 
 Generator = np.random.Generator | np.random.BitGenerator | np.random.RandomState | random.Random
 Generators = dict[str, Generator]  # by place: the file and the variable that leads to it

@@ -17,9 +17,9 @@ from typing import Any
 import numpy as np
 from numpy.random import bit_generator, mtrand
 
-from ..streams import key_words
 from . import numba_random
 from .log import SeedLog, current_log, logging_to
+from .streams import key_words
 
 
 @contextmanager

@@ -11,8 +11,8 @@ from types import FrameType
 from typing import NamedTuple
 
 from ...recording.run import SeedUse
-from ..streams import Origin, derived_key
 from ..tracking.places import is_installed
+from .streams import Origin, derived_key
 
 _MOST_AT_ONE_PLACE = 20  # a model may give each of a million agents a generator
 _IMPORTING = ""  # the place of whatever is seeded while one of the model's modules is imported

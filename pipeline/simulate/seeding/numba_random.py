@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-from ..streams import Origin, derived_key
 from .log import current_log
+from .streams import Origin, derived_key
 
 _HELPERS = "numba._helperlib"
 _LINKER = "numba.core.base"  # hands the helpers' addresses to LLVM

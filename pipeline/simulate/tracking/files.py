@@ -12,10 +12,10 @@ from types import FrameType
 from typing import Any, NamedTuple
 
 from .callers import Call, Site, models_call
+from .dependencies import Dependencies
 from .digests import ABSENT, UNSTEADY, Question, answer, digest_path, entries, stamp_of
 from .hooks import CONVERSIONS, HANDOVERS, LISTINGS, TEMPORARIES
 from .places import is_installed, is_system
-from .seen import Seen
 
 _STATS = ("stat", "lstat", "getsize", "getmtime", "getctime", "getatime")
 _WRITER = re.compile(r"^_?to_|writ|save|sink|dump|export", re.IGNORECASE)
@@ -41,7 +41,7 @@ class _Place(NamedTuple):
 class FileWatch:
     """A file is an input if a replication reads it without having first written all of it."""
 
-    def __init__(self, cwd: Path, seen: Seen, add: Callable[[Seen], None]) -> None:
+    def __init__(self, cwd: Path, seen: Dependencies, add: Callable[[Dependencies], None]) -> None:
         self.records_misses = False
         self.was_used = False
         self._cwd, self._seen, self._add = cwd, seen, add
@@ -69,7 +69,7 @@ class FileWatch:
             elif event == "os.rename":
                 self._renamed(place.absolute, self._place(arguments[1]).absolute)
             elif event in TEMPORARIES:
-                self._add(Seen(scratch={place.absolute}))
+                self._add(Dependencies(scratch={place.absolute}))
             elif event == "os.mkdir":
                 self._wrote(place.absolute)
                 self._forget_answers(place.key)
@@ -101,7 +101,7 @@ class FileWatch:
         if wholly:
             self._replaced.add(absolute)
         if not self._seen.made(absolute):
-            self._add(Seen(written={absolute}))
+            self._add(Dependencies(written={absolute}))
 
     def _appending(self, place: _Place) -> None:
         key, absolute, _ = place
@@ -111,7 +111,7 @@ class FileWatch:
         self._wrote(absolute)
         was_sought = key in self._seen.read or ("open", key) in self._seen.looked_up
         if not was_sought and not absolute.exists():
-            self._add(Seen(scratch={absolute}))
+            self._add(Dependencies(scratch={absolute}))
         self._forget_answers(place.key)
 
     def _renamed(self, source: Path, target: Path) -> None:
@@ -123,7 +123,7 @@ class FileWatch:
         """A model asks about its log or its output folder only to know whether to begin one."""
         for question in ("exists", "stat"):
             if self._seen.looked_up.get((question, key), UNSTEADY) != UNSTEADY:
-                self._add(Seen(looked_up={(question, key): UNSTEADY}))
+                self._add(Dependencies(looked_up={(question, key): UNSTEADY}))
 
     def _read(self, place: _Place, caller: FrameType) -> None:
         key, absolute, _ = place
@@ -137,7 +137,7 @@ class FileWatch:
             return
         self._read_now.add(absolute)
         if self._seen.read.get(key) != digest:
-            self._add(Seen(read={key: digest}))
+            self._add(Dependencies(read={key: digest}))
 
     def _listed(self, folder: _Place, caller: FrameType) -> None:
         key, absolute, _ = folder
@@ -146,7 +146,7 @@ class FileWatch:
         if key not in self._seen.listed and _is_housekeeping(key / "*", caller, self._cwd):
             return
         if self._seen.listed.get(key) != (names := entries(absolute)):
-            self._add(Seen(listed={key: names}))
+            self._add(Dependencies(listed={key: names}))
         if not names:  # which an absent folder gives too
             self._answered("exists", key, answer("exists", absolute))
 
@@ -220,9 +220,9 @@ class FileWatch:
 
     def _answered(self, question: Question, key: Path, found: str) -> None:
         if self._seen.looked_up.get((question, key)) != found:
-            self._add(Seen(looked_up={(question, key): found}))
+            self._add(Dependencies(looked_up={(question, key): found}))
             if self.records_misses and found == ABSENT:
-                self._add(Seen(missed={self._cwd / key}))
+                self._add(Dependencies(missed={self._cwd / key}))
 
     def _is_own(self, absolute: Path) -> bool:
         return absolute in self._replaced or self._seen.is_scratch(absolute)

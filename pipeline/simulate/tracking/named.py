@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from .dependencies import Dependencies
 from .digests import digest_path, entries
 from .places import is_tools_folder
-from .seen import Seen
 
 _BINARY = (".parquet", ".pq", ".feather", ".arrow", ".orc", ".h5", ".hdf5", ".nc", ".duckdb", ".gpkg", ".shp")
 _TEXT = (".csv", ".tsv", ".json", ".ndjson", ".jsonl")
@@ -16,10 +16,10 @@ _READ_TEXT_UNSEEN = frozenset(("polars", "pyarrow", "duckdb", "ctypes", "cffi"))
 _GIVE_NO_SIGN = frozenset(("duckdb", "netCDF4", "ctypes", "cffi"))
 
 
-def named_files(value: object, imports: set[str], folder: Path) -> Seen:
+def named_files(value: object, imports: set[str], folder: Path) -> Dependencies:
     """The files that any text in `value` names: from the working directory, in `folder` or one level below."""
     suffixes = _BINARY if _READ_TEXT_UNSEEN.isdisjoint(imports) else _BINARY + _TEXT
-    texts, found = list(_texts(value)), Seen()
+    texts, found = list(_texts(value)), Dependencies()
     paths = [path for text in texts if text.lower().endswith(suffixes) for path in _named(text, folder)]
     if not _GIVE_NO_SIGN.isdisjoint(imports):
         words = {word for text in texts for word in re.split(r"""[\s'"(),=]""", text)}

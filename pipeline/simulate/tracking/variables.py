@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from types import FrameType
 
 from .callers import Site, is_importing_library, models_call
+from .dependencies import Dependencies
 from .digests import digest_json
-from .seen import Seen
 
 UNSET = "unset"
 # NUMBA_NUM_THREADS would be a ceiling that the model could not raise, so Numba gets a default from ours.
@@ -49,7 +49,7 @@ def matching(pattern: str) -> list[str]:
 class VariableWatch:
     """Notes the variables that one model reads, and keeps those that it sets to itself."""
 
-    def __init__(self, add: Callable[[Seen], None]) -> None:
+    def __init__(self, add: Callable[[Dependencies], None]) -> None:
         self._add = add
         self._noted: set[str] = set()  # since it was last made active
         self._copying: set[Site] = set()  # where the model goes through the whole environment
@@ -97,7 +97,7 @@ class VariableWatch:
     def _note(self, name: str) -> None:
         self._noted.add(name)
         if name not in _NEVER_INPUTS:
-            self._add(Seen(variables={name: digest_variable(name)}))
+            self._add(Dependencies(variables={name: digest_variable(name)}))
 
 
 def _callers_value(name: str) -> str | None:

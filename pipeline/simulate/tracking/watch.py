@@ -9,10 +9,10 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
+from .dependencies import Dependencies
 from .files import FileWatch
 from .hooks import OUR_THREADS, listening, unheard
 from .numba_hooks import adapt_numba
-from .seen import Seen
 from .variables import VariableWatch
 
 __all__ = ["OUR_THREADS", "Watch"]
@@ -22,8 +22,8 @@ _lock = threading.RLock()  # a model may use files from several threads
 
 class Watch:
     def __init__(self, cwd: Path) -> None:
-        self.seen = Seen()
-        self._news = Seen()
+        self.seen = Dependencies()
+        self._news = Dependencies()
         self._files = FileWatch(cwd, self.seen, self._add_unfinished)
         self._variables = VariableWatch(self._add_unfinished)
 
@@ -37,16 +37,16 @@ class Watch:
             self._end_replication()
         self.seen.unfinished.clear()
 
-    def news(self) -> Seen | None:
+    def news(self) -> Dependencies | None:
         """What was first seen since the last call. Call it after each replication."""
         self._end_replication()
         if not self._news:
             return None
         self.seen.unfinished.clear()
-        news, self._news = self._news, Seen()
+        news, self._news = self._news, Dependencies()
         return news
 
-    def add(self, seen: Seen) -> None:
+    def add(self, seen: Dependencies) -> None:
         self.seen.update(seen)
         self._news.update(seen)
 
@@ -54,7 +54,7 @@ class Watch:
         """From now on, notes the paths that the model asks about in vain, so that they can be sent to it."""
         self._files.records_misses = True
 
-    def _add_unfinished(self, seen: Seen) -> None:
+    def _add_unfinished(self, seen: Dependencies) -> None:
         self.seen.unfinished.update(lookup for lookup in seen.looked_up if lookup not in self.seen.looked_up)
         self.seen.unfinished.update(name for name in seen.variables if name not in self.seen.variables)
         self.add(seen)

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from numpy.typing import ArrayLike
 
 from ..checks import check_probability
-from ..interval import Floats, Interval, t_quantile
-from ..skew import skewness
+from ..intervals.interval import Floats, Interval, t_quantile
+from ..intervals.skewness import skewness
 from .correlation import Lag1Test, deviations, lag1_test
 from .estimate import FEWEST_PIECES, SteadyEstimate, batch_estimate, symmetric_interval, variance_of_mean
 from .series import Series, as_series

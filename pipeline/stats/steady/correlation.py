@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft, special
 
 from ..checks import is_constant
-from ..interval import Floats
+from ..intervals.interval import Floats
 from .series import Series
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..interval import Floats
-from ..moments import denoised, magnitude
+from ..intervals.interval import Floats
+from ..intervals.moments import denoised, magnitude
 from .correlation import deviations
 from .series import as_series
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..interval import Floats, Interval, student_interval
+from ..intervals.interval import Floats, Interval, student_interval
 from .correlation import Lag1Test
 
 # With fewer independent pieces than this, neither the variance nor a test of it can be trusted.

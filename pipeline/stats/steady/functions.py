@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import check_probability, is_constant
-from ..interval import Floats, Interval
+from ..intervals.interval import Floats, Interval
 from .estimate import symmetric_interval, variance_of_mean
 from .series import Series, as_weighted
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
-from ..interval import Interval
+from ..intervals.interval import Interval
 from .estimate import SteadyEstimate
 
 Estimate = TypeVar("Estimate", bound=Interval)

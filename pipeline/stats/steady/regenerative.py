@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import check_probability
-from ..skew import skewness
+from ..intervals.skewness import skewness
 from .correlation import deviations, lag1_test
 from .estimate import FEWEST_PIECES, SteadyEstimate, batch_estimate, symmetric_interval, variance_of_mean
 from .functions import function_of_means

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..interval import Floats
+from ..intervals.interval import Floats
 
 Indices = NDArray[np.intp]
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from halfwidth.simulate.loading import function
+from halfwidth.simulate.adapters import function
 
 
 @dataclass

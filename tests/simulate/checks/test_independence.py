@@ -12,7 +12,7 @@ import pytest
 from halfwidth.errors import ModelError
 from halfwidth.simulate.checks.checker import Checker
 from halfwidth.simulate.engines import choice
-from halfwidth.store.upkeep import survey
+from halfwidth.store.maintenance import survey
 
 DESK = """
 import random
@@ -379,7 +379,7 @@ def unchecked(monkeypatch):
             patch.setattr(Checker, "conduct", lambda checker, experiment: experiment(checker.verdict))
             patch.setattr(sys.modules["halfwidth.simulate.task"], "_SEEDS_RECORDED", 0)
             ran = run()
-        sys.modules["halfwidth.simulate.model"]._kept.clear()
+        sys.modules["halfwidth.simulate.adapters.load"]._kept.clear()
         return ran
 
     return store

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from halfwidth.store.upkeep import survey
+from halfwidth.store.maintenance import survey
 
 HEAD = """\
 import random

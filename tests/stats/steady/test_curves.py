@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from halfwidth.stats.steady.curves import (
+from halfwidth.stats.steady.transient.curves import (
     autocorrelation_curve,
     average_curve,
     cumulative_mean_curve,

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from halfwidth.stats.interval import student_interval
+from halfwidth.stats.intervals.interval import student_interval
 from halfwidth.stats.steady.automatic import automatic_batch_means
 from halfwidth.stats.steady.batches import batch_means
 from halfwidth.stats.steady.growth import grow_run

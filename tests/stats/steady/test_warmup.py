@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from halfwidth.stats.interval import student_interval
-from halfwidth.stats.steady.diagnosis import diagnose
-from halfwidth.stats.steady.mser import mser_statistics
+from halfwidth.stats.intervals.interval import student_interval
 from halfwidth.stats.steady.series import as_series
-from halfwidth.stats.steady.warmup import Warmup, find_warmup
+from halfwidth.stats.steady.transient.diagnosis import diagnose
+from halfwidth.stats.steady.transient.mser import mser_statistics
+from halfwidth.stats.steady.transient.warmup import Warmup, find_warmup
 
 RULES = ["auto", "mser5", "conway", "crossings", "autocorrelation"]
 TIME = np.arange(1000)

@@ -10,7 +10,7 @@ from typing import Any
 import dask.config
 import distributed
 
-from ....errors import KeyMistake
+from ....errors import StudyKeyError
 
 _CONNECT_SECONDS = 4
 _LOOPBACK = "127.0.0.1"
@@ -27,7 +27,7 @@ def connected(scheduler: str | None, workers: int) -> Iterator[Any]:
             client = _dask.Client(address, timeout=timeout, set_as_default=False, name="halfwidth")
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             reason = str(error).partition("\n")[0] or "no answer"
-            raise KeyMistake(
+            raise StudyKeyError(
                 ("scheduler",),
                 f"cannot reach a Dask scheduler at {address} ({reason}). "
                 "Check that it runs, and that the address looks like tcp://host:8786.",

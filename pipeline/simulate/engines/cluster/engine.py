@@ -11,15 +11,15 @@ from typing import Any
 from distributed import KilledWorker
 
 from ....errors import HalfwidthError
+from ...adapters.base import Model
+from ...adapters.pickling import pickled_values
 from ...failure import WorkerDied, failure
-from ...loading.base import Model
-from ...loading.pickling import pickled_values
-from ...spec import Execution
+from ...model_spec import Execution
 from ...task import Task
-from ..contract import Caller, Finished
+from ..base import Caller, Finished
 from ..pool import Pool
 from .connection import connected
-from .parcel import Packer, Parcel
+from .model_bundle import ModelBundle, Packer
 from .remote import Reply, end_study, run_order
 
 _CHUNK_SECONDS = 0.3
@@ -105,14 +105,14 @@ class _Slot:
     def close(self) -> None:
         self.stop()
 
-    def _ask(self, parcel: Parcel, tasks: Sequence[Task]) -> Reply:
+    def _ask(self, parcel: ModelBundle, tasks: Sequence[Task]) -> Reply:
         reply = self._submit(parcel, tasks, enclosed=self._sent != parcel.edition)
         self._sent = parcel.edition
         while reply is None:
             reply = self._submit(parcel, tasks, enclosed=True)
         return reply
 
-    def _submit(self, parcel: Parcel, tasks: Sequence[Task], *, enclosed: bool) -> Reply | None:
+    def _submit(self, parcel: ModelBundle, tasks: Sequence[Task], *, enclosed: bool) -> Reply | None:
         # As bytes, so that Dask takes nothing in the params for a task or a key of its own.
         order = pickled_values((self._study, parcel.edition, parcel if enclosed else None, tasks))
         try:

@@ -6,15 +6,15 @@ import sys
 import tempfile
 from pathlib import Path
 
-from ...loading.function import Recipe
-from ...spec import Command, FileFunction, ModuleFunction
+from ...adapters.function import ModelSource
+from ...model_spec import Command, FileFunction, ModuleFunction
+from ...tracking.dependencies import Dependencies
 from ...tracking.places import is_installed
-from ...tracking.seen import Seen
-from .parcel import Parcel
+from .model_bundle import ModelBundle
 
 
 class Mirror:
-    def __init__(self, parcel: Parcel) -> None:
+    def __init__(self, parcel: ModelBundle) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="halfwidth-", ignore_cleanup_errors=True)
         self._root = Path(self._folder.name).resolve()
         self._files = parcel.files
@@ -30,7 +30,7 @@ class Mirror:
     def close(self) -> None:
         self._folder.cleanup()
 
-    def recipe(self, recipe: Recipe) -> Recipe:
+    def recipe(self, recipe: ModelSource) -> ModelSource:
         origin = recipe.origin
         if isinstance(origin, FileFunction):
             origin = dataclasses.replace(origin, path=self._copy_of(origin.path))
@@ -38,7 +38,7 @@ class Mirror:
             origin = dataclasses.replace(origin, folder=self._made(origin.folder))
         users = [str(self._copy_of(recipe.cwd / entry)) for entry in recipe.path if not is_installed(entry)]
         sources = {self._copy_of(path): source for path, source in recipe.sources.items()}
-        return Recipe(
+        return ModelSource(
             recipe.label, origin, self._made(recipe.cwd), (*users, *sys.path), sources, mirrored=True
         )
 
@@ -49,7 +49,7 @@ class Mirror:
         ]
         return Command(tuple(words), self._made(command.folder))
 
-    def at_client(self, seen: Seen) -> tuple[Seen, set[Path]]:
+    def at_client(self, seen: Dependencies) -> tuple[Dependencies, set[Path]]:
         """The same by the client's paths, and those of them that lie outside the mirror."""
         paths = {*seen.read, *seen.missed, *seen.written, *seen.listed, *(path for _, path in seen.looked_up)}
         elsewhere = {path for path in paths if path.is_absolute() and not path.is_relative_to(self._root)}

@@ -10,16 +10,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ....errors import HalfwidthError, KeyMistake, ModelError
-from ...loading.command import CommandModel
-from ...spec import Command
+from ....errors import HalfwidthError, ModelError, StudyKeyError
+from ...adapters.command import CommandModel
+from ...model_spec import Command
 from ...task import Task
-from ...tracking.seen import Seen
-from ..contract import Finished, Worker
+from ...tracking.dependencies import Dependencies
+from ..base import Finished, Worker
 from ..process import ProcessWorker
 from ..program import ProgramWorker
 from .mirror import Mirror
-from .parcel import Parcel, releases
+from .model_bundle import ModelBundle, releases
 
 _IDLE_SECONDS = 15  # after which the client is taken to be gone
 
@@ -28,16 +28,18 @@ _IDLE_SECONDS = 15  # after which the client is taken to be gone
 class Reply:
     finished: list[Finished] = field(default_factory=list)
     error: HalfwidthError | None = None
-    seen: Seen = field(default_factory=Seen)  # all that this process has used, by the client's paths
+    seen: Dependencies = field(
+        default_factory=Dependencies
+    )  # all that this process has used, by the client's paths
     elsewhere: set[Path] = field(default_factory=set)
 
 
 class _Session:
-    def __init__(self, parcel: Parcel) -> None:
+    def __init__(self, parcel: ModelBundle) -> None:
         _require_same_packages(parcel)
         self.edition = parcel.edition
         self.mirror = Mirror(parcel) if parcel.mirrored else None
-        self.seen = Seen()
+        self.seen = Dependencies()
         self.timer: threading.Timer | None = None
         self.worker = self._make_worker(parcel)
         self.worker.start()
@@ -46,11 +48,11 @@ class _Session:
         reply = Reply()
         try:
             for finished in self.worker.run(tasks):
-                self.seen.update(finished.seen or Seen())
+                self.seen.update(finished.seen or Dependencies())
                 reply.finished.append(finished._replace(seen=None))
         except HalfwidthError as error:
             reply.error = error
-            self.seen.update(vars(error).pop("seen", Seen()))
+            self.seen.update(vars(error).pop("seen", Dependencies()))
         reply.seen = self.seen.copy()
         if self.mirror:
             reply.seen, reply.elsewhere = self.mirror.at_client(self.seen)
@@ -65,7 +67,7 @@ class _Session:
         if self.mirror:
             self.mirror.close()
 
-    def _make_worker(self, parcel: Parcel) -> Worker:
+    def _make_worker(self, parcel: ModelBundle) -> Worker:
         model = parcel.model
         if isinstance(model, Command):
             return ProgramWorker(
@@ -77,7 +79,7 @@ class _Session:
 _lock = threading.Lock()
 _idle: dict[str, list[_Session]] = {}  # by study
 _busy: dict[str, set[_Session]] = {}
-_parcels: dict[str, Parcel] = {}
+_parcels: dict[str, ModelBundle] = {}
 
 
 def run_order(order: bytes) -> Reply | None:
@@ -109,7 +111,7 @@ def end_study(study: str) -> None:
         session.close()
 
 
-def _borrow(study: str, parcel: Parcel) -> _Session:
+def _borrow(study: str, parcel: ModelBundle) -> _Session:
     with _lock:
         session = _idle[study].pop() if _idle.get(study) else None
     if session and session.edition != parcel.edition:
@@ -147,12 +149,12 @@ def _expire(study: str, session: _Session) -> None:
     session.close()
 
 
-def _require_same_packages(parcel: Parcel) -> None:
+def _require_same_packages(parcel: ModelBundle) -> None:
     """Other versions may give other numbers, which would be stored as those of the client's."""
     ours = releases(parcel.imports)
     for name, version in parcel.versions.items():
         if ours.get(name) != version:
-            raise KeyMistake(
+            raise StudyKeyError(
                 ("scheduler",),
                 f"a Dask worker has {f'{name} {ours[name]}' if name in ours else f'no {name}'}, but this "
                 f"machine has {version}. Install the same versions on both.",

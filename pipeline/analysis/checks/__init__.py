@@ -1,0 +1,1 @@
+"""The warnings that the runs call for."""

@@ -1,0 +1,1 @@
+"""Comparisons between scenarios, and the effects of factors."""

@@ -1,0 +1,1 @@
+"""The estimators, which turn a measure's runs into an interval for a mean or a difference."""

@@ -1,0 +1,1 @@
+"""The course of a steady-state run over time."""

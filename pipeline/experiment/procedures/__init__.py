@@ -1,0 +1,1 @@
+"""The procedures, each of which asks for runs until it has enough."""

@@ -1,0 +1,1 @@
+"""The kinds of model: a function, named or handed over, and a command."""

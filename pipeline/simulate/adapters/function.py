@@ -1,0 +1,181 @@
+"""A model that is a Python function."""
+
+import importlib
+import os
+import sys
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ...recording.run import Run
+from ..isolation.capture import TURN
+from ..model_spec import FileFunction, ModuleFunction
+from ..run_spec import RunSpec
+from ..seeding.generators import Generators, library_generators, seed_generators, states_kept
+from ..seeding.hooks import hooks_installed
+from ..seeding.log import SeedLog
+from ..task import Task
+from ..tracking.hooks import unheard
+from ..tracking.named import named_files
+from ..tracking.places import is_installed, is_library_name
+from ..tracking.watch import Watch
+from .base import Model
+from .call import ModelFunction, call_model
+from .pickling import state_digest
+
+_leaked: set[str] = set()  # the labels of models that may have left state in this process's libraries
+
+
+@dataclass(frozen=True)
+class ModelSource:
+    """What another process needs to make the same function."""
+
+    label: str
+    origin: FileFunction | ModuleFunction | bytes  # a live function is pickled, with its generators
+    cwd: Path
+    path: tuple[str, ...]
+    sources: dict[Path, bytes] = field(default_factory=dict)
+    mirrored: bool = False  # it runs among copies of the files, and some may not have been sent
+
+
+class FunctionModel(Model):
+    function: ModelFunction
+    load_seconds = 0.0
+    may_end_process = False
+
+    def __init__(self, label: str, folder: Path, watch: Watch | None = None) -> None:
+        self.label, self.folder = label, folder
+        self.cwd = self._own_cwd = Path.cwd()
+        self.watch = watch or Watch(self.cwd)
+        self.seen = self.watch.seen
+        self.has_run = False
+        self.may_be_used = label in _leaked
+        self.generators: Generators = {}  # those that it keeps from one replication to the next
+        self.seeds = SeedLog()
+        self._library_generators: tuple[int, Generators] = (0, {})  # with the count of modules searched
+        self._state_as_loaded: str | None = None
+        self._params: object = None  # the latest that were searched for files
+
+    @abstractmethod
+    def recipe(self) -> ModelSource:
+        """Raises a `StudyKeyError` if the function cannot be sent to another process."""
+
+    @property
+    def is_unused(self) -> bool:
+        return not (self.has_run or self.may_be_used)
+
+    def run(self, setting: RunSpec, index: int) -> Run:
+        with self.active():
+            self.prepare(task := Task(setting, index))
+            return self.call(task)
+
+    def prepare(self, task: Task) -> None:
+        """Does, before `call`, what need be done only once in a process. The model must be active."""
+        if task.setting.params is not self._params:
+            self._params = task.setting.params
+            self._watch_named(dict(task.setting.params))
+        if task.start == "shared" and self.is_unused:
+            with unheard():
+                self._state_as_loaded = self._state_digest()
+        if _seeds_libraries(task) and self._library_generators[0] != len(sys.modules):
+            for name in sorted(self.seen.imports - sys.modules.keys()) if task.setting.reseed else ():
+                with suppress(Exception):  # an import inside the function would bring its generators too late
+                    importlib.import_module(name) if is_library_name(name) else None
+            self._library_generators = len(sys.modules), library_generators(self.generators)
+
+    def call(self, task: Task) -> Run:
+        self.has_run = True
+        seed_generators(self.generators, task.origin)
+        if _seeds_libraries(task):
+            seed_generators(self._library_generators[1], task.origin)
+        run = call_model(self.function, task, self.seeds)
+        run.seeded |= bool(self.generators)
+        return run
+
+    def keeps_state(self) -> bool:
+        """False only if all that the function can reach, outside libraries, is known to be as it was loaded."""
+        with unheard():
+            return self._state_as_loaded is None or self._state_as_loaded != self._state_digest()
+
+    def leaked(self) -> None:
+        if self.has_run:
+            _leaked.add(self.label)
+
+    def _state_digest(self) -> str | None:
+        return state_digest((self.function, self._package_modules()), self.seeds.package)
+
+    def _adopt_package(self, module: str | None) -> None:
+        """If the function's module is installed, its package counts as the model's own code."""
+        top = str(module).partition(".")[0]
+        file = getattr(sys.modules.get(str(module)), "__file__", None)
+        if file and is_installed(file) and top != "halfwidth" and top not in sys.stdlib_module_names:
+            self.seeds.package = top
+
+    def _is_in_package(self, variables: Mapping[str, Any]) -> bool:
+        return str(variables.get("__name__")).partition(".")[0] == self.seeds.package
+
+    def _package_modules(self) -> list[ModuleType]:
+        package = self.seeds.package
+        names = (
+            sorted(name for name in list(sys.modules) if name.partition(".")[0] == package) if package else ()
+        )
+        return [module for name in names if isinstance(module := sys.modules[name], ModuleType)]
+
+    def _watch_named(self, value: object) -> None:
+        if found := named_files(value, self.seen.imports, self.folder):
+            self.watch.add(found)
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        """The model's code runs only in here. Afterwards the caller finds the process as it was."""
+        with (
+            TURN,
+            hooks_installed(self.seeds),
+            states_kept(self.generators),
+            self._directory_kept(),
+            self._own_modules(),
+            self.watch.active(),
+        ):
+            yield
+
+    def _own_modules(self) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    @contextmanager
+    def _directory_kept(self) -> Iterator[None]:
+        """A model that changes directory does so for itself alone, as it would in a worker."""
+        callers = Path.cwd()
+        if self._own_cwd != self.cwd:
+            os.chdir(self._own_cwd)
+        try:
+            yield
+        finally:
+            if (current := Path.cwd()) != callers:
+                self._own_cwd = current
+                os.chdir(callers)
+
+
+def _seeds_libraries(task: Task) -> bool:
+    """Isolation would otherwise give every replication the same draws from a library's generator."""
+    return task.setting.reseed or task.start == "isolated"
+
+
+@contextmanager
+def exit_refused() -> Iterator[None]:
+    """In this process, a model's `os._exit` would end the study without a word."""
+    real, ours = os._exit, os.getpid()
+
+    def refuse(status: int) -> None:
+        if os.getpid() != ours:  # a process that the model forked
+            real(status)
+        raise SystemExit(f"os._exit({status}) was called")
+
+    os._exit = refuse  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        os._exit = real

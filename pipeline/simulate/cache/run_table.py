@@ -1,0 +1,144 @@
+"""The runs that a study has so far, and which of them the store holds or may hold."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from ...recording.run import Run
+from ..run_spec import RunSpec
+from .keys import run_key
+
+if TYPE_CHECKING:
+    from .run_cache import RunCache, StoredRun
+
+
+class KnownLeak(Exception):
+    """The store shows that this model must be isolated."""
+
+
+@dataclass(eq=False)
+class SpecRuns:
+    """The runs of one setting, by replication."""
+
+    setting: RunSpec
+    key: str
+    stored: dict[int, list["StoredRun"]]
+    runs: dict[int, Run] = field(default_factory=dict)
+    reused: set[int] = field(default_factory=set)
+    unchecked: set[int] = field(default_factory=set)  # those of the reused that no check has covered
+
+    def simulated(self) -> set[int]:
+        return self.runs.keys() - self.reused
+
+
+class RunTable:
+    """`isolate` is the study's key, None for `auto`. With `ordered`, the order of the params can reach the model."""
+
+    def __init__(
+        self, archive: "RunCache | None", isolate: bool | None, note: Callable[[str], None], *, ordered: bool
+    ) -> None:
+        self.simulated = 0
+        self.reused = 0
+        self.seconds = 0.0  # that the simulated ones took
+        self.is_isolated = bool(isolate)
+        self._archive, self.isolate, self._note, self._ordered = archive, isolate, note, ordered
+        self._tables: dict[tuple[str, str], SpecRuns] = {}
+        self._by_identity: dict[int, tuple[RunSpec, SpecRuns]] = {}
+        self._counting = threading.Lock()
+        if archive and isolate is not None:
+            archive.use_only(isolated=isolate)
+
+    def __iter__(self) -> Iterator[SpecRuns]:
+        return iter(self._tables.values())
+
+    def of(self, setting: RunSpec) -> SpecRuns:
+        if known := self._by_identity.get(id(setting)):
+            return known[1]
+        key = run_key(setting, ordered=self._ordered)
+        if (name := (setting.scenario, key)) not in self._tables:
+            if (
+                self._archive
+                and self.isolate is None
+                and not self.is_isolated
+                and self._archive.shows_leak(key)
+            ):
+                raise KnownLeak
+            self._tables[name] = SpecRuns(setting, key, self._archive.stored(key) if self._archive else {})
+        self._tables[name].setting = setting
+        self._by_identity[id(setting)] = (setting, self._tables[name])
+        return self._tables[name]
+
+    def missing(self, setting: RunSpec, indices: range) -> list[int]:
+        """Those that must be simulated. The others are taken from the store."""
+        table = self.of(setting)
+        missing = [index for index in indices if not self._find(table, setting, index)]
+        if missing and self._archive:
+            self._archive.before_simulating(table.key)
+        return missing
+
+    def add(self, setting: RunSpec, index: int, run: Run, seconds: float) -> None:
+        """From any thread."""
+        table = self._by_identity[id(setting)][1]
+        table.runs[index] = run
+        table.reused.discard(index)
+        table.unchecked.discard(index)
+        if self._archive:
+            self._archive.saver.add((table.key, index, run))
+        with self._counting:
+            self.simulated += 1
+            self.seconds += seconds
+
+    def add_seeds(self, table: SpecRuns, index: int, check: Run) -> None:
+        """For a stored run whose seeds were not recorded. It is stored again, with them."""
+        run = table.runs[index]
+        if run.seeds is None and check.seeds:
+            run.seeds = check.seeds
+            if self._archive:
+                self._archive.saver.add((table.key, index, run))
+
+    def passed(self, tables: Sequence[SpecRuns]) -> None:
+        """Records that the checks have covered these runs."""
+        if self._archive:
+            index, run = next(iter(tables[0].runs.items()))
+            self._archive.passed([table.key for table in tables], (tables[0].key, index, run))
+
+    def start_isolating(self) -> None:
+        """Drops every run, since any may have been affected by another."""
+        if self._archive:
+            self._archive.withdraw()
+            self._archive.use_only(isolated=True, has_leak=True)
+        self._tables.clear()
+        self._by_identity.clear()
+        self.is_isolated, self.simulated, self.reused, self.seconds = True, 0, 0, 0
+
+    def distrust_store(self) -> None:
+        """Drops the runs that came from it."""
+        if self._archive:
+            self._archive.start_afresh()
+        for table in self:
+            table.runs = {index: run for index, run in table.runs.items() if index not in table.reused}
+            table.stored, table.reused, table.unchecked = {}, set(), set()
+        self.reused = 0
+
+    def stop_storing(self) -> None:
+        self.distrust_store()
+        if self._archive:
+            self._archive.withdraw()
+        self._archive = None
+
+    def _find(self, table: SpecRuns, setting: RunSpec, index: int) -> bool:
+        statistics = setting.recording.statistics
+        if (run := table.runs.get(index)) and run.answers(statistics):
+            return True
+        for run, is_checked in table.stored.get(index, ()):
+            if run.answers(statistics):
+                table.runs[index] = run
+                table.reused.add(index)
+                if not is_checked:
+                    table.unchecked.add(index)
+                self.reused += 1
+                return True
+        if index in table.stored:
+            self._note("Simulating again, because a measure needs a statistic that the stored runs lack.")
+        return False

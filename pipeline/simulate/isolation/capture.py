@@ -1,0 +1,126 @@
+"""Keeps what a model prints out of our output, and at hand in case it fails."""
+
+import ctypes
+import io
+import os
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import IO, Any
+
+from ..tracking.watch import OUR_THREADS
+
+# Models share this process's random states, modules and standard output, so they take turns.
+TURN = threading.RLock()
+
+_TAIL_LINES = 15
+_TAIL_BYTES = 3000
+
+
+class Output:
+    """A file that takes a model's prints."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self.file = file
+        self.text = io.TextIOWrapper(file, "utf-8", "backslashreplace", line_buffering=True)
+        self.bystanders: set[threading.Thread] = set()
+
+    def clear(self) -> None:
+        self.text.flush()
+        if self.file.tell():
+            self.file.seek(0)
+            self.file.truncate()
+
+    def tail(self) -> str:
+        flush_c_streams()
+        self.text.flush()
+        return last_lines(self.file)
+
+
+def last_lines(file: IO[bytes] | None) -> str:
+    if file is None:
+        return ""
+    file.seek(max(file.seek(0, os.SEEK_END) - _TAIL_BYTES, 0))
+    return "\n".join(file.read().decode(errors="replace").rstrip().splitlines()[-_TAIL_LINES:])
+
+
+@contextmanager
+def captured() -> Iterator[Output]:
+    """Diverts both of Python's streams, and standard output at the level of C.
+
+    Standard error stays at the level of C, for the last words of a library that ends the process.
+    The caller's other threads keep their streams.
+    """
+    with TURN:
+        output = _output_of(os.getpid())
+        output.clear()
+        output.bystanders = set(threading.enumerate()) - {threading.current_thread()}
+        streams = sys.stdin, sys.stdout, sys.stderr
+        with _descriptor_diverted(output.file):
+            sys.stdout, sys.stderr = (_Diverted(stream, output) for stream in streams[1:])
+            sys.stdin = io.StringIO()  # a prompt that nobody can see must fail, not wait
+            try:
+                yield output
+            finally:
+                sys.stdin, sys.stdout, sys.stderr = streams
+
+
+class _Diverted:
+    def __init__(self, stream: object, output: Output) -> None:
+        self._stream, self._output = stream, output
+
+    def __getattr__(self, name: str) -> Any:
+        thread = threading.current_thread()
+        passes = thread in self._output.bystanders or thread.name.startswith(OUR_THREADS)
+        return getattr(self._stream if passes else self._output.text, name)
+
+    def close(self) -> None:
+        """The next model needs it too."""
+
+
+@cache
+def _output_of(process: int) -> Output:
+    """One for the life of the process: a model's logging handlers hold on to it."""
+    try:
+        with tempfile.TemporaryFile() as file:
+            descriptor = os.dup(file.fileno())
+    except OSError:  # the disk is full, which the store will report
+        descriptor = os.open(os.devnull, os.O_RDWR)
+    return Output(io.FileIO(descriptor, "r+", closefd=False))
+
+
+@contextmanager
+def _descriptor_diverted(file: IO[bytes]) -> Iterator[None]:
+    flush_standard_output()
+    try:
+        saved = os.dup(1)
+    except OSError:  # there is no standard output to protect
+        saved = None
+    else:
+        os.dup2(file.fileno(), 1)
+    try:
+        yield
+    finally:
+        if saved is not None:
+            flush_standard_output()
+            os.dup2(saved, 1)
+            os.close(saved)
+
+
+def flush_standard_output() -> None:
+    if sys.__stdout__:
+        with suppress(OSError, ValueError):
+            sys.__stdout__.flush()
+    flush_c_streams()
+
+
+def flush_c_streams() -> None:
+    _c_flush()(None)
+
+
+@cache
+def _c_flush() -> Callable[[None], object]:
+    return ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush

@@ -1,0 +1,162 @@
+"""What a model was seen to use."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from .digests import UNSTEADY, Question, answer, digest_path, entries
+from .places import is_tools_folder
+
+_Key = TypeVar("_Key")
+Lookup = tuple[Question, Path]
+
+
+class Listing(NamedTuple):
+    """The entries of a folder that count as input. A subfolder's name ends with a slash."""
+
+    names: frozenset[str]
+    own: frozenset[str]  # made by the model, so they may come and go
+    unsteady: frozenset[str]  # came or went while it ran
+
+    def differences(self, folder: Path) -> frozenset[str]:
+        """The entries that have since been added to the folder, or removed."""
+        return _counted(folder, self.names ^ entries(folder), self.own)
+
+
+@dataclass
+class Dependencies:
+    """A path that was read, looked up or listed stays relative if the model gave it so. Others are absolute."""
+
+    read: dict[Path, str] = field(default_factory=dict)  # path to digest
+    written: set[Path] = field(default_factory=set)
+    scratch: set[Path] = field(default_factory=set)  # files and folders that hold only what the model wrote
+    missed: set[Path] = field(default_factory=set)  # asked about in vain; kept only on a cluster
+    imports: set[str] = field(default_factory=set)  # top-level names
+    restored: set[str] = field(default_factory=set)  # its variables that were put back between replications
+    looked_up: dict[Lookup, str] = field(default_factory=dict)  # each with its answer
+    listed: dict[Path, frozenset[str]] = field(default_factory=dict)  # folder to its entries, as first seen
+    varied: set[tuple[Path, str]] = field(default_factory=set)  # entries that only some listings held
+    variables: dict[str, str] = field(default_factory=dict)  # of the environment: name to digest
+    # The lookups and variables that were first seen in a replication that has no result yet.
+    unfinished: set[Lookup | str] = field(default_factory=set)
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
+
+    def add_read(self, path: Path, digest: str) -> None:
+        _merge(self.read, {path: digest})
+
+    def update(self, other: "Dependencies") -> None:
+        _merge(self.read, other.read)
+        _merge(self.looked_up, other.looked_up)
+        _merge(self.variables, other.variables)
+        for folder, names in other.listed.copy().items():
+            self.varied |= {(folder, name) for name in self.listed.setdefault(folder, names) ^ names}
+        self.varied |= other.varied
+        self.written |= other.written
+        self.scratch |= other.scratch
+        self.missed |= other.missed
+        self.imports |= other.imports
+        self.restored |= other.restored
+
+    def copy(self) -> "Dependencies":
+        copy = Dependencies()
+        copy.update(self)
+        return copy
+
+    def finished(self) -> "Dependencies":
+        """Without what only a failed replication sought, so that supplying it costs no other its result."""
+        copy = self.copy()
+        for key in self.unfinished.copy():
+            if isinstance(key, str):
+                copy.variables.pop(key, None)
+            else:
+                copy.looked_up.pop(key, None)
+        return copy
+
+    def with_paths(self, moved: Callable[[Path], Path]) -> "Dependencies":
+        return replace(
+            self.copy(),
+            read={moved(path): digest for path, digest in self.read.items()},
+            written=set(map(moved, self.written)),
+            scratch=set(map(moved, self.scratch)),
+            missed=set(map(moved, self.missed)),
+            looked_up={(question, moved(path)): found for (question, path), found in self.looked_up.items()},
+            listed={moved(folder): names for folder, names in self.listed.items()},
+            varied={(moved(folder), name) for folder, name in self.varied},
+        )
+
+    def made(self, path: Path) -> bool:
+        """Whether the model itself wrote to this absolute path."""
+        return path in self.written or self.is_scratch(path)
+
+    def is_scratch(self, path: Path) -> bool:
+        return bool(self.scratch) and not self.scratch.isdisjoint(_with_parents(path))
+
+    def inputs(self, cwd: Path) -> dict[Path, str]:
+        """The files that it read, as they were before it wrote to them."""
+        return {path: digest for path, digest in self.read.items() if not self.is_scratch(cwd / path)}
+
+    def lookups(self, cwd: Path) -> dict[Lookup, str]:
+        """The answers that count as input, which leaves out those that only tell of the model's own writing."""
+        read = {cwd / path for path in self.read}
+        read |= {cwd / path for question, path in self.looked_up if question == "library"}
+        listed = {cwd / folder for folder in self.listed}
+
+        def counts(question: Question, path: Path, found: str) -> bool:
+            if self.is_scratch(path):
+                return False
+            if question == "library":
+                return True
+            own = path in self.written and (question == "named" or found == UNSTEADY or path in read)
+            return not (own or walked_into_tools_folder(path, listed))
+
+        return {key: found for key, found in self.looked_up.items() if counts(key[0], cwd / key[1], found)}
+
+    def listings(self, cwd: Path) -> dict[Path, Listing]:
+        own: dict[Path, set[str]] = defaultdict(set)
+        varied: dict[Path, set[str]] = defaultdict(set)
+        for path in self.written | self.scratch if self.listed else ():
+            own[path.parent].add(path.name)
+        for folder, name in self.varied:
+            varied[folder].add(name)
+        listed, listings = {cwd / folder for folder in self.listed}, {}
+        for folder, names in self.listed.items():
+            if not (self.is_scratch(at := cwd / folder) or walked_into_tools_folder(at, listed)):
+                made = frozenset(own[at])
+                listings[folder] = Listing(
+                    _counted(at, names, made), made, _counted(at, varied[folder], made)
+                )
+        return listings
+
+    def is_current(self, cwd: Path) -> bool:
+        """Whether the files and folders are still as the model found them."""
+        return (
+            all(digest_path(cwd / path) == digest for path, digest in self.inputs(cwd).items())
+            and all(answer(ask, cwd / path) == found for (ask, path), found in self.lookups(cwd).items())
+            and not any(one.unsteady or one.differences(cwd / at) for at, one in self.listings(cwd).items())
+        )
+
+
+@lru_cache(maxsize=4096)
+def _with_parents(path: Path) -> tuple[Path, ...]:
+    return (path, *path.parents)
+
+
+def _merge(known: dict[_Key, str], more: dict[_Key, str]) -> None:
+    for key, digest in more.copy().items():  # a running model may be adding to it
+        if known.setdefault(key, digest) != digest:
+            known[key] = UNSTEADY
+
+
+def _counted(folder: Path, names: frozenset[str] | set[str], own: frozenset[str]) -> frozenset[str]:
+    others = (name for name in names if name.removesuffix("/") not in own and name != "outputs/")
+    return frozenset(name for name in others if not (name.endswith("/") and is_tools_folder(folder / name)))
+
+
+def walked_into_tools_folder(path: Path, listed: set[Path]) -> bool:
+    """A search of all subfolders also passes through the store, which changes with every run."""
+    return bool(listed) and any(at.parent in listed and is_tools_folder(at) for at in _with_parents(path))

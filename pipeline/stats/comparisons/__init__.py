@@ -1,0 +1,1 @@
+"""Differences between systems, singly and in families."""

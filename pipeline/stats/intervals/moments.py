@@ -1,0 +1,93 @@
+"""Means and standard errors that tell rounding noise from variance, and their combination."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import ROUNDING, as_sample
+from .interval import Floats, Interval, t_quantile
+
+
+class Mean(NamedTuple):
+    """An estimate that has yet to be given a confidence level."""
+
+    estimate: float
+    standard_error: float
+    df: float
+    n: int
+
+    @property
+    def std(self) -> float:
+        return self.standard_error * math.sqrt(self.n)
+
+
+@lru_cache(maxsize=4096)
+def two_sided_t(confidence: float, df: float) -> float:
+    return t_quantile((1 + confidence) / 2, df)
+
+
+def magnitude(values: Floats) -> float:
+    return float(np.abs(values).max())
+
+
+def denoised(value: float, scale: float) -> float:
+    """Zero for what is only the rounding error of arithmetic on numbers as large as `scale`."""
+    return 0.0 if abs(value) <= ROUNDING * scale else value
+
+
+def mean_of(sample: Floats, scale: float = 0.0) -> Mean:
+    """The sample's mean. `scale` is the size of the numbers that it was computed from, if any."""
+    n = len(sample)
+    low, high = float(sample.min()), float(sample.max())
+    spread = denoised(high - low, max(scale, -low, high))
+    if spread == 0:
+        return Mean(denoised(low + (high - low) / 2, scale), 0.0, n - 1, n)
+    mean = float(sample.sum()) / n
+    scaled = (sample - mean) / spread  # so that the squares neither overflow nor vanish
+    return Mean(mean, spread * math.sqrt(float((scaled * scaled).sum()) / (n * (n - 1))), n - 1, n)
+
+
+def as_pairs(values: ArrayLike, against: ArrayLike, *, at_least: int = 2) -> tuple[Floats, Floats]:
+    first = as_sample(values, at_least=at_least)
+    second = as_sample(against, at_least=at_least, name="against")
+    if len(first) != len(second):
+        raise ValueError(
+            f"paired samples must be equally long, but have {len(first)} and {len(second)} observations; "
+            "keep only the replications that both have"
+        )
+    return first, second
+
+
+def paired_mean(first: Floats, second: Floats) -> Mean:
+    return mean_of(first - second, max(magnitude(first), magnitude(second)))
+
+
+def known_mean(value: float, n: int) -> Mean:
+    """A fixed number, to be set against an estimate from `n` observations."""
+    if not math.isfinite(value):
+        raise ValueError(f"target must be a finite number, but is {value}")
+    return Mean(float(value), 0.0, math.inf, n)
+
+
+def mean_behind(interval: Interval) -> Mean:
+    return Mean(interval.estimate, interval.standard_error, interval.df, interval.n)
+
+
+def combine(means: Sequence[Mean], weights: Sequence[float]) -> Mean:
+    """A weighted sum of independent estimates, with Welch–Satterthwaite degrees of freedom."""
+    terms = [weight * mean.estimate for mean, weight in zip(means, weights, strict=True)]
+    errors = [weight * mean.standard_error for mean, weight in zip(means, weights, strict=True)]
+    estimate, error, n = math.fsum(terms), math.hypot(*errors), min(mean.n for mean in means)
+    if error == 0:
+        return Mean(denoised(estimate, max(map(abs, terms))), 0.0, min(mean.df for mean in means), n)
+    if math.isinf(error):
+        return Mean(estimate, error, math.inf, n)
+    varying = [(part / error, mean.df) for part, mean in zip(errors, means, strict=True) if part]
+    if len(varying) == 1:  # 1 / (1 / df) is not always df
+        return Mean(estimate, error, varying[0][1], n)
+    inverse_df = sum(share**4 / df for share, df in varying)
+    return Mean(estimate, error, 1 / inverse_df if inverse_df else math.inf, n)

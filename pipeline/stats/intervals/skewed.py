@@ -1,0 +1,128 @@
+"""Intervals that allow for skewed output, and the test of when they are called for."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import as_sample, check_probability, is_constant
+from ..comparisons.differences import Difference, p_value
+from .interval import Floats, Interval
+from .moments import Mean, as_pairs, combine, known_mean, mean_of, paired_mean, two_sided_t
+from .skewness import skewness, willink
+
+# Skewness / √n at which a tail of the 95% t interval misses half as often again as it should.
+HARMS_MEAN = 0.15
+HARMS_PREDICTION = 0.5
+SKEW_TEST_LEVEL = 0.01
+# A sample that has not yet met the long tail understates the skewness, and is the one that stops early.
+UNSEEN_SKEW = 1.5
+
+
+def hull_arms(t: float, beta: float) -> tuple[float, float]:
+    """The lower and upper arm in standard errors: on each side the longer of Student's and Willink's."""
+    return max(t, willink(t, beta)), max(t, -willink(-t, beta))
+
+
+def guarded_arms(t: float, beta: float, n: float) -> tuple[float, float]:
+    """The hull's arms, lengthened for skewness not yet seen and for a variance that looks too small."""
+    seen, unseen, widening = hull_arms(t, beta), hull_arms(t, UNSEEN_SKEW * beta), _widening(n)
+    return max(seen[0], unseen[0]) * widening, max(seen[1], unseen[1]) * widening
+
+
+def skew_adjusted_interval(values: ArrayLike, *, confidence: float = 0.95) -> Interval:
+    """The hull of the t interval and Willink's, longer on the side of the long tail."""
+    sample = as_sample(values)
+    return _hull(mean_of(sample), _beta(sample), confidence, guarded=False)
+
+
+def guarded_interval(values: ArrayLike, *, confidence: float = 0.95) -> Interval:
+    """The interval of the guarded precision rule: a skew-adjusted one, widened to survive stopping."""
+    sample = as_sample(values)
+    return _hull(mean_of(sample), _beta(sample), confidence, guarded=True)
+
+
+def guarded_difference(
+    values: ArrayLike, against: ArrayLike, *, paired: bool = False, confidence: float = 0.95
+) -> Difference:
+    """The guarded interval for `values` − `against` (a sample or a fixed number), and a p-value to match."""
+    if np.ndim(against) == 0:
+        sample = as_sample(values)
+        target = known_mean(float(np.asarray(against)), len(sample))
+        mean, beta = combine([mean_of(sample), target], [1, -1]), _beta(sample)
+    elif paired:
+        first, second = as_pairs(values, against)
+        mean, beta = paired_mean(first, second), _beta(first - second)
+    else:
+        mean, beta = _independent(as_sample(values), as_sample(against, name="against"))
+    interval = _hull(mean, beta, confidence, guarded=True)
+    return Difference(**vars(interval), p_value=_guarded_p_value(mean, beta))
+
+
+def is_skewed(values: ArrayLike, *, prediction: bool = False) -> bool:
+    """Whether the sample is skewed beyond chance, and enough to spoil the t interval for its mean.
+
+    With `prediction`, enough to spoil the prediction interval, which more replications do not mend.
+    """
+    return skewed_among(as_sample(values, at_least=0), 1, prediction=prediction)
+
+
+def skewed_among(sample: Floats, samples: int, *, prediction: bool = False) -> bool:
+    """The same for one of so many samples, which together raise a false alarm no more often than one."""
+    n = len(sample)
+    if n < 4 or is_constant(sample):
+        return False
+    harmful = HARMS_PREDICTION if prediction else HARMS_MEAN * math.sqrt(n)
+    # L-skewness has more power than skewness in small samples; this is its variance under normality.
+    chance = two_sided_t(1 - SKEW_TEST_LEVEL / samples, math.inf) * math.sqrt(0.1866 / n + 0.8 / n**2)
+    return abs(skewness(sample)) > harmful and abs(_l_skewness(sample)) > chance
+
+
+def _l_skewness(sample: Floats) -> float:
+    n = len(sample)
+    ordered, rank = np.sort(sample - sample.mean()), np.arange(n)
+    first = float((ordered * rank).sum()) / (n - 1)
+    second = float((ordered * rank * (rank - 1)).sum()) / ((n - 1) * (n - 2))
+    total = float(ordered.sum())
+    return (6 * second - 6 * first + total) / (2 * first - total)
+
+
+def _beta(sample: Floats) -> float:
+    return skewness(sample) / (6 * math.sqrt(len(sample)))
+
+
+def _independent(first: Floats, second: Floats) -> tuple[Mean, float]:
+    one, other = mean_of(first), mean_of(second)
+    mean = combine([one, other], [1, -1])
+    if mean.standard_error == 0:
+        return mean, 0.0
+    # Third cumulants of independent means subtract.
+    shares = one.standard_error / mean.standard_error, other.standard_error / mean.standard_error
+    return mean, _beta(first) * shares[0] ** 3 - _beta(second) * shares[1] ** 3
+
+
+def _widening(n: float) -> float:
+    return 1 + 10 / n
+
+
+def _hull(mean: Mean, beta: float, confidence: float, *, guarded: bool) -> Interval:
+    check_probability(confidence)
+    estimate, error, df, n = mean
+    t = two_sided_t(confidence, df)
+    lower, upper = guarded_arms(t, beta, n) if guarded else hull_arms(t, beta)
+    return Interval(estimate, estimate - lower * error, estimate + upper * error, confidence, n, error, df)
+
+
+def _guarded_p_value(mean: Mean, beta: float) -> float:
+    """One minus the confidence at which the guarded interval just reaches zero."""
+    if mean.standard_error == 0:
+        return p_value(mean)
+    arm = abs(mean.estimate) / (mean.standard_error * _widening(mean.n))
+    beta = beta if mean.estimate > 0 else -beta
+    t = min(arm, _willink_inverse(arm, beta), _willink_inverse(arm, UNSEEN_SKEW * beta))
+    return p_value(mean._replace(estimate=max(0.0, t), standard_error=1.0))
+
+
+def _willink_inverse(arm: float, beta: float) -> float:
+    bend = beta * arm
+    return beta + arm * (1 + 2 * bend + 4 / 3 * bend * bend)

@@ -1,0 +1,1 @@
+"""Ranking and selection: choosing the best system with a guarantee."""

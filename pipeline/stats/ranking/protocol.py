@@ -1,0 +1,155 @@
+"""What the selection procedures share: their settings, how they ask for replications, and their result.
+
+A procedure is a generator. It yields {system: total count wanted} for the systems of which it wants more,
+and is sent {system: the new values only}. Sent fewer than it asked for, it ends without its guarantee and
+says how many it needed. It returns a `Selection`.
+"""
+
+from collections.abc import Generator, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arguments import Goal, check_choice, check_count, check_positive, check_stages, direction
+from ..checks import ROUNDING, as_sample
+from ..intervals.interval import Floats
+
+Procedure = Literal["kn", "rinott", "dudewicz_dalal", "subset"]
+Wanted = dict[int, int]
+NewValues = Mapping[int, ArrayLike]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The outcome of a selection. Systems are numbered from 0, in the order given.
+
+    `best` is the first of `tied`, the survivors that share the best mean. `dropped_at` is the count at which
+    a system was ruled out, None for a survivor. `reached` is false when the cap or the data ended the
+    procedure early, which voids the guarantee; `needed` is then the total that each system needs (for KN, at
+    most). `zero_variance` says that a first-stage variance was zero, which may hide a rare event.
+    `weighted_means` are what Dudewicz–Dalal chose by, and None for the other procedures.
+    """
+
+    procedure: Procedure
+    probability: float
+    indifference: float | None
+    best: int
+    tied: tuple[int, ...]
+    survivors: tuple[int, ...]
+    means: tuple[float, ...]
+    replications: tuple[int, ...]
+    dropped_at: tuple[int | None, ...]
+    needed: tuple[int, ...]
+    reached: bool
+    zero_variance: bool
+    weighted_means: tuple[float, ...] | None = None
+
+
+Steps = Generator[Wanted, NewValues, Selection]
+
+
+@dataclass(frozen=True)
+class SelectionPlan:
+    """A selection's settings, checked when it is made."""
+
+    procedure: Procedure
+    systems: int
+    goal: Goal
+    indifference: float | None = None
+    probability: float = 0.95
+    first_stage: int = 20
+    max_replications: int = 10_000
+    paired: bool = False
+
+    def __post_init__(self) -> None:
+        check_choice(self.procedure, ("kn", "rinott", "dudewicz_dalal", "subset"), "procedure")
+        check_count(self.systems, 1, "systems")
+        check_stages(self.first_stage, self.max_replications)
+        direction(self.goal)
+        chance = 1 / self.systems if self.systems > 1 else 0
+        if not chance < self.probability < 1:
+            raise ValueError(
+                f"probability must lie between {chance:.3g} (a blind pick among {self.systems}) and 1, "
+                f"but is {self.probability}"
+            )
+        if self.paired and self.procedure in ("rinott", "dudewicz_dalal"):
+            raise ValueError(f"{self.procedure} needs independent runs; with common random numbers use kn")
+        if self.procedure == "subset":
+            if self.indifference is not None:
+                raise ValueError("subset selection has no indifference zone; leave indifference out")
+        elif self.indifference is None:
+            raise ValueError(f"{self.procedure} needs indifference, the smallest difference that matters")
+        else:
+            check_positive(self.indifference, "indifference")
+
+
+class Tally:
+    """Each system's count and sum so far, signed so that larger is better."""
+
+    def __init__(self, plan: SelectionPlan) -> None:
+        self.plan = plan
+        self.sign = direction(plan.goal)
+        self.counts = np.zeros(plan.systems, dtype=np.int64)
+        self.sums = np.zeros(plan.systems)
+
+    @property
+    def means(self) -> Floats:
+        return self.sums / self.counts
+
+    def first_stage(self) -> Generator[Wanted, NewValues, list[Floats]]:
+        size = self.plan.first_stage
+        samples = yield from self.extend(dict.fromkeys(range(self.plan.systems), size))
+        for system, sample in samples.items():
+            if len(sample) < size:
+                raise ValueError(f"system {system} has {len(sample)} values, but first_stage is {size}")
+        return list(samples.values())
+
+    def extend(self, wanted: Wanted) -> Generator[Wanted, NewValues, dict[int, Floats]]:
+        """Asks for these totals, and returns the new values."""
+        sent = (yield wanted) if wanted else {}
+        samples = {system: self.add(system, sent[system]) for system in wanted}
+        for system, total in wanted.items():
+            if self.counts[system] > total:
+                raise ValueError(f"system {system} gave more values than were asked for; give only new ones")
+        return samples
+
+    def add(self, system: int, values: ArrayLike) -> Floats:
+        sample = self.sign * as_sample(values, at_least=0, name=f"system {system}")
+        self.counts[system] += len(sample)
+        self.sums[system] += sample.sum()
+        return sample
+
+    def result(
+        self,
+        survivors: list[int],
+        *,
+        zero_variance: bool,
+        needed: Wanted | None = None,
+        weighted: Floats | None = None,
+    ) -> Selection:
+        """The selection among `survivors`, by their `weighted` means or else their plain ones."""
+        tied = leaders(self.means if weighted is None else weighted, survivors)
+        counts, kept = self.counts.tolist(), set(survivors)
+        totals = [max(n, (needed or {}).get(system, n)) for system, n in enumerate(counts)]
+        return Selection(
+            procedure=self.plan.procedure,
+            probability=self.plan.probability,
+            indifference=self.plan.indifference,
+            best=tied[0],
+            tied=tuple(tied),
+            survivors=tuple(survivors),
+            means=tuple((self.sign * self.means + 0.0).tolist()),
+            replications=tuple(counts),
+            dropped_at=tuple(None if system in kept else n for system, n in enumerate(counts)),
+            needed=tuple(totals),
+            reached=totals == counts,
+            zero_variance=zero_variance,
+            weighted_means=None if weighted is None else tuple((self.sign * weighted + 0.0).tolist()),
+        )
+
+
+def leaders(scores: Floats, among: list[int]) -> list[int]:
+    top = scores[among].max()
+    return [system for system in among if top - scores[system] <= ROUNDING * abs(top)]

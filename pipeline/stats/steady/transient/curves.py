@@ -1,0 +1,109 @@
+"""The curves by which a reader judges a warm-up and a choice of batches."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ...arguments import check_count
+from ...checks import check_probability
+from ...intervals.interval import Floats, t_quantile
+from ..correlation import autocorrelations, deviations
+from ..series import Series, as_series, as_trace, suffix_sums
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Points to plot, with a band where there is one. NaN marks a point without enough data."""
+
+    x: Floats
+    y: Floats
+    low: Floats | None = None
+    high: Floats | None = None
+
+
+def average_curve(values: ArrayLike, weights: ArrayLike | None = None, *, confidence: float = 0.95) -> Curve:
+    """The average across replications at slices x = 1, 2, ..., with its pointwise interval."""
+    trace = as_trace(values, weights)
+    return _across_replications(np.arange(1.0, len(trace) + 1), trace, confidence)
+
+
+def welch_curve(values: ArrayLike, weights: ArrayLike | None = None, *, window: int) -> Curve:
+    """Welch's moving average, `window` slices to each side (fewer at first), at x = 1 ... n − window."""
+    check_count(window, 0, "window")
+    average = as_trace(values, weights).pooled()
+    if window >= len(average):
+        raise ValueError(f"window must be less than the {len(average)} slices of the run, but is {window}")
+    centres = np.arange(len(average) - window)
+    reach = np.minimum(centres, window)
+
+    def totals(array: Floats) -> Floats:
+        remaining = np.append(suffix_sums(array), 0)
+        return np.asarray(remaining[centres - reach] - remaining[centres + reach + 1])
+
+    return Curve(
+        centres.astype(np.float64) + 1,
+        _shown(Series.from_sums(totals(average.sums), totals(average.weights))),
+    )
+
+
+def cumulative_mean_curve(
+    values: ArrayLike, weights: ArrayLike | None = None, *, confidence: float = 0.95
+) -> Curve:
+    """The mean of the first x = 1, 2, ... slices, with its interval across replications."""
+    trace = as_trace(values, weights)
+    so_far = Series.from_sums(trace.sums.cumsum(axis=1), trace.weights.cumsum(axis=1))
+    return _across_replications(np.arange(1.0, len(trace) + 1), so_far, confidence)
+
+
+def deletion_curve(values: ArrayLike, weights: ArrayLike | None = None, *, confidence: float = 0.95) -> Curve:
+    """The mean after deleting x = 0, 1, ... slices, with its interval across replications."""
+    trace = as_trace(values, weights)
+    remaining = Series.from_sums(suffix_sums(trace.sums), suffix_sums(trace.weights))
+    return _across_replications(np.arange(float(len(trace))), remaining, confidence)
+
+
+def autocorrelation_curve(
+    values: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    batches: int | None = None,
+    lags: int = 20,
+    confidence: float = 0.95,
+) -> Curve:
+    """The autocorrelation of one run's batch means (of its slices, by default) at lags x = 1, 2, ...
+
+    Lags stop at half the number of batches. Independent batches stay within the band at each lag with
+    probability `confidence`.
+    """
+    check_probability(confidence)
+    check_count(lags, 1, "lags")
+    means = as_series(values, weights)
+    if batches is not None:
+        check_count(batches, 1, "batches")
+        means = means.split(min(batches, len(means)))
+    means = means[means.occupied()]
+    lags = min(lags, len(means) // 2)
+    bound = np.full(lags, t_quantile((1 + confidence) / 2, math.inf) / math.sqrt(len(means)))
+    return Curve(np.arange(1.0, lags + 1), autocorrelations(deviations(means), lags), -bound, bound)
+
+
+def _shown(series: Series) -> Floats:
+    return np.where(series.weights > 0, series.values, np.nan)
+
+
+def _across_replications(x: Floats, trace: Series, confidence: float) -> Curve:
+    check_probability(confidence)
+    average = trace.pooled()
+    y = _shown(average)
+    if len(trace.values) == 1:
+        return Curve(x, y)
+    counts = (trace.weights > 0).sum(axis=0)
+    quantiles = special.stdtrit(np.arange(float(len(trace.values))), (1 + confidence) / 2)
+    squares = ((trace.weights * (trace.values - average.values)) ** 2).sum(axis=0)
+    with np.errstate(all="ignore"):
+        errors = np.sqrt(squares * counts / (counts - 1)) / average.weights
+        arm = np.where(counts > 1, quantiles[counts - 1] * errors, np.nan)
+    return Curve(x, y, y - arm, y + arm)

@@ -1,0 +1,68 @@
+"""Whether a run has reached a steady state by the end of its warm-up."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...arguments import check_count
+from ..series import as_trace
+from .drift import keeps_drifting, wanders
+from .opening import unusual_opening
+from .settling import FEWEST_SLICES, settling_point
+from .warmup import is_flat, slices_before
+
+Verdict = Literal["fine", "initial_bias", "run_too_short", "unstable"]
+
+# A run that has not settled by half-way needs a warm-up of its whole length, and several times that to keep.
+UNSETTLED_FACTOR = 5
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """Unless the verdict is `fine`, the warm-up and the whole length to try next, in slices."""
+
+    verdict: Verdict
+    warmup_to_try: int | None = None
+    length_to_try: int | None = None
+
+
+def diagnose(values: ArrayLike, weights: ArrayLike | None = None, *, deleted: int = 0) -> Diagnosis:
+    """Judges a trace from time 0 (one run, or replications × slices) with `deleted` slices of warm-up.
+
+    `unstable`: it moves one way throughout and does not slow down. `run_too_short`: it has not settled by
+    half-way. `initial_bias`: it settles, but the part that is kept starts unlike the rest.
+    """
+    check_count(deleted, 0, "deleted")
+    whole = as_trace(values, weights).rescaled()
+    n = len(whole)
+    if deleted >= n:
+        raise ValueError(f"deleted must be less than the {n} slices of the run, but is {deleted}")
+    occupied = whole.pooled().occupied()
+    trace = whole[occupied]
+    already = int(np.searchsorted(occupied, deleted))
+    kept = trace[already:]
+    too_short = Diagnosis("run_too_short", n, UNSETTLED_FACTOR * n)
+    if len(kept) == 0:
+        return too_short
+    if len(kept) > 1 and is_flat(kept):
+        return Diagnosis("fine")
+
+    cut = settling_point(trace)
+    if cut is None:
+        if len(trace) >= FEWEST_SLICES and keeps_drifting(trace):
+            return Diagnosis("unstable", too_short.warmup_to_try, too_short.length_to_try)
+        # A warm-up of more than half the run is enough if what it leaves is plainly settled.
+        enough = 2 * deleted > n + 1 and settling_point(kept) is not None
+        return (
+            Diagnosis("fine")
+            if enough and not (wanders(kept) or unusual_opening(trace, already))
+            else too_short
+        )
+
+    opening = unusual_opening(trace, already)
+    if not opening:
+        return Diagnosis("fine")
+    warmup = slices_before(max(cut, already + 2 * opening), occupied)
+    return Diagnosis("initial_bias", warmup, warmup + n - deleted)

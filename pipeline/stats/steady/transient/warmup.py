@@ -1,0 +1,83 @@
+"""Rules that choose how much of the start of a run to delete."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...arguments import check_count
+from ...checks import is_constant
+from ..correlation import deviations, first_uncorrelated_lag
+from ..series import Indices, Series, as_trace
+from . import mser
+from .settling import settling_point
+
+Rule = Literal["auto", "mser5", "conway", "crossings", "autocorrelation"]
+
+
+@dataclass(frozen=True)
+class Warmup:
+    """Delete the first `deleted` slices. If the run is `too_short` for the rule, that is at most half."""
+
+    rule: Rule
+    deleted: int
+    too_short: bool
+
+
+def find_warmup(
+    values: ArrayLike, weights: ArrayLike | None = None, *, rule: Rule = "auto", crossings: int = 3
+) -> Warmup:
+    """Applies a rule to one run, or to the average across replications (replications × slices).
+
+    `crossings` is how often the rule of that name wants the mean crossed.
+    """
+    check_count(crossings, 1, "crossings")
+    rules: dict[Rule, Callable[[Series], int | None]] = {
+        "auto": settling_point,
+        "mser5": lambda trace: _mser5(trace.pooled()),
+        "conway": lambda trace: _conway(trace.pooled()),
+        "crossings": lambda trace: _crossings(trace.pooled(), crossings),
+        "autocorrelation": lambda trace: first_uncorrelated_lag(deviations(trace.pooled())),
+    }
+    if rule not in rules:
+        raise ValueError(f"rule must be one of {', '.join(rules)}, but is {rule!r}")
+    trace = as_trace(values, weights).rescaled()
+    occupied = trace.pooled().occupied()
+    if is_flat(trace):
+        return Warmup(rule, 0, too_short=False)
+    cut = rules[rule](trace[occupied])
+    if cut is None or 2 * cut > len(occupied):
+        return Warmup(rule, len(trace) // 2, too_short=True)
+    return Warmup(rule, slices_before(cut, occupied), too_short=False)
+
+
+def is_flat(trace: Series) -> bool:
+    average = trace.pooled()
+    return is_constant(average.values[average.occupied()])
+
+
+def slices_before(cut: int, occupied: Indices) -> int:
+    """Turns a count of slices that hold data into a count of all slices."""
+    return int(occupied[cut - 1]) + 1 if cut else 0
+
+
+def _mser5(series: Series) -> int | None:
+    if len(series) < mser.BATCH_SIZE * mser.FEWEST_BATCHES:
+        return None
+    size, statistics = mser.mser_statistics(series)
+    return size * int(statistics.argmin())
+
+
+def _conway(series: Series) -> int | None:
+    backwards = series.values[::-1]
+    inside = (backwards > np.minimum.accumulate(backwards)) & (backwards < np.maximum.accumulate(backwards))
+    return int(inside[::-1].argmax()) if inside.any() else None
+
+
+def _crossings(series: Series, count: int) -> int | None:
+    sides = np.sign(series.values - series.mean)
+    off_mean = np.flatnonzero(sides)
+    completing = off_mean[1:][np.diff(sides[off_mean]) != 0]
+    return int(completing[count - 1]) if len(completing) >= count else None

@@ -1,0 +1,1 @@
+"""Sequential rules that add replications until an interval is narrow enough."""

@@ -1,0 +1,138 @@
+"""When to stop adding replications. The rules say how many they want; they run nothing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arguments import check_choice, check_stages
+from ..numerics import smallest_count
+from .running_moments import Totals
+from .targets import Rule, Target
+
+# The guarded rule trusts no interval on fewer values.
+GUARDED_START = 10
+PATH_POINTS = 200
+
+
+@dataclass(frozen=True)
+class PrecisionPath:
+    """The interval against the number of replications, with the half-width that was allowed at each."""
+
+    replications: tuple[int, ...]
+    estimate: tuple[float, ...]
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+    allowed: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class PrecisionPlan:
+    """A stopping rule for targets that grow together.
+
+    Start with `total = plan.start`. Run that many, and ask `plan.wanted(targets, checked)` for the next
+    total, until it is no more than what has been run.
+    """
+
+    rule: Rule = "guarded"
+    first_stage: int = 10
+    max_replications: int = 10_000
+
+    def __post_init__(self) -> None:
+        check_choice(self.rule, ("guarded", "textbook"), "rule")
+        check_stages(self.first_stage, self.max_replications)
+
+    @property
+    def start(self) -> int:
+        """The first total at which the rule can stop."""
+        earliest = self.first_stage if self.rule == "textbook" else _streak_end(self._first_check)
+        return min(earliest, self.max_replications)
+
+    @property
+    def _first_check(self) -> int:
+        return max(self.first_stage, GUARDED_START)
+
+    def wanted(self, targets: Sequence[Target], checked: int = 0) -> int:
+        """The total at which the rule stopped, if within the values given; else the next at which it could.
+
+        The answer is the same however the values were split into rounds. `checked` only saves time: it is a
+        total that an earlier call went beyond.
+        """
+        run = len(targets[0].values)
+        if any(len(target.values) != run for target in targets):
+            raise ValueError("targets that stop together need the same number of replications")
+        if run < self.start:
+            return self.start
+        run = min(run, self.max_replications)
+        total = (
+            self._guarded(targets, run, checked) if self.rule == "guarded" else self._textbook(targets, run)
+        )
+        return min(total, self.max_replications)
+
+    def reached(self, target: Target) -> bool:
+        """Whether the interval on all the values is as narrow as was asked."""
+        return bool(target.trace(self.rule, np.array([len(target.values)])).within()[0])
+
+    def needed(self, target: Target) -> int | None:
+        """The total likely to reach the target; None if the values give no clue, or no count would do."""
+        run = len(target.values)
+        total = self._projected(target, run)
+        return _streak_end(total) if self.rule == "guarded" and total is not None and total > run else total
+
+    def path(self, target: Target) -> PrecisionPath:
+        """The interval at up to 200 counts from the first stage on, for a plot."""
+        run = len(target.values)
+        spaced = np.geomspace(min(self.first_stage, run), run, PATH_POINTS)
+        totals = np.unique(spaced.round().astype(np.int64))
+        trace = target.trace(self.rule, totals)
+        lower, upper = trace.arms(1.0).T
+        columns = totals, trace.estimate, trace.estimate - lower, trace.estimate + upper, trace.allowed
+        return PrecisionPath(*(tuple(column[trace.n >= 2].tolist()) for column in columns))
+
+    def _met(self, targets: Sequence[Target], totals: Totals) -> NDArray[np.bool_]:
+        met = np.ones(len(totals), dtype=bool)
+        for target in targets:
+            if met.any():
+                trace = target.trace(self.rule, totals[met])
+                enough = trace.n >= (GUARDED_START if self.rule == "guarded" else 2)
+                met[met] = trace.within() & trace.varied & enough
+        return met
+
+    def _guarded(self, targets: Sequence[Target], run: int, checked: int) -> int:
+        first = max(self._first_check, checked - _streak(checked))
+        if run < first:
+            return self.start
+        totals = np.arange(first, run + 1)
+        last_miss = np.maximum.accumulate(np.where(self._met(targets, totals), first - 1, totals))
+        for total, miss in zip(totals.tolist(), last_miss.tolist(), strict=True):
+            if total - miss >= _streak(total):
+                return int(total)
+        return _streak_end(int(last_miss[-1]) + 1)
+
+    def _textbook(self, targets: Sequence[Target], run: int) -> int:
+        total = self.first_stage
+        while total <= run and not self._met(targets, np.array([total]))[0]:
+            # With no variance, or a mean of exactly zero, there is nothing to calculate from: look further.
+            counts = [self._projected(target, total) or 2 * total for target in targets]
+            total = max(total + 1, *counts)
+        return total
+
+    def _projected(self, target: Target, run: int) -> int | None:
+        trace = target.trace(self.rule, np.array([run]))
+        if not trace.varied[0] or trace.n[0] < 2 or trace.allowed[0] == 0:
+            return None
+        return smallest_count(lambda total: bool(trace.within(total / run)[0]), run)
+
+
+def _streak(total: int) -> int:
+    """At how many counts in a row the targets must have been met for a stop at `total`."""
+    return 1 + max(5, total // 20)
+
+
+def _streak_end(first: int) -> int:
+    """Where a streak that begins at `first` is complete."""
+    end = first
+    while (later := first + _streak(end) - 1) > end:
+        end = later
+    return end

@@ -1,0 +1,162 @@
+"""One model's part of a store. No file is ever changed, so several studies can use it at once."""
+
+import os
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+
+from ..errors import DISK_FULL, StudyKeyError
+from ..recording.run import Run
+from . import batch, layout
+from .batch import Header, Row
+from .layout import BatchName
+from .saver import CannotSave
+
+
+class Batch:
+    """A file that has passed its checksum."""
+
+    def __init__(self, content: bytes, checksum: str) -> None:
+        self.header, self.checksum = batch.read_header(content), checksum
+        self.checks: Header = self.header.get("checks", {})
+        self.settings = frozenset(self.header["settings"])
+        self._content = content
+
+    @cached_property
+    def runs(self) -> dict[str, list[tuple[int, Run]]]:
+        """By setting."""
+        runs = defaultdict(list)
+        for key, index, run in batch.decode(self._content):
+            runs[key].append((index, run))
+        self._content = b""
+        return runs
+
+
+class ModelStore:
+    """Sees the files that were there when it was opened."""
+
+    def __init__(self, store: Path, label: str, version: str, note: Callable[[str], None]) -> None:
+        self._store, self._label, self._version, self._note = store, label, version, note
+        self._folder = layout.model_folder(store, label)
+        if layout.stated_format(store) is None and os.path.exists(store / layout.MARKER):  # noqa: PTH110
+            note(f"{store / layout.MARKER} is damaged. It is written again with the next results.")
+        self._by_hint: dict[str, list[BatchName]] = defaultdict(list)
+        for name in self._list():
+            for start in range(0, len(name.hints), 4):
+                self._by_hint[name.hints[start : start + 4]].append(name)
+        self._headers: dict[BatchName, Header | None] = {}
+        self._batches: dict[BatchName, Batch | None] = {}
+        self._times: dict[BatchName, int] = {}
+        self._settings: dict[BatchName, frozenset[str]] = {}
+
+    def batches(self, setting: str) -> list[Batch]:
+        """This version's batches with this setting, the newest first, back to the last fresh start."""
+        names = [name for name in self._candidates(setting) if name.version == self._version]
+        opened = (self._open(name) for name in names if name.hints != "many" or self._holds(name, setting))
+        found = [one for one in opened if one and setting in one.settings]
+        since = max((one.header["replaces_before"] for one in found), default=0)
+        found = [one for one in found if one.header["written"] >= since]
+        return sorted(found, key=lambda one: one.header["written"], reverse=True)
+
+    def latest(self, setting: str) -> Header | None:
+        """The header of the newest batch with this setting, of whatever version."""
+        names = sorted(self._candidates(setting), key=self._modified, reverse=True)
+        return next((self._headers[name] for name in names if self._holds(name, setting)), None)
+
+    def require_writable(self) -> None:
+        """Finds out before the work is done, and without creating anything."""
+        existing = next(path for path in (self._folder, *self._folder.parents) if os.path.lexists(path))
+        if not existing.is_dir():
+            raise StudyKeyError(("store",), f"{existing} is not a folder. Name another with store=FOLDER.")
+        if not os.access(existing, os.W_OK | os.X_OK):
+            raise StudyKeyError(("store",), f"{existing} cannot be written. Name another with store=FOLDER.")
+
+    def write(
+        self,
+        rows: Sequence[Row],
+        depends: object,
+        replaces_before: int,
+        checks: Header | None = None,
+        checked: Sequence[str] = (),
+    ) -> BatchName:
+        """`checked` are further settings that `checks` speaks for."""
+        settings = sorted({*checked, *(key for key, _, _ in rows)})
+        header = {
+            "format": layout.FORMAT,
+            "model": self._label,
+            "settings": settings,
+            "written": time.time_ns(),
+            "replaces_before": replaces_before,
+            "depends": depends,
+            "checks": checks or {},
+        }
+        content = batch.encode(header, rows)
+        name = BatchName.of(self._version, settings, content)
+        try:
+            layout.mark(self._store)
+            layout.write_atomically(self._folder / str(name), content)
+        except OSError as error:
+            raise CannotSave(
+                f"Cannot save replications in {self._store}: {error.strerror or error}. The study goes on, but "
+                "a later run may simulate them again. "
+                f"{'Free some space' if error.errno in DISK_FULL else 'Make it writable'}, or name another "
+                "folder with store=FOLDER."
+            ) from None
+        return name
+
+    def remove(self, name: BatchName) -> None:
+        """One that stays is unchecked, and so is not trusted."""
+        with suppress(OSError):
+            (self._folder / str(name)).unlink()
+
+    def _list(self) -> list[BatchName]:
+        try:
+            with os.scandir(self._folder) as entries:
+                return [name for entry in entries if (name := BatchName.parse(entry.name))]
+        except OSError:
+            return []
+
+    def _candidates(self, setting: str) -> list[BatchName]:
+        return list(dict.fromkeys((*self._by_hint.get(setting[:4], ()), *self._by_hint.get("many", ()))))
+
+    def _modified(self, name: BatchName) -> int:
+        if name not in self._times:
+            with suppress(OSError):
+                self._times[name] = (self._folder / str(name)).stat().st_mtime_ns
+        return self._times.setdefault(name, 0)
+
+    def _holds(self, name: BatchName, setting: str) -> bool:
+        """By the header alone, so that another study's large batch is not read."""
+        if name not in self._settings:
+            try:
+                header: Header | None = batch.read_header(self._folder / str(name))
+            except batch.UNREADABLE:
+                header = opened.header if (opened := self._open(name)) else None
+            self._headers[name] = header
+            self._settings[name] = frozenset(header["settings"] if header else ())
+        return setting in self._settings[name]
+
+    def _open(self, name: BatchName) -> Batch | None:
+        if name not in self._batches:
+            self._batches[name] = self._read(self._folder / str(name), name.checksum)
+        return self._batches[name]
+
+    def _read(self, file: Path, checksum: str) -> Batch | None:
+        try:
+            content = file.read_bytes()
+        except FileNotFoundError:  # cleared since it was listed
+            return None
+        except OSError as error:
+            self._note(f"Cannot read {file} ({error.strerror}), so its replications are simulated again.")
+            return None
+        if layout.checksum(content) == checksum:
+            return Batch(content, checksum)
+        self._note(
+            f"The store file {file} is damaged. It was removed, and its replications are simulated again."
+        )
+        with suppress(OSError):
+            file.unlink()
+        return None

@@ -1,0 +1,1 @@
+"""Refuses a mistaken study before anything runs."""

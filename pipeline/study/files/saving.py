@@ -1,0 +1,143 @@
+"""Writes a study back as YAML that gives the same results."""
+
+import inspect
+import os
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from halfwidth.models.catalogue import MODELS
+
+from ...simulate.model_spec import Command, FileFunction, LiveFunction, ModuleFunction
+from ..hydra.interpolate import escaped
+from ..hydra.overrides import Override
+from ..multirun import Multirun, sweep_points
+from ..request import Request
+from ..schema import StudySpec
+from ..study import Study
+from ..trees import map_text, merged
+from .yaml_file import plain_value
+
+_COMPOSED = "composed"
+_GLOBAL = "# @package _global_\n"
+
+
+class _Dumper(yaml.SafeDumper):
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def represent_text(self, text: str) -> yaml.ScalarNode:
+        is_plain = isinstance(plain_value(text), str) and text.isprintable()
+        return self.represent_scalar("tag:yaml.org,2002:str", text, None if is_plain else '"')
+
+
+_Dumper.add_representer(str, _Dumper.represent_text)
+
+
+def spec_yaml(spec: StudySpec) -> str:
+    return _dump(_document(spec))
+
+
+def study_files(study: Study, folder: Path) -> dict[str, str]:
+    """study.yaml for the output folder, by its name."""
+    return {"study.yaml": _dump(_placed(_document(study.spec), study, folder))}
+
+
+def multirun_files(request: Request, multirun: Multirun, folder: Path) -> dict[str, str]:
+    """study.yaml for a sweep. Where it sweeps config groups, each choice of them is saved whole beside it."""
+    composer = request.composer
+    overrides = [override for override in request.overrides if not override.is_hydra]
+    swept = [override for override in overrides if override.is_sweep]
+    sweeper = {"hydra": {"sweeper": {"params": {override.name: override.value_text for override in swept}}}}
+    groups = {override.name: override.values for override in swept if composer.is_group(override)}
+
+    def before_sweeping(point: list[Override], study: Study, home: Path) -> dict[str, Any]:
+        """Interpolations stay, as jobs differ in them."""
+        kept = [override for override in point if not override.is_sweep or override.name in groups]
+        return _placed(composer.compose(kept).unresolved, study, home)
+
+    jobs = zip(sweep_points(overrides), (job.study for job in multirun.jobs), strict=True)
+    if not groups:
+        return {"study.yaml": _dump(before_sweeping(*next(jobs), folder) | sweeper)}
+    files = {
+        f"{group.partition('@')[0]}/{option}.yaml": f"{_GLOBAL}# Its keys are in {_COMPOSED}/.\n"
+        for group, options in groups.items()
+        for option in options
+    }
+    for point, study in jobs:
+        name = "/".join((_COMPOSED, *(str(o.values[0]) for o in point if o.name in groups))) + ".yaml"
+        if name not in files:
+            files[name] = _GLOBAL + _dump(before_sweeping(point, study, (folder / name).parent))
+    defaults = [{group: str(options[0])} for group, options in groups.items()]
+    chosen = {_COMPOSED: "/".join(f"${{{group}}}" for group in groups)}
+    return {**files, "study.yaml": _dump({"defaults": [*defaults, chosen], **sweeper})}
+
+
+def _placed(document: dict[str, Any], study: Study, folder: Path) -> dict[str, Any]:
+    """As it must read in a file in that folder."""
+    return {key: value for key, value in merged(document, _located(study, folder)).items() if key != "output"}
+
+
+def _document(spec: StudySpec) -> dict[str, Any]:
+    document = spec.model_dump(exclude_unset=True)
+    if spec.model or spec.command:
+        document["replications"] = spec.first_stage
+    return dict(map_text(document, escaped))
+
+
+def _located(study: Study, folder: Path) -> dict[str, Any]:
+    """The keys that depend on where the study is, and on its file's name."""
+    execution = study.execution
+    keys: dict[str, Any] = {
+        "title": study.title,
+        "inputs": [_relative(path, folder) for path in execution.inputs],
+        "store": _relative(execution.store, folder) if execution.store else study.spec.store,
+        "fresh": False,
+    }
+    if study.data:
+        keys["data"] = {"files": [_relative(path, folder) for path in study.data.files]}
+    match study.model_spec:
+        case Command(folder=home):
+            keys["command_folder"] = _relative(home, folder)
+        case FileFunction(path, function):
+            keys["model"] = f"{_relative(path, folder)}:{function}"
+        case ModuleFunction(module, function, Path() as home) if _holds_module(home, module):
+            keys["model"] = f"{_relative(home, folder)}/{module}:{function}"
+        case LiveFunction(function) if target := _importable(function, folder):
+            keys["model"] = target
+    return dict(map_text(keys, escaped))
+
+
+def _holds_module(folder: Path, module: str) -> bool:
+    top = module.partition(".")[0]
+    return top != "halfwidth" and ((folder / top).is_dir() or (folder / f"{top}.py").is_file())
+
+
+def _importable(function: Any, folder: Path) -> str | None:
+    """How a study file would name the function, if it is a module's own. Importing a script would run it."""
+    module = inspect.getmodule(function)
+    name, file = getattr(function, "__qualname__", ""), getattr(module, "__file__", None)
+    if (
+        module is None
+        or file is None
+        or module.__name__ == "__main__"
+        or getattr(module, name, None) is not function
+    ):
+        return None
+    if (target := f"{module.__name__}:{name}") in MODELS.values():
+        return target
+    if not module.__package__:
+        return f"{_relative(Path(file), folder)}:{name}"
+    return f"{_relative(Path(file).parents[module.__package__.count('.') + 1], folder)}/{target}"
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another Windows drive
+        return path.as_posix()
+
+
+def _dump(document: dict[str, Any]) -> str:
+    return yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=1_000_000)
