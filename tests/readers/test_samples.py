@@ -33,7 +33,7 @@ def test_sample(read, entry):
     result = read(*(SAMPLES / name for name in entry["files"]), outputs=tuple(requests), **options)
     values = result.under(Recording(statistics=tuple(requests.values())))
     for expected in entry["expected"]:
-        key = statistics.get(expected["measure"], StatisticRequest(expected["measure"])).key
+        key = requests.get(expected["measure"], StatisticRequest(expected["measure"])).key
         sample = [x for x in values[scenario_of(result, expected["scenario"])][key] if x is not None]
         found = (len(sample), statistics.fmean(sample), statistics.stdev(sample))
         assert found == pytest.approx((expected["n"], expected["mean"], expected["sd"]), rel=1e-9)
