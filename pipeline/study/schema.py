@@ -4,15 +4,20 @@ The defaults of the top-level keys are in conf/defaults.yaml.
 """
 
 import re
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
+from ..catalogue import INTERVALS
 from ..expression import Expression
 from ..naming import level_text
 
 MOST_RUNS = 10_000_000
 WarmupRule = Literal["auto", "mser5", "conway", "crossings", "autocorrelation"]
+if TYPE_CHECKING:
+    IntervalName = str
+else:
+    IntervalName = Literal[*INTERVALS]
 
 
 def _not_boolean(value: object) -> object:
@@ -289,7 +294,7 @@ class StudySpec(Section):
     """A label for times."""
     confidence: Confidence
     """The confidence level."""
-    interval: Literal["t", "skew_adjusted"]
+    interval: IntervalName
     """The interval for a mean over replications."""
     joint: bool
     """Make the confidence hold across all measures together."""

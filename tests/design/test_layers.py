@@ -9,7 +9,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = {"pipeline": "halfwidth", "models": "halfwidth.models", "reports": "halfwidth.reports"}
-COMMON = {"errors", "naming", "observer", "text", "version"}
+COMMON = {"catalogue", "errors", "naming", "observer", "text", "version"}
 MAY_IMPORT = {
     **dict.fromkeys(COMMON, COMMON),
     "stats": set(),
