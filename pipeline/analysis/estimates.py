@@ -7,12 +7,12 @@ import numpy as np
 
 from ..results.details import Correlation, Outlook
 from ..results.tables import Estimate, Risk
-from ..stats.checks import is_constant
 from ..stats.intervals.means import prediction_interval
 from ..stats.intervals.planning import replications_to_halve
 from ..stats.intervals.proportions import proportion_interval
 from ..stats.intervals.quantiles import quantile_interval
 from ..stats.intervals.skewed import is_skewed
+from ..stats.rounding import is_constant
 from ..stats.steady.correlation import dependence
 from ..stats.steady.estimate import SteadyEstimate
 from ..stats.steady.growth import guard_stopping

@@ -89,8 +89,8 @@ class CycleGrid:
         return max(bisect.bisect_right(self._marks, end) - 1, 0)
 
 
-Grid = TimeGrid | CycleGrid
-Grids = dict[Literal["traces", "fine", "cycles"], Grid]
+SliceGrid = TimeGrid | CycleGrid
+Grids = dict[Literal["traces", "fine", "cycles"], SliceGrid]
 
 
 def time_grids(recording: Recording) -> Grids:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .grids import CycleGrid, Grids, sequence_grids, time_grids
 from .run import Floats, Kind, Recording, RecordingError, Run
-from .series import Series
+from .series_recorder import SeriesRecorder
 
 
 class Recorder:
@@ -17,13 +17,13 @@ class Recorder:
         self.end: float | None = None
         self._recording = recording
         self._grids = time_grids(recording)
-        self._series: dict[str, Series] = {}
+        self._series: dict[str, SeriesRecorder] = {}
         self._returned = Run({}, {})
 
-    def series(self, name: str, kind: Kind) -> Series:
+    def series(self, name: str, kind: Kind) -> SeriesRecorder:
         """A new tally, level or counter."""
         self._claim(name)
-        self._series[name] = Series(name, kind, self._recording, self._grids, self._settled)
+        self._series[name] = SeriesRecorder(name, kind, self._recording, self._grids, self._settled)
         return self._series[name]
 
     def number(self, name: str, value: float, *, flag: bool = False) -> None:
@@ -38,7 +38,9 @@ class Recorder:
         self._claim(name)
         recording = replace(self._recording, warmup=0) if trimmed else self._recording
         grids = self._with_cycles(sequence_grids(recording, len(values)))
-        series = Series(name, "trimmed" if trimmed else "sequence", recording, grids, lambda: math.inf)
+        series = SeriesRecorder(
+            name, "trimmed" if trimmed else "sequence", recording, grids, lambda: math.inf
+        )
         series.add(np.arange(1.0, len(values) + 1), values)
         series.report(self._returned, len(values))
 

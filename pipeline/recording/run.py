@@ -88,8 +88,8 @@ class Run:
     def answers(self, statistics: tuple[StatisticRequest, ...]) -> bool:
         """Whether this run already holds what a new simulation would give for these probes."""
         return all(
-            probe.key in self.values or self.kinds.get(probe.output, "number") in SCALAR_KINDS
-            for probe in statistics
+            request.key in self.values or self.kinds.get(request.output, "number") in SCALAR_KINDS
+            for request in statistics
         )
 
 

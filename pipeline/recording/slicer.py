@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .grids import Grid
+from .grids import SliceGrid
 from .run import Floats
 from .window import Window
 
@@ -11,7 +11,7 @@ from .window import Window
 class Slicer:
     """Bin 0 holds what precedes the grid's first edge; bin j lies between edges j − 1 and j."""
 
-    def __init__(self, grid: Grid, window: Window) -> None:
+    def __init__(self, grid: SliceGrid, window: Window) -> None:
         self.grid = grid
         self._window = window
         self._doublings = grid.doublings

@@ -8,7 +8,7 @@ import numpy as np
 from .run import Floats
 
 
-class Summary:
+class RunningSummary:
     """Computes only what `statistics` names. Only a quantile keeps the values themselves."""
 
     def __init__(self, statistics: set[str], *, timed: bool) -> None:

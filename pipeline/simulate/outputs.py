@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..recording.run import Floats, RecordingError
-from ..recording.series import Series
+from ..recording.series_recorder import SeriesRecorder
 
 _BUFFERED = 4096
 
@@ -14,7 +14,7 @@ _BUFFERED = 4096
 class _Output:
     __slots__ = ("_series", "_times", "_values")
 
-    def __init__(self, series: Series) -> None:
+    def __init__(self, series: SeriesRecorder) -> None:
         self._series = series
         self._times: list[float] = []
         self._values: list[float] = []

@@ -5,12 +5,29 @@ from collections.abc import Iterable, Sequence
 from numbers import Integral
 from typing import Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import as_sample
 from .intervals.interval import Floats
 
 Goal = Literal["min", "max"]
+
+
+def as_sample(values: ArrayLike, *, at_least: int = 2, name: str = "values") -> Floats:
+    """A one-dimensional array of finite numbers."""
+    sample = np.asarray(values, dtype=np.float64)
+    if sample.ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, but has shape {sample.shape}")
+    if len(sample) < at_least:
+        raise ValueError(f"{name} needs at least {at_least} observations, but has {len(sample)}")
+    if not np.isfinite(sample).all():
+        raise ValueError(f"{name} holds NaN or infinity; remove those observations first")
+    return sample
+
+
+def check_probability(value: float, name: str = "confidence") -> None:
+    if not 0 < value < 1:
+        raise ValueError(f"{name} must lie between 0 and 1, such as 0.95, but is {value}")
 
 
 def check_choice(value: str, choices: Sequence[str], name: str) -> None:

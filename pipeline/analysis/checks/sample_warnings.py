@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...results.tables import Risk, StudyWarning, WarningCode
-from ...stats.checks import is_constant
 from ...stats.intervals.skewed import is_skewed
+from ...stats.rounding import is_constant
 from ...stats.steady.estimate import SteadyEstimate
 from ...study.schema import StudySpec
 from ..estimators.long_run import LongRun

@@ -10,10 +10,10 @@ import numpy as np
 from ...naming import level_text
 from ...recording.run import Floats
 from ...results.details import Effect, Sweep, SweepPoint
-from ...stats.checks import ROUNDING
 from ...stats.comparisons.corrections import bonferroni_confidence
 from ...stats.comparisons.effects import contrast, effect_weights, factorial_effects
 from ...stats.intervals.interval import Interval
+from ...stats.rounding import ROUNDING
 from ...stats.steady.automatic import BATCH_COUNTS, automatic_batch_means
 from ..estimators.long_run import LongRun
 from ..samples import Sample, common_values

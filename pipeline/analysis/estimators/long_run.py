@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import StudyKeyError
 from ...recording.run import Floats, Slices
-from ...stats.intervals.moments import denoised
+from ...stats.rounding import denoised
 from ...stats.steady.automatic import automatic_batch_means
 from ...stats.steady.batches import DEFAULT_BATCHES, batch_means, overlapping_batch_means, spaced_samples
 from ...stats.steady.differences import difference_series

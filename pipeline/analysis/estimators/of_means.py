@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from ...recording.run import Floats, Run, Slices
-from ...stats.steady.functions import Estimator, function_of_means
+from ...stats.steady.functions import FunctionEstimator, function_of_means
 from ..measures import Measure
 from .long_run import LongRun
 
@@ -47,13 +47,17 @@ def _spread_over(slices: Slices, values: Floats) -> Slices:
     return Slices(slices.start, width, values, np.ones(len(values)), 0, math.nan)
 
 
-def _of_batches(measure: Measure, batches: list[tuple[Floats, Floats]], estimator: Estimator) -> Floats:
+def _of_batches(
+    measure: Measure, batches: list[tuple[Floats, Floats]], estimator: FunctionEstimator
+) -> Floats:
     length = min(len(means) for means, _ in batches)
     means, weights = (np.column_stack([batch[side][:length] for batch in batches]) for side in (0, 1))
     return _pseudo_values(measure, means, weights, estimator)
 
 
-def _pseudo_values(measure: Measure, table: Floats, weights: Floats | None, estimator: Estimator) -> Floats:
+def _pseudo_values(
+    measure: Measure, table: Floats, weights: Floats | None, estimator: FunctionEstimator
+) -> Floats:
     """All NaN where the function has no finite value."""
     expression, names = measure.expression, [part.name for part in measure.parts]
     assert expression

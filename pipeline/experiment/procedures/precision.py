@@ -111,7 +111,7 @@ def _report(
 
 
 def _interval(target: Target, plan: PrecisionPlan) -> Interval | None:
-    enough = target.trace(plan.rule, np.array([len(target.values)])).n[0] >= 2
+    enough = target.history(plan.rule, np.array([len(target.values)])).n[0] >= 2
     return target.interval(plan.rule) if enough else None
 
 

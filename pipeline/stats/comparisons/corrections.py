@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import check_count
-from ..checks import as_sample, check_probability
+from ..arguments import as_sample, check_count, check_probability
 from ..intervals.interval import Floats
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..checks import as_sample, check_probability
+from ..arguments import as_sample, check_probability
 from ..intervals.interval import Interval
 from ..intervals.moments import (
     Mean,

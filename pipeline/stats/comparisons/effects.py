@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import as_samples, check_count
-from ..checks import as_sample
+from ..arguments import as_sample, as_samples, check_count
 from ..intervals.interval import Floats, Interval
-from ..intervals.moments import Mean, combine, magnitude, mean_behind, mean_of
+from ..intervals.moments import Mean, combine, mean_behind, mean_of
+from ..rounding import magnitude
 from .differences import Difference, student_difference
 
 Cells = Iterable[ArrayLike] | Iterable[Interval]

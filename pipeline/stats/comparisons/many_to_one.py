@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..arguments import as_samples
-from ..checks import as_sample, check_probability
+from ..arguments import as_sample, as_samples, check_probability
 from ..intervals.interval import Floats
 from ..intervals.moments import Mean, combine, mean_of
 from ..numerics import chi_square_nodes, normal_nodes, solve

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..checks import ROUNDING
 from ..intervals.interval import Floats
 from ..intervals.moments import mean_of
+from ..rounding import ROUNDING
 
 
 class Pairs(NamedTuple):

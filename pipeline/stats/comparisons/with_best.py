@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..arguments import Goal, as_samples, direction
-from ..checks import check_probability
+from ..arguments import Goal, as_samples, check_probability, direction
 from ..intervals.interval import Floats
 from .differences import Difference
 from .pairwise import Pairs, independent_pairs, paired_pairs

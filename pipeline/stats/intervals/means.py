@@ -4,8 +4,7 @@ import math
 
 from numpy.typing import ArrayLike
 
-from ..arguments import check_count, check_not_negative
-from ..checks import as_sample, check_probability
+from ..arguments import as_sample, check_count, check_not_negative, check_probability
 from .interval import Interval, student_interval
 from .moments import mean_of
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import ROUNDING, as_sample
+from ..arguments import as_sample
+from ..rounding import denoised, magnitude
 from .interval import Floats, Interval, t_quantile
 
 
@@ -28,15 +28,6 @@ class Mean(NamedTuple):
 @lru_cache(maxsize=4096)
 def two_sided_t(confidence: float, df: float) -> float:
     return t_quantile((1 + confidence) / 2, df)
-
-
-def magnitude(values: Floats) -> float:
-    return float(np.abs(values).max())
-
-
-def denoised(value: float, scale: float) -> float:
-    """Zero for what is only the rounding error of arithmetic on numbers as large as `scale`."""
-    return 0.0 if abs(value) <= ROUNDING * scale else value
 
 
 def mean_of(sample: Floats, scale: float = 0.0) -> Mean:

@@ -3,8 +3,7 @@
 import math
 from typing import TypeVar
 
-from ..arguments import check_not_negative, check_positive
-from ..checks import check_probability
+from ..arguments import check_not_negative, check_positive, check_probability
 from ..numerics import smallest_count
 from .interval import Floats, Interval
 from .moments import two_sided_t

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..arguments import check_choice
-from ..checks import as_sample, check_probability
+from ..arguments import as_sample, check_choice, check_probability
 from ..comparisons.differences import Difference
 from ..numerics import solve
 from .interval import Floats, Interval

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..checks import ROUNDING, as_sample, check_probability
+from ..arguments import as_sample, check_probability
+from ..rounding import ROUNDING
 from .interval import Interval
 from .moments import two_sided_t
 

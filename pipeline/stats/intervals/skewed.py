@@ -5,8 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import as_sample, check_probability, is_constant
+from ..arguments import as_sample, check_probability
 from ..comparisons.differences import Difference, p_value
+from ..rounding import is_constant
 from .interval import Floats, Interval
 from .moments import Mean, as_pairs, combine, known_mean, mean_of, paired_mean, two_sided_t
 from .skewness import skewness, willink

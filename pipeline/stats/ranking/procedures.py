@@ -7,45 +7,45 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ..checks import ROUNDING
 from ..comparisons.pairwise import independent_pairs, paired_pairs
 from ..intervals.interval import Floats
 from ..intervals.moments import mean_of
 from ..numerics import LARGEST_COUNT
+from ..rounding import ROUNDING
 from .constants import dudewicz_dalal_constant, kn_constant, rinott_constant
-from .protocol import Selection, SelectionPlan, Steps, Tally, leaders
+from .protocol import Selection, SelectionPlan, SelectionSteps, SystemTotals, leaders
 
 
-def selection_steps(plan: SelectionPlan) -> Steps:
+def selection_steps(plan: SelectionPlan) -> SelectionSteps:
     """The procedure that the plan names."""
-    tally = Tally(plan)
-    first = yield from tally.first_stage()
+    so_far = SystemTotals(plan)
+    first = yield from so_far.first_stage()
     if plan.systems == 1 or plan.indifference is None:
-        return screen(tally, first)
+        return screen(so_far, first)
     procedure = _kn if plan.procedure == "kn" else _two_stage
-    return (yield from procedure(tally, first, plan.indifference))
+    return (yield from procedure(so_far, first, plan.indifference))
 
 
-def screen(tally: Tally, samples: Sequence[Floats]) -> Selection:
+def screen(so_far: SystemTotals, samples: Sequence[Floats]) -> Selection:
     """Subset selection: keeps each system that no other beats by more than their allowance."""
-    plan, k = tally.plan, len(samples)
+    plan, k = so_far.plan, len(samples)
     if k == 1:
-        return tally.result([0], zero_variance=False)
+        return so_far.result([0], zero_variance=False)
     if plan.paired:
         pairs = paired_pairs(samples)
         allowance, zero_variance = pairs.allowances((1 - plan.probability) / (k - 1)), pairs.zero_variance
     else:
         pairs = independent_pairs(samples)
         errors = np.array([mean_of(sample).standard_error for sample in samples])
-        arms = special.stdtrit(tally.counts - 1, plan.probability ** (1 / (k - 1))) * errors
+        arms = special.stdtrit(so_far.counts - 1, plan.probability ** (1 / (k - 1))) * errors
         allowance, zero_variance = np.hypot.outer(arms, arms), not errors.all()
     kept = np.flatnonzero((pairs.difference + allowance >= 0).all(axis=1)).tolist()
     # Paired samples of unequal length can beat each other in a circle, which rules out nobody.
-    return tally.result(kept or list(range(k)), zero_variance=zero_variance)
+    return so_far.result(kept or list(range(k)), zero_variance=zero_variance)
 
 
-def _kn(tally: Tally, first: Sequence[Floats], indifference: float) -> Steps:
-    plan, n = tally.plan, tally.plan.first_stage
+def _kn(so_far: SystemTotals, first: Sequence[Floats], indifference: float) -> SelectionSteps:
+    plan, n = so_far.plan, so_far.plan.first_stage
     pairs = paired_pairs(first)
     # The count at which each pair's continuation region closes.
     closing = (
@@ -53,19 +53,19 @@ def _kn(tally: Tally, first: Sequence[Floats], indifference: float) -> Steps:
     )
     alive = np.arange(plan.systems)
     while True:
-        kept = ~_beaten(tally.sums[alive], closing, n, indifference)
+        kept = ~_beaten(so_far.sums[alive], closing, n, indifference)
         if not kept.all():
             alive, closing = alive[kept], closing[kept][:, kept]
         last = math.ceil(closing.max())
         if n >= last or n == plan.max_replications:
             break
         n += 1
-        yield from tally.extend(dict.fromkeys(alive.tolist(), n))
-        if tally.counts[alive].min() < n:
+        yield from so_far.extend(dict.fromkeys(alive.tolist(), n))
+        if so_far.counts[alive].min() < n:
             break
     survivors = alive.tolist()
     needed = {system: max(n, math.ceil(row.max())) for system, row in zip(survivors, closing, strict=True)}
-    return tally.result(survivors, zero_variance=pairs.zero_variance, needed=needed)
+    return so_far.result(survivors, zero_variance=pairs.zero_variance, needed=needed)
 
 
 def _beaten(sums: Floats, closing: Floats, n: int, indifference: float) -> NDArray[np.bool_]:
@@ -75,21 +75,21 @@ def _beaten(sums: Floats, closing: Floats, n: int, indifference: float) -> NDArr
     return np.asarray((sums - sums[:, None] > allowance).any(axis=1))
 
 
-def _two_stage(tally: Tally, first: Sequence[Floats], indifference: float) -> Steps:
-    plan, size = tally.plan, tally.plan.first_stage
+def _two_stage(so_far: SystemTotals, first: Sequence[Floats], indifference: float) -> SelectionSteps:
+    plan, size = so_far.plan, so_far.plan.first_stage
     weighted = plan.procedure == "dudewicz_dalal"
     h = (dudewicz_dalal_constant if weighted else rinott_constant)(plan.systems, size, plan.probability)
     stds = np.array([mean_of(sample).std for sample in first])
     ideal = _squared(h * stds, indifference)
     needed = {system: max(size + weighted, math.ceil(count)) for system, count in enumerate(ideal)}
     capped = {system: min(count, plan.max_replications) for system, count in needed.items()}
-    second = yield from tally.extend({system: count for system, count in capped.items() if count > size})
+    second = yield from so_far.extend({system: count for system, count in capped.items() if count > size})
     survivors, scores = list(needed), None
-    if tally.counts.tolist() == list(needed.values()):
+    if so_far.counts.tolist() == list(needed.values()):
         if weighted:
             scores = np.array([_weighted_mean(first[at], second[at], ideal[at]) for at in survivors])
-        survivors = leaders(tally.means if scores is None else scores, survivors)
-    return tally.result(survivors, zero_variance=not stds.all(), needed=needed, weighted=scores)
+        survivors = leaders(so_far.means if scores is None else scores, survivors)
+    return so_far.result(survivors, zero_variance=not stds.all(), needed=needed, weighted=scores)
 
 
 def first_stage_weight(first_stage: int, total: int, ideal: float) -> float:

@@ -12,11 +12,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import Goal, check_choice, check_count, check_positive, check_stages, direction
-from ..checks import ROUNDING, as_sample
+from ..arguments import Goal, as_sample, check_choice, check_count, check_positive, check_stages, direction
 from ..intervals.interval import Floats
+from ..rounding import ROUNDING
 
-Procedure = Literal["kn", "rinott", "dudewicz_dalal", "subset"]
+SelectionMethod = Literal["kn", "rinott", "dudewicz_dalal", "subset"]
 Wanted = dict[int, int]
 NewValues = Mapping[int, ArrayLike]
 
@@ -32,7 +32,7 @@ class Selection:
     `weighted_means` are what Dudewicz–Dalal chose by, and None for the other procedures.
     """
 
-    procedure: Procedure
+    procedure: SelectionMethod
     probability: float
     indifference: float | None
     best: int
@@ -47,14 +47,14 @@ class Selection:
     weighted_means: tuple[float, ...] | None = None
 
 
-Steps = Generator[Wanted, NewValues, Selection]
+SelectionSteps = Generator[Wanted, NewValues, Selection]
 
 
 @dataclass(frozen=True)
 class SelectionPlan:
     """A selection's settings, checked when it is made."""
 
-    procedure: Procedure
+    procedure: SelectionMethod
     systems: int
     goal: Goal
     indifference: float | None = None
@@ -85,7 +85,7 @@ class SelectionPlan:
             check_positive(self.indifference, "indifference")
 
 
-class Tally:
+class SystemTotals:
     """Each system's count and sum so far, signed so that larger is better."""
 
     def __init__(self, plan: SelectionPlan) -> None:

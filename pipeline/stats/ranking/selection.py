@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from ..arguments import Goal, as_samples
 from .procedures import screen, selection_steps
-from .protocol import Procedure, Selection, SelectionPlan, Tally
+from .protocol import Selection, SelectionMethod, SelectionPlan, SystemTotals
 
 
 def select_best(
@@ -16,7 +16,7 @@ def select_best(
     goal: Goal,
     indifference: float | None = None,
     probability: float = 0.95,
-    procedure: Procedure = "kn",
+    procedure: SelectionMethod = "kn",
     paired: bool = False,
     first_stage: int = 20,
     max_replications: int = 10_000,
@@ -38,7 +38,7 @@ def select_from_samples(
     goal: Goal,
     indifference: float | None = None,
     probability: float = 0.95,
-    procedure: Procedure = "kn",
+    procedure: SelectionMethod = "kn",
     paired: bool = False,
     first_stage: int | None = None,
 ) -> Selection:
@@ -54,8 +54,8 @@ def select_from_samples(
     )
     if procedure != "subset":
         return _drive(plan, lambda system, wanted: data[system][wanted.start : wanted.stop])
-    tally = Tally(plan)
-    return screen(tally, [tally.add(system, values) for system, values in enumerate(data)])
+    so_far = SystemTotals(plan)
+    return screen(so_far, [so_far.add(system, values) for system, values in enumerate(data)])
 
 
 def _drive(plan: SelectionPlan, sample: Callable[[int, range], ArrayLike]) -> Selection:

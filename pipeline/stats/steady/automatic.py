@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
 
-from ..checks import check_probability
+from ..arguments import check_probability
 from ..intervals.interval import Floats, Interval, t_quantile
 from ..intervals.skewness import skewness
 from .correlation import Lag1Test, deviations, lag1_test

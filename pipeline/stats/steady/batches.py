@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import check_count
-from ..checks import check_probability
+from ..arguments import check_count, check_probability
 from .correlation import deviations, first_uncorrelated_lag, lag1_test
 from .estimate import FEWEST_PIECES, SteadyEstimate, batch_estimate, symmetric_interval, variance_of_mean
 from .series import as_series

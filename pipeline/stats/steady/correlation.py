@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, special
 
-from ..checks import is_constant
 from ..intervals.interval import Floats
+from ..rounding import is_constant
 from .series import Series
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..intervals.interval import Floats
-from ..intervals.moments import denoised, magnitude
+from ..rounding import denoised, magnitude
 from .correlation import deviations
 from .series import as_series
 

@@ -7,12 +7,13 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_probability, is_constant
+from ..arguments import check_probability
 from ..intervals.interval import Floats, Interval
+from ..rounding import is_constant
 from .estimate import symmetric_interval, variance_of_mean
 from .series import Series, as_weighted
 
-Estimator = Literal["jackknife", "classical", "batch_means"]
+FunctionEstimator = Literal["jackknife", "classical", "batch_means"]
 Function = Callable[[Floats], ArrayLike]
 
 
@@ -28,7 +29,7 @@ def function_of_means(
     values: ArrayLike,
     weights: ArrayLike | None = None,
     *,
-    estimator: Estimator = "jackknife",
+    estimator: FunctionEstimator = "jackknife",
     confidence: float = 0.95,
 ) -> FunctionEstimate:
     """Estimates function(true means) from a table with a row for each batch and a column for each output.
@@ -37,8 +38,10 @@ def function_of_means(
     as `lambda means: means[0] / means[1]` does. The classical estimator takes the jackknife's variance.
     """
     check_probability(confidence)
-    if estimator not in get_args(Estimator):
-        raise ValueError(f"estimator must be one of {', '.join(get_args(Estimator))}, but is {estimator!r}")
+    if estimator not in get_args(FunctionEstimator):
+        raise ValueError(
+            f"estimator must be one of {', '.join(get_args(FunctionEstimator))}, but is {estimator!r}"
+        )
     table = as_weighted(values, weights)
     if table.values.ndim != 2 or len(table.values) < 2:
         raise ValueError(

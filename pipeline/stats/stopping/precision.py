@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..intervals.interval import Interval
 from .rules import PrecisionPath, PrecisionPlan
-from .targets import Rule, Target
+from .targets import StoppingRule, Target
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def run_to_precision(
     relative: float | None = None,
     absolute: float | None = None,
     confidence: float = 0.95,
-    rule: Rule = "guarded",
+    rule: StoppingRule = "guarded",
     binary: bool = False,
     first_stage: int = 10,
     max_replications: int = 10_000,

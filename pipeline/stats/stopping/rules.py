@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..arguments import check_choice, check_stages
 from ..numerics import smallest_count
 from .running_moments import Totals
-from .targets import Rule, Target
+from .targets import StoppingRule, Target
 
 # The guarded rule trusts no interval on fewer values.
 GUARDED_START = 10
@@ -35,7 +35,7 @@ class PrecisionPlan:
     total, until it is no more than what has been run.
     """
 
-    rule: Rule = "guarded"
+    rule: StoppingRule = "guarded"
     first_stage: int = 10
     max_replications: int = 10_000
 
@@ -72,7 +72,7 @@ class PrecisionPlan:
 
     def reached(self, target: Target) -> bool:
         """Whether the interval on all the values is as narrow as was asked."""
-        return bool(target.trace(self.rule, np.array([len(target.values)])).within()[0])
+        return bool(target.history(self.rule, np.array([len(target.values)])).within()[0])
 
     def needed(self, target: Target) -> int | None:
         """The total likely to reach the target; None if the values give no clue, or no count would do."""
@@ -85,18 +85,24 @@ class PrecisionPlan:
         run = len(target.values)
         spaced = np.geomspace(min(self.first_stage, run), run, PATH_POINTS)
         totals = np.unique(spaced.round().astype(np.int64))
-        trace = target.trace(self.rule, totals)
-        lower, upper = trace.arms(1.0).T
-        columns = totals, trace.estimate, trace.estimate - lower, trace.estimate + upper, trace.allowed
-        return PrecisionPath(*(tuple(column[trace.n >= 2].tolist()) for column in columns))
+        history = target.history(self.rule, totals)
+        lower, upper = history.arms(1.0).T
+        columns = (
+            totals,
+            history.estimate,
+            history.estimate - lower,
+            history.estimate + upper,
+            history.allowed,
+        )
+        return PrecisionPath(*(tuple(column[history.n >= 2].tolist()) for column in columns))
 
     def _met(self, targets: Sequence[Target], totals: Totals) -> NDArray[np.bool_]:
         met = np.ones(len(totals), dtype=bool)
         for target in targets:
             if met.any():
-                trace = target.trace(self.rule, totals[met])
-                enough = trace.n >= (GUARDED_START if self.rule == "guarded" else 2)
-                met[met] = trace.within() & trace.varied & enough
+                history = target.history(self.rule, totals[met])
+                enough = history.n >= (GUARDED_START if self.rule == "guarded" else 2)
+                met[met] = history.within() & history.varied & enough
         return met
 
     def _guarded(self, targets: Sequence[Target], run: int, checked: int) -> int:
@@ -119,10 +125,10 @@ class PrecisionPlan:
         return total
 
     def _projected(self, target: Target, run: int) -> int | None:
-        trace = target.trace(self.rule, np.array([run]))
-        if not trace.varied[0] or trace.n[0] < 2 or trace.allowed[0] == 0:
+        history = target.history(self.rule, np.array([run]))
+        if not history.varied[0] or history.n[0] < 2 or history.allowed[0] == 0:
             return None
-        return smallest_count(lambda total: bool(trace.within(total / run)[0]), run)
+        return smallest_count(lambda total: bool(history.within(total / run)[0]), run)
 
 
 def _streak(total: int) -> int:

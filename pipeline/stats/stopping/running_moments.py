@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..checks import ROUNDING
 from ..intervals.interval import Floats
+from ..rounding import ROUNDING
 
 Totals = NDArray[np.int64]
 
 
-class Running(NamedTuple):
+class RunningMean(NamedTuple):
     """`n` counts the values present, and `beta` is skewness / (6√n). With n < 2 the rest means nothing."""
 
     n: Floats
@@ -32,7 +32,7 @@ def running_count(values: Floats, totals: Totals) -> Floats:
     return np.cumsum(~np.isnan(values), dtype=np.float64)[totals - 1]
 
 
-def running_mean(values: Floats, totals: Totals, scale: Floats | None = None) -> Running:
+def running_mean(values: Floats, totals: Totals, scale: Floats | None = None) -> RunningMean:
     """`scale` is the size of the numbers that each value was computed from, if any."""
     n = running_count(values, totals)
     present = values[~np.isnan(values)]
@@ -48,10 +48,10 @@ def running_mean(values: Floats, totals: Totals, scale: Floats | None = None) ->
     std = np.where(_varied(values, totals, scale), np.sqrt(squares / df), 0.0)
     divisor = 6 * df * (n - 2) * std**3
     beta = np.divide(np.sqrt(n) * cubes, divisor, out=np.zeros_like(n), where=divisor > 0)
-    return Running(n, origin + unit * centre, unit * std / np.sqrt(np.maximum(n, 1)), df, beta)
+    return RunningMean(n, origin + unit * centre, unit * std / np.sqrt(np.maximum(n, 1)), df, beta)
 
 
-def running_welch(one: Running, other: Running) -> Running:
+def running_welch(one: RunningMean, other: RunningMean) -> RunningMean:
     """The difference of two independent running means."""
     error = np.hypot(one.standard_error, other.standard_error)
     ours, theirs = (
@@ -60,7 +60,7 @@ def running_welch(one: Running, other: Running) -> Running:
     )
     df = 1 / (ours**4 / one.df + theirs**4 / other.df)
     beta = one.beta * ours**3 - other.beta * theirs**3
-    return Running(np.minimum(one.n, other.n), one.estimate - other.estimate, error, df, beta)
+    return RunningMean(np.minimum(one.n, other.n), one.estimate - other.estimate, error, df, beta)
 
 
 def _powers(values: Floats) -> tuple[Floats, Floats, Floats]:

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ..arguments import check_positive
-from ..checks import check_probability
+from ..arguments import check_positive, check_probability
 from ..comparisons.differences import against_target, paired_t, welch
 from ..intervals.interval import Floats, Interval
 from ..intervals.means import t_interval
@@ -24,12 +23,12 @@ from ..intervals.proportions import (
     proportion_interval,
 )
 from ..intervals.skewed import guarded_arms, guarded_difference, guarded_interval
-from .running_moments import Running, Totals, running_count, running_mean, running_sum, running_welch
+from .running_moments import RunningMean, Totals, running_count, running_mean, running_sum, running_welch
 
-Rule = Literal["guarded", "textbook"]
+StoppingRule = Literal["guarded", "textbook"]
 
 
-class Trace(NamedTuple):
+class TargetHistory(NamedTuple):
     """A target at several counts. `arms(growth)` gives both arms, were the data that many times as much."""
 
     n: Floats
@@ -75,7 +74,7 @@ class Target:
                 if self.binary:
                     check_outcomes(series[~np.isnan(series)])
 
-    def interval(self, rule: Rule, confidence: float | None = None) -> Interval:
+    def interval(self, rule: StoppingRule, confidence: float | None = None) -> Interval:
         """The rule's interval on all the values: a `Difference` if there is an `against`."""
         level = self.confidence if confidence is None else confidence
         values, against = self._series()
@@ -94,7 +93,7 @@ class Target:
             return fixed(values, against, confidence=level)
         return guarded_difference(values, against, paired=self.paired, confidence=level)
 
-    def trace(self, rule: Rule, totals: Totals) -> Trace:
+    def history(self, rule: StoppingRule, totals: Totals) -> TargetHistory:
         """The target as it stood after each of these numbers of replications."""
         values, against = self._series()
         mean = running_mean(values, totals)
@@ -110,7 +109,7 @@ class Target:
             mean, reference = mean._replace(estimate=mean.estimate - against), np.full(len(totals), against)
         allowed = np.maximum((self.relative or 0) * np.abs(reference), self.absolute or 0)
         arms = self._proportion_arms(totals) if self.binary else self._mean_arms(mean, rule)
-        return Trace(mean.n, mean.estimate, mean.standard_error > 0, allowed, arms)
+        return TargetHistory(mean.n, mean.estimate, mean.standard_error > 0, allowed, arms)
 
     def _series(self) -> tuple[Floats, Floats | float | None]:
         """The two sides, without the values whose partner is missing."""
@@ -119,7 +118,7 @@ class Target:
         broken = np.isnan(self.values) | np.isnan(self.against)
         return np.where(broken, np.nan, self.values), np.where(broken, np.nan, self.against)
 
-    def _mean_arms(self, mean: Running, rule: Rule) -> Callable[[float], Floats]:
+    def _mean_arms(self, mean: RunningMean, rule: StoppingRule) -> Callable[[float], Floats]:
         def arms(growth: float) -> Floats:
             t = special.stdtrit(grown_df(mean.df, growth), (1 + self.confidence) / 2)
             error = mean.standard_error[:, None] / np.sqrt(growth)

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ...arguments import check_count
-from ...checks import check_probability
+from ...arguments import check_count, check_probability
 from ...intervals.interval import Floats, t_quantile
 from ..correlation import autocorrelations, deviations
 from ..series import Series, as_series, as_trace, suffix_sums

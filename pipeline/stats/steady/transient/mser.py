@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...checks import ROUNDING
 from ...intervals.interval import Floats
+from ...rounding import ROUNDING
 from ..series import Series, suffix_sums
 
 BATCH_SIZE = 5

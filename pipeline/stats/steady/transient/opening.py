@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...checks import ROUNDING
 from ...intervals.interval import Floats, t_quantile
+from ...rounding import ROUNDING
 from ..series import Series
 
 OUTLIER_LEVEL = 1e-4

@@ -8,33 +8,33 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arguments import check_count
-from ...checks import is_constant
+from ...rounding import is_constant
 from ..correlation import deviations, first_uncorrelated_lag
 from ..series import Indices, Series, as_trace
 from . import mser
 from .settling import settling_point
 
-Rule = Literal["auto", "mser5", "conway", "crossings", "autocorrelation"]
+WarmupRule = Literal["auto", "mser5", "conway", "crossings", "autocorrelation"]
 
 
 @dataclass(frozen=True)
 class Warmup:
     """Delete the first `deleted` slices. If the run is `too_short` for the rule, that is at most half."""
 
-    rule: Rule
+    rule: WarmupRule
     deleted: int
     too_short: bool
 
 
 def find_warmup(
-    values: ArrayLike, weights: ArrayLike | None = None, *, rule: Rule = "auto", crossings: int = 3
+    values: ArrayLike, weights: ArrayLike | None = None, *, rule: WarmupRule = "auto", crossings: int = 3
 ) -> Warmup:
     """Applies a rule to one run, or to the average across replications (replications × slices).
 
     `crossings` is how often the rule of that name wants the mean crossed.
     """
     check_count(crossings, 1, "crossings")
-    rules: dict[Rule, Callable[[Series], int | None]] = {
+    rules: dict[WarmupRule, Callable[[Series], int | None]] = {
         "auto": settling_point,
         "mser5": lambda trace: _mser5(trace.pooled()),
         "conway": lambda trace: _conway(trace.pooled()),

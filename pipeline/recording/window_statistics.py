@@ -8,27 +8,27 @@ import numpy as np
 from .grids import Grids
 from .run import Floats, Kind, Recording, Run, Slices, StatisticRequest
 from .slicer import Slicer
-from .summaries import Summary
+from .summaries import RunningSummary
 from .window import Window
 
 
-class View:
+class WindowStatistics:
     """Serves probes that differ only in their statistic."""
 
     def __init__(
         self, kind: Kind, statistics: list[StatisticRequest], recording: Recording, grids: Grids
     ) -> None:
         self._kind = kind
-        self._probes = statistics
+        self._requests = statistics
         self._above = statistics[0].above
         self._is_rate = kind == "counter" and self._above is None
         self._window = Window(recording.warmup, statistics[0].during, recording.cycle)
-        self._statistics = {probe.statistic for probe in statistics}
+        self._statistics = {request.statistic for request in statistics}
         sliced = grids if "mean" in self._statistics else {}
         self._whole_run = replace(self._window, start=0)
         self._slicers = {name: Slicer(grid, self._whole_run) for name, grid in sliced.items()}
         spread = {"std"} if sliced and not self._is_rate else set()
-        self._summary = Summary(self._statistics | spread, timed=kind == "level")
+        self._summary = RunningSummary(self._statistics | spread, timed=kind == "level")
         self._count = 0
         self._last_time, self._last = -math.inf, math.nan
 
@@ -61,9 +61,9 @@ class View:
             self._last = values[seen[-1]] if len(seen) else self._last
 
     def report(self, run: Run, end: float) -> None:
-        for probe in self._probes:
-            run.values[probe.key] = self._statistic(probe.statistic, end)
-        key = replace(self._probes[0], statistic="mean").key
+        for request in self._requests:
+            run.values[request.key] = self._statistic(request.statistic, end)
+        key = replace(self._requests[0], statistic="mean").key
         observations = 0 if self._kind == "level" or self._is_rate else self._count
         variance = math.nan if self._is_rate else self._summary.variance
         for name, slicer in self._slicers.items():
@@ -87,9 +87,11 @@ class View:
         return self._summary.statistic(name)
 
 
-def views_of(output: str, kind: Kind, recording: Recording, grids: Grids) -> list[View]:
+def statistics_by_window(
+    output: str, kind: Kind, recording: Recording, grids: Grids
+) -> list[WindowStatistics]:
     groups: dict[object, list[StatisticRequest]] = {}
-    for probe in dict.fromkeys((StatisticRequest(output), *recording.statistics)):
-        if probe.output == output:
-            groups.setdefault((probe.above, probe.during), []).append(probe)
-    return [View(kind, statistics, recording, grids) for statistics in groups.values()]
+    for request in dict.fromkeys((StatisticRequest(output), *recording.statistics)):
+        if request.output == output:
+            groups.setdefault((request.above, request.during), []).append(request)
+    return [WindowStatistics(kind, statistics, recording, grids) for statistics in groups.values()]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .grids import Grids
 from .run import Floats, Kind, Recording, RecordingError, Run
-from .views import views_of
+from .window_statistics import statistics_by_window
 
 BLOCK = 65_536  # events folded at once: enough to hide NumPy's overhead, few enough to stay in cache
 HELD_AT_FIRST = 250_000  # a run this short may still be ended before its last event
@@ -28,7 +28,7 @@ class _Block(NamedTuple):
         return _Block(*(None if column is None else column.copy() for column in self))  # type: ignore[arg-type]
 
 
-class Series:
+class SeriesRecorder:
     """`settled()` gives the time up to which events are sure to count; later ones wait for the run's end."""
 
     def __init__(
@@ -37,7 +37,7 @@ class Series:
         self.name, self.kind = name, kind
         self.latest = 0.0
         self._settled = settled
-        self._views = views_of(name, kind, recording, grids)
+        self._windows = statistics_by_window(name, kind, recording, grids)
         self._waiting: list[_Block] = []
         self._received = 0
         self._folded_until = 0.0
@@ -68,8 +68,8 @@ class Series:
         if self.kind == "level":
             self._fold_steps(_Block(np.array([float(end)]), np.zeros(1), None), final=True)
         run.kinds[self.name] = self.kind
-        for view in self._views:
-            view.report(run, end)
+        for window in self._windows:
+            window.report(run, end)
 
     def _fold_until(self, limit: float) -> None:
         while self._waiting and self._waiting[0].times[0] <= limit:
@@ -86,8 +86,8 @@ class Series:
         if self.kind == "level":
             self._fold_steps(block, final=False)
         else:
-            for view in self._views:
-                view.add_observations(block.times, block.values)
+            for window in self._windows:
+                window.add_observations(block.times, block.values)
         self._folded_until = max(self._folded_until, float(block.times[-1]))
 
     def _fold_steps(self, block: _Block, *, final: bool) -> None:
@@ -98,8 +98,8 @@ class Series:
             given = np.ones(len(values)) if block.weights is None else block.weights
             weights, self._weight = np.concatenate(([self._weight], given[:-1])), float(given[-1])
         self._value = float(block.values[-1])
-        for view in self._views:
-            view.add_steps(times, values, weights, final=final)
+        for window in self._windows:
+            window.add_steps(times, values, weights, final=final)
 
     def _checked(self, block: _Block) -> _Block:
         """The block in time order, without missing observations."""
