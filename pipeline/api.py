@@ -12,8 +12,8 @@ import pandas as pd
 
 from .errors import StudyError
 from .observer import Observer
-from .results.bundle import StudyResults
 from .results.folder import read_results
+from .results.study_results import StudyResults
 from .results.tables import Comparison, Estimate, Risk, Selection, StudyWarning
 
 # Hydra keeps the study and the present job in globals, so two threads would get each other's.

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from halfwidth.results.bundle import StudyResults
+from halfwidth.results.study_results import StudyResults
 
 from .document import Block, Document, Paragraph, Section
-from .lookup import Lookup
+from .results_view import ResultsView
 from .sections.comparisons import comparisons
 from .sections.estimates import estimates
 from .sections.risk import risk
@@ -13,35 +13,35 @@ from .sections.sequential import precision, selection
 from .sections.setup import reading, reproduce, setup
 from .sections.steady import steady_state
 from .sections.sweep import sweep
-from .sections.tabulate import MOST_STRIPS
+from .sections.tabulate import MOST_CHART_ROWS
 from .words.answers import answers, outline
-from .words.cautions import incomplete, notices
 from .words.methods import methods_paragraph
+from .words.warnings import incomplete, notices
 
-_ROOM = 10  # sentences of detail among the findings
+_MOST_DETAIL_SENTENCES = 10  # sentences of detail among the findings
 
 
-def compose(bundle: StudyResults) -> Document:
-    look = Lookup(bundle)
-    found = look.findings
-    rows = {"Comparisons": comparisons(look), "Estimates": estimates(look)}
-    overview_first = len(found.scenarios) > MOST_STRIPS or look.within_jobs
+def compose(results: StudyResults) -> Document:
+    view = ResultsView(results)
+    found = view.findings
+    rows = {"Comparisons": comparisons(view), "Estimates": estimates(view)}
+    overview_first = len(found.scenarios) > MOST_CHART_ROWS or view.within_jobs
     contents: dict[str, Iterable[Block]] = {
-        "Findings": answers(look, _ROOM),
-        "How the files were read": reading(look),
-        "Selection": selection(look),
-        **({"Sweep": sweep(look), **rows} if overview_first else {**rows, "Sweep": sweep(look)}),
-        "Risk": risk(look),
-        "Precision": precision(look),
-        "Steady state": steady_state(look),
+        "Findings": answers(view, _MOST_DETAIL_SENTENCES),
+        "How the files were read": reading(view),
+        "Selection": selection(view),
+        **({"Sweep": sweep(view), **rows} if overview_first else {**rows, "Sweep": sweep(view)}),
+        "Risk": risk(view),
+        "Precision": precision(view),
+        "Steady state": steady_state(view),
         "Warnings": notices(found.warnings, most=8)
         if found.warnings
         else [Paragraph("The checks raised none.")],
-        "Set-up": setup(look),
-        "Methods": [Paragraph(methods_paragraph(look))],
-        "Reproducing this report": reproduce(look),
+        "Set-up": setup(view),
+        "Methods": [Paragraph(methods_paragraph(view))],
+        "Reproducing this report": reproduce(view),
     }
     sections = [Section(title, blocks) for title, made in contents.items() if (blocks := list(made))]
     return Document(
-        found.title, (found.question or "").strip(), outline(look), incomplete(found.warnings), sections
+        found.title, (found.question or "").strip(), outline(view), incomplete(found.warnings), sections
     )

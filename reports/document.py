@@ -65,7 +65,7 @@ class Notice:
 
 
 @dataclass(frozen=True)
-class Sketch:
+class InlineInterval:
     """An interval and the zero line, each as a share of the width that they are drawn in."""
 
     low: float
@@ -79,7 +79,7 @@ class Sketch:
 class Finding:
     sentence: str
     verdict: Verdict | None = None
-    sketch: Sketch | None = None
+    sketch: InlineInterval | None = None
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Answer:
     headline: str
     findings: Sequence[Finding] = ()
     remark: str = ""
-    caution: str = ""
+    warning: str = ""
 
 
 @dataclass(frozen=True)

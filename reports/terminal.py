@@ -6,35 +6,35 @@ from typing import TextIO
 from rich.console import Console
 from rich.text import Text
 
-from halfwidth.results.bundle import StudyResults
+from halfwidth.results.study_results import StudyResults
 
 from .document import TONES, Answer
-from .lookup import Lookup
-from .text import spans
+from .prose import spans
+from .results_view import ResultsView
 from .words.answers import answers, outline
-from .words.cautions import incomplete, notices
 from .words.reading import reading_facts
+from .words.warnings import incomplete, notices
 
 _STYLES = {"good": "blue", "bad": "red", "clear": "", "unclear": "dim"}
 _SPELLINGS = {"−": "-", "–": "-", "—": "-", "±": "+/-", "×": "x", "’": "'", "…": "...", "≥": ">=", "≤": "<="}
-_ROOM = 8  # sentences of detail
+_MOST_DETAIL_SENTENCES = 8  # sentences of detail
 
 
-def print_summary(bundle: StudyResults, stream: TextIO) -> None:
-    look, screen = Lookup(bundle), _Screen(stream)
-    screen.say(look.findings.title, style="bold")
-    screen.say(look.findings.question or "")
-    screen.say(", ".join(outline(look)), style="dim")
-    if alert := incomplete(look.findings.warnings):
+def print_summary(results: StudyResults, stream: TextIO) -> None:
+    view, screen = ResultsView(results), _Screen(stream)
+    screen.say(view.findings.title, style="bold")
+    screen.say(view.findings.question or "")
+    screen.say(", ".join(outline(view)), style="dim")
+    if alert := incomplete(view.findings.warnings):
         screen.skip()
         screen.say(alert, style="bold red")
-    if look.details.reading:
+    if view.details.reading:
         screen.skip()
-        facts = reading_facts(look.details.reading, most=6)
+        facts = reading_facts(view.details.reading, most=6)
         width = min(16, max(len(label) for label, _ in facts))
         for label, text in facts:
             screen.say(text, lead=f"{label + ':':<{width + 1}} ", lead_style="dim")
-    for answer in answers(look, _ROOM):
+    for answer in answers(view, _MOST_DETAIL_SENTENCES):
         screen.skip()
         _print_answer(answer, screen)
 
@@ -47,12 +47,12 @@ def _print_answer(answer: Answer, screen: "_Screen") -> None:
         gap = "  " if finding.verdict else " "
         screen.say(finding.sentence, lead=f"  {finding.verdict or '-':<{width}}{gap}", lead_style=style)
     screen.say(answer.remark, lead="  ")
-    screen.say(answer.caution, lead="  ", style="yellow")
+    screen.say(answer.warning, lead="  ", style="yellow")
 
 
-def print_warnings(bundle: StudyResults, stream: TextIO) -> None:
+def print_warnings(results: StudyResults, stream: TextIO) -> None:
     screen = _Screen(stream)
-    for notice in notices(bundle.findings.warnings, most=2):
+    for notice in notices(results.findings.warnings, most=2):
         screen.skip()
         screen.say(f"warning [{notice.code}]: {notice.title}", style="yellow")
         for where, message in notice.cases:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from halfwidth.results.bundle import StudyResults
+from halfwidth.results.study_results import StudyResults
 
 from .contents import compose
 from .document import FULL_WIDTH, Document
@@ -20,20 +20,20 @@ _FORMATS = {
 }
 
 
-def write_report(bundle: StudyResults, folder: Path, formats: Sequence[str]) -> None:
+def write_report(results: StudyResults, folder: Path, formats: Sequence[str]) -> None:
     """Writes each of "html", "markdown" and "latex" that is asked for, and with any of them the figures."""
     if not formats:
         return
-    document = compose(bundle)
+    document = compose(results)
     _write_figures(document, folder)
     for name in formats:
         file, render = _FORMATS[name]
         (folder / file).write_text(render(document), encoding="utf-8", newline="\n")
 
 
-def notebook_html(bundle: StudyResults) -> str:
+def notebook_html(results: StudyResults) -> str:
     """The report as a piece of a page, whose styles reach nothing outside it."""
-    return html_fragment(compose(bundle))
+    return html_fragment(compose(results))
 
 
 def _write_figures(document: Document, folder: Path) -> None:

@@ -9,9 +9,9 @@ from ..experiment.conduct import Evidence
 from ..experiment.output_checks import has_output, kinds_of
 from ..readers.dataset import Dataset
 from ..recording.run import StatisticRequest
-from ..results.bundle import replication_table
 from ..results.details import Details, SweepPoint
 from ..results.findings import Findings
+from ..results.study_results import replication_table
 from ..results.tables import MeasureRow, Risk, ScenarioRow, StudyWarning
 from ..study.study import Study
 from .checks.model_warnings import identical_replications, model_cautions

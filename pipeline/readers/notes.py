@@ -26,7 +26,7 @@ def option(key: str, *names: str) -> str:
     return f'"{setting}"' if "'" in setting else setting
 
 
-class Notes:
+class ReadingNotes:
     """Files that are read alike share one note."""
 
     def __init__(self) -> None:

@@ -10,21 +10,21 @@ import numpy as np
 from ..errors import StudyError
 from ..recording.run import Recording, Run
 from .dataset import DataScenario, Dataset, DataSpec, Needs
-from .formats import read_files
-from .notes import Notes, listed, quoted
-from .pairing import number_runs
-from .records import Group, Outputs, Record
-from .roles import Request
-from .scenarios import join_groups, varying_params
+from .notes import ReadingNotes, listed, quoted
+from .recognition import read_files
+from .runs.pairing import number_runs
+from .runs.records import OutputColumns, RunGroup, RunRecord
+from .runs.roles import ReadRequest
+from .runs.scenarios import join_groups, varying_params
 
 _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
 
 
 def read_data(spec: DataSpec, needs: Needs) -> Dataset:
     files = _display_names(spec.files)
-    notes = Notes()
+    notes = ReadingNotes()
     with np.errstate(all="ignore"):  # a file may hold any number
-        formats, groups = read_files(files, Request(_with_decimal_mark(spec), needs, notes))
+        formats, groups = read_files(files, ReadRequest(_with_decimal_mark(spec), needs, notes))
     outputs = list(dict.fromkeys(record.outputs for group in groups for record in group.records[:1]))
     _spell_alike(outputs)
     _agree_on_flags(outputs)
@@ -40,11 +40,11 @@ def read_data(spec: DataSpec, needs: Needs) -> Dataset:
     )
 
 
-def _scenario(name: str, group: Group, records: dict[int, Record]) -> DataScenario:
+def _scenario(name: str, group: RunGroup, records: dict[int, RunRecord]) -> DataScenario:
     return DataScenario(name, group.params, tuple(records), partial(_runs, list(records.values())))
 
 
-def _runs(records: list[Record], recording: Recording) -> list[Run]:
+def _runs(records: list[RunRecord], recording: Recording) -> list[Run]:
     return [record.run(recording) for record in records]
 
 
@@ -70,7 +70,7 @@ def _display_names(paths: tuple[Path, ...]) -> dict[Path, str]:
     return names
 
 
-def _spell_alike(outputs: list[Outputs]) -> None:
+def _spell_alike(outputs: list[OutputColumns]) -> None:
     """`Wait` in one file is `wait` in another."""
     spellings: dict[str, str] = {}
     for own in outputs:
@@ -83,7 +83,7 @@ def _spell_alike(outputs: list[Outputs]) -> None:
         own.flags, own.levels = {new[name] for name in own.flags}, {new[name] for name in own.levels}
 
 
-def _agree_on_flags(outputs: list[Outputs]) -> None:
+def _agree_on_flags(outputs: list[OutputColumns]) -> None:
     """A measure is true/false in every file or in none."""
     flags = {name for own in outputs for name in own.flags}
     for own in outputs:
@@ -95,7 +95,7 @@ def _agree_on_flags(outputs: list[Outputs]) -> None:
         own.flags = flags & own.columns.keys()
 
 
-def _units(outputs: list[Outputs]) -> dict[str, str]:
+def _units(outputs: list[OutputColumns]) -> dict[str, str]:
     units: dict[str, str] = {}
     for own in outputs:
         for name, unit in own.units.items():

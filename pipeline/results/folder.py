@@ -12,23 +12,23 @@ from pydantic import TypeAdapter
 
 from ..errors import StudyError
 from ..text import unguard_cell
-from .bundle import StudyResults, replication_table
 from .encoding import FORMAT, data_files, json_text, plain
 from .findings import Findings, Manifest
 from .ownership import EARLIER, MARKER, STAGING, result_files
 from .replacement import Replacement
+from .study_results import StudyResults, replication_table
 
 
 def write_folder(
     folder: Path,
-    bundle: StudyResults,
+    results: StudyResults,
     study_files: dict[str, str],
     report: Callable[[Path], None],
     outdated: Sequence[Path] = (),
 ) -> None:
     """Replaces an earlier run's files, and removes those `outdated`. After an OSError all are as they were."""
-    files = {**study_files, **data_files(bundle.findings, bundle.replications)}
-    files["manifest.json"] = json_text({"format": FORMAT, **plain(bundle.manifest)}) + "\n"
+    files = {**study_files, **data_files(results.findings, results.replications)}
+    files["manifest.json"] = json_text({"format": FORMAT, **plain(results.manifest)}) + "\n"
     staging = folder / STAGING
     try:
         shutil.rmtree(staging, ignore_errors=True)

@@ -10,9 +10,9 @@ from ..analysis.analyse import Analysis
 from ..analysis.combine import combine
 from ..errors import HalfwidthError, ModelError, StudyError, write_failure
 from ..observer import Observer
-from ..results.bundle import StudyResults
 from ..results.folder import write_folder
 from ..results.ownership import job_files
+from ..results.study_results import StudyResults
 from ..study.destination import output_folder
 from ..study.files.saving import multirun_files, study_files
 from ..study.hydra.launch import launch_jobs, launch_run, launcher_of

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from ..prose import plain
 from ..rounding import fixed
-from ..text import plain
 from .canvas import GREY, MUTED, Canvas, Pen
-from .lettering import LINE, shortened, text_width, wrapped
+from .text_fitting import LINE, shortened, text_width, wrapped
 
 Tick = tuple[float, str]
 TICK_SIZE = 11.5

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from html import escape
 from typing import Literal
 
-from ..text import plain
-from .lettering import FONT, SIZE, shortened, text_width
+from ..prose import plain
+from .text_fitting import FONT, SIZE, shortened, text_width
 
 Point = tuple[float, float]
 Symbol = Literal["circle", "ring", "diamond", "square", "triangle", "wedge", "cross", "dot", "patch"]

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from .axes import TICK_SIZE, Scale, Tick, draw_bottom_axis, draw_title, extent, round_ticks
 from .canvas import AMBER, BLUE, GREEN, INK, MUTED, PURPLE, RULE, SKY, VERMILION, Canvas, Pen, Point
-from .lettering import text_width
+from .text_fitting import text_width
 
 Values = Sequence[float | None]
 
@@ -88,7 +88,7 @@ class CurveChart:
             canvas.line([(x(guide.value), y.start), (x(guide.value), y.end)], guide.pen)
 
 
-def _stretches(*columns: Values) -> Iterator[list[list[float]]]:
+def _unbroken_rows(*columns: Values) -> Iterator[list[list[float]]]:
     """The unbroken runs of rows in which every column has a value."""
     rows = list(zip(*columns, strict=False))
     rows = [*rows[: -1 : 1 + len(rows) // _MOST_POINTS], *rows[-1:]]
@@ -98,7 +98,7 @@ def _stretches(*columns: Values) -> Iterator[list[list[float]]]:
 
 
 def _draw_band(canvas: Canvas, series: Series, x: Scale, y: Scale) -> None:
-    for run in _stretches(series.x, series.low, series.high):
+    for run in _unbroken_rows(series.x, series.low, series.high):
         lower = [(x(at), y(low)) for at, low, _ in run]
         upper = [(x(at), y(high)) for at, _, high in run]
         canvas.area([*lower, *reversed(upper)], series.pen.colour, 0.16)
@@ -107,7 +107,7 @@ def _draw_band(canvas: Canvas, series: Series, x: Scale, y: Scale) -> None:
 
 
 def _draw_curve(canvas: Canvas, series: Series, x: Scale, y: Scale) -> None:
-    for run in _stretches(series.x, series.y):
+    for run in _unbroken_rows(series.x, series.y):
         points: list[Point] = [(x(at), y(value)) for at, value in run]
         for line in [[(point[0], y(0)), point] for point in points] if series.stems else [points]:
             canvas.line(line, series.pen)

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ..text import plain
+from ..prose import plain
 from .axes import TICK_SIZE, Scale, draw_bottom_axis, draw_title, extent
 from .canvas import GREY, INK, MUTED, VERMILION, WHITE, Canvas, Pen
-from .lettering import shortened, text_width
+from .text_fitting import shortened, text_width
 
 # Steadily darker, so that the order survives colour-blindness and a grey printer.
 _RAMP = ((243, 248, 252), (190, 217, 236), (112, 170, 211), (36, 110, 172), (10, 48, 98))

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..document import Tone
-from ..text import plain
+from ..prose import plain
 from .axes import TICK_SIZE, Scale, draw_bottom_axis, extent, round_ticks
 from .canvas import BLUE, INK, MUTED, PALE, RULE, VERMILION, WASH, WHITE, Canvas, Pen
-from .lettering import LINE, text_width, wrapped
+from .text_fitting import LINE, text_width, wrapped
 
 PENS: dict[Tone, Pen] = {
     "good": Pen(BLUE, "circle", 2.4),
@@ -38,7 +38,7 @@ class Mark:
 
 
 @dataclass(frozen=True, eq=False)
-class Strip:
+class ChartRow:
     label: str
     marks: Sequence[Mark] = ()
     outcomes: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
@@ -49,7 +49,7 @@ class Strip:
 class IntervalChart:
     """`sides` says what lies to the left and to the right of the first of the `guides`."""
 
-    strips: Sequence[Strip]
+    strips: Sequence[ChartRow]
     title: str
     key: Sequence[tuple[str, Pen]] = ()
     guides: Sequence[tuple[float, Pen]] = ()
@@ -92,11 +92,11 @@ class IntervalChart:
             if strip.outcomes.size:
                 yield from (float(strip.outcomes.min()), float(strip.outcomes.max()))
 
-    def _height(self, strip: Strip) -> float:
+    def _height(self, strip: ChartRow) -> float:
         lines = max(1, len(strip.marks))
         return self._outcome_height(strip) + 12 * lines + (12 if strip.outcomes.size else 16)
 
-    def _outcome_height(self, strip: Strip) -> float:
+    def _outcome_height(self, strip: ChartRow) -> float:
         if not strip.outcomes.size:
             return 0
         height = 32 if self.histograms or strip.outcomes.size > MOST_DOTS else 17
@@ -113,7 +113,7 @@ class IntervalChart:
         canvas.line([(x, top), (x, top + 16)], self.guides[0][1])
         return top + 16
 
-    def _draw_strip(self, canvas: Canvas, scale: Scale, strip: Strip, top: float, height: float) -> None:
+    def _draw_strip(self, canvas: Canvas, scale: Scale, strip: ChartRow, top: float, height: float) -> None:
         if strip.remark:
             _draw_remark(canvas, scale, strip.remark, top + height / 2)
         tall = self._outcome_height(strip)

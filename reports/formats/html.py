@@ -8,7 +8,7 @@ from jinja2 import Environment, StrictUndefined, Template
 from markupsafe import Markup, escape
 
 from ..document import FULL_WIDTH, NARROW_WIDTH, TONES, Document, Figure
-from ..text import plain, spans
+from ..prose import plain, spans
 
 
 def html_page(document: Document) -> str:

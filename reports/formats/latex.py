@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from ..document import Document, Row, Table
-from ..text import plain, sentences
+from ..prose import plain, sentences
 
 _PREAMBLE = (
     "% Tables from halfwidth. They need \\usepackage{array,booktabs,longtable} and \\usepackage[T1]{fontenc}."

@@ -19,7 +19,7 @@ from ..document import (
     Row,
     Table,
 )
-from ..text import plain, spans
+from ..prose import plain, spans
 
 # Only what would be read as markup is escaped, so that the file also reads well as it is.
 _MARKUP = re.compile(r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])")
@@ -98,8 +98,8 @@ def _answer(answer: Answer) -> Iterator[str]:
         for each in answer.findings
     )
     yield _line(answer.remark)
-    if answer.caution:
-        yield f"> {_line(answer.caution)}"
+    if answer.warning:
+        yield f"> {_line(answer.warning)}"
 
 
 def _table(table: Table, document: Document) -> Iterator[str]:

@@ -8,8 +8,8 @@ from halfwidth.naming import level_text
 from halfwidth.results.details import Sweep
 
 from ..charts.axes import Tick
-from ..lookup import Item
-from ..text import listed
+from ..prose import listed
+from ..results_view import Item
 
 Place = tuple[str, ...]  # a level of each dimension
 

@@ -7,28 +7,28 @@ from halfwidth.naming import level_text
 from halfwidth.results.tables import MeasureRow, ScenarioRow
 
 from ..document import Block, Command, Facts, Fold, Heading, Paragraph, Row, Table
-from ..lookup import Lookup
+from ..prose import sentences, titled
+from ..results_view import ResultsView
 from ..rounding import ABSENT, brief
-from ..text import sentences, titled
-from ..words.cautions import notices
 from ..words.reading import reading_facts
+from ..words.warnings import notices
 from .tabulate import MOST_SHARED_ROWS, tabulate
 
 _MOST_COLUMNS = 4  # of parameters; more share one column
 _LONGEST_VALUE = 300
 
 
-def reading(look: Lookup) -> Iterator[Block]:
-    if look.details.reading:
-        yield Facts(reading_facts(look.details.reading, most=40))
+def reading(view: ResultsView) -> Iterator[Block]:
+    if view.details.reading:
+        yield Facts(reading_facts(view.details.reading, most=40))
 
 
-def setup(look: Lookup) -> Iterator[Block]:
-    params = {row.name: dict(_flattened(row.params)) for row in look.findings.scenarios}
+def setup(view: ResultsView) -> Iterator[Block]:
+    params = {row.name: dict(_flattened(row.params)) for row in view.findings.scenarios}
     keys = list(dict.fromkeys(key for each in params.values() for key in each))
     varied = [key for key in keys if len({each.get(key) for each in params.values()}) > 1]
-    yield _scenarios(look, params, varied)
-    if len((measures := _measures(look)).headings) > 1:
+    yield _scenarios(view, params, varied)
+    if len((measures := _measures(view)).headings) > 1:
         yield measures
     if shared := [
         (key, value) for key, value in next(iter(params.values()), {}).items() if key not in varied
@@ -59,7 +59,7 @@ def _value_text(value: object) -> str:
     return level_text(value)
 
 
-def _scenarios(look: Lookup, params: dict[str, dict[str, str]], varied: list[str]) -> Table:
+def _scenarios(view: ResultsView, params: dict[str, dict[str, str]], varied: list[str]) -> Table:
     apart = len(varied) <= _MOST_COLUMNS and sum(map(len, varied)) <= 60
 
     first = next(iter(params.values()), {})
@@ -71,45 +71,45 @@ def _scenarios(look: Lookup, params: dict[str, dict[str, str]], varied: list[str
             changed = [key for key in varied if own is first or own.get(key) != first.get(key)]
             settings = ["; ".join(f"{key} = {own.get(key, 'not set')}" for key in changed) or ABSENT]
         horizon = "" if row.horizon is None else brief(row.horizon, 6)
-        warmup = brief(row.warmup, 6) if look.design.steady_state else ""
+        warmup = brief(row.warmup, 6) if view.design.steady_state else ""
         return Row([row.name, *settings, f"{row.replications:,}", horizon, warmup])
 
-    columns, unit = varied if apart else ["Parameters"], look.design.time_unit
+    columns, unit = varied if apart else ["Parameters"], view.design.time_unit
     return tabulate(
         sentences(
             "The scenarios, and the parameters in which they differ." if varied else "What was run.",
             "" if apart else "After the first, each gives only what it changes from the first.",
         ),
         ["Scenario", *columns, "Replications", titled("Run length", unit), titled("Warm-up", unit)],
-        look.findings.scenarios,
+        view.findings.scenarios,
         to_row,
         text_columns=1 + len(columns),
         most=MOST_SHARED_ROWS,
     )
 
 
-def _measures(look: Lookup) -> Table:
+def _measures(view: ResultsView) -> Table:
     def to_row(row: MeasureRow) -> Row:
         goal = {"min": "lower", "max": "higher", "none": ""}[row.goal]
-        return Row([row.name, look.definition(row.name) or "", row.unit or "", goal])
+        return Row([row.name, view.definition(row.name) or "", row.unit or "", goal])
 
     headings = ["Measure", "What one run contributes", "Unit", "Better"]
     return tabulate(
-        "The measures.", headings, look.findings.measures, to_row, text_columns=4, most=MOST_SHARED_ROWS
+        "The measures.", headings, view.findings.measures, to_row, text_columns=4, most=MOST_SHARED_ROWS
     )
 
 
-def reproduce(look: Lookup) -> Iterator[Block]:
-    manifest, design = look.bundle.manifest, look.design
+def reproduce(view: ResultsView) -> Iterator[Block]:
+    manifest, design = view.results.manifest, view.design
     yield Paragraph("These results came from:")
     yield Command(manifest.command)
-    if doubts := [each for each in look.findings.warnings if each.code == "not_reproducible"]:
-        yield from notices(doubts, most=1)
+    if warnings := [each for each in view.findings.warnings if each.code == "not_reproducible"]:
+        yield from notices(warnings, most=1)
     else:
         yield Paragraph("To work them out afresh and compare every number, run this in the report's folder:")
         yield Command("halfwidth verify .")
-    effort = f"{manifest.simulated:,} simulated, {manifest.reused:,} reused from the store"
-    effort += f", {manifest.checked:,} more to check the model" if manifest.checked else ""
+    run_counts = f"{manifest.simulated:,} simulated, {manifest.reused:,} reused from the store"
+    run_counts += f", {manifest.checked:,} more to check the model" if manifest.checked else ""
     facts = {
         "Model": design.model,
         "Seed": None if design.seed is None else str(design.seed),
@@ -117,7 +117,7 @@ def reproduce(look: Lookup) -> Iterator[Block]:
         "Git commit": manifest.git_commit,
         "Versions": ", ".join(f"{name} {version}" for name, version in manifest.versions.items()),
         "Started": f"{manifest.started}, taking {brief(manifest.seconds, 2)} s",
-        "Replications": effort if manifest.simulated or manifest.reused else None,
+        "Replications": run_counts if manifest.simulated or manifest.reused else None,
     }
     yield Facts([(label, text) for label, text in facts.items() if text])
     yield from map(Paragraph, manifest.notes)

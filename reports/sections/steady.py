@@ -8,10 +8,10 @@ from halfwidth.results.tables import MeasureRow, StudyWarning
 from ..charts.canvas import BLUE, GREY, VERMILION, Pen
 from ..charts.curves import CUT, ZERO, CurveChart, Guide, Series
 from ..document import Block, Figure, Fold, Gallery, Heading, Paragraph, Row, Table
-from ..lookup import Lookup
+from ..prose import counted, sentences, strong, titled, with_unit
+from ..results_view import ResultsView
 from ..rounding import brief, fixed
-from ..text import counted, sentences, strong, titled, with_unit
-from ..words.cautions import marks
+from ..words.warnings import marks
 from .tabulate import tabulate
 
 _OPEN_SETS, _MOST_SETS = 2, 12  # of four pictures each
@@ -26,10 +26,11 @@ _NOTES = {
 }
 
 
-def steady_state(look: Lookup) -> Iterator[Block]:
-    order = {measure.name: position for position, measure in enumerate(look.measures)}
+def steady_state(view: ResultsView) -> Iterator[Block]:
+    order = {measure.name: position for position, measure in enumerate(view.measures)}
     curves = sorted(
-        look.details.warmup_curves, key=lambda each: (not _troubles(look, each), order.get(each.measure, 0))
+        view.details.warmup_curves,
+        key=lambda each: (not _steady_warnings(view, each), order.get(each.measure, 0)),
     )
     if curves:
         yield Paragraph(
@@ -42,35 +43,35 @@ def steady_state(look: Lookup) -> Iterator[Block]:
             )
         )
     for each in curves[:_OPEN_SETS]:
-        yield from _picture_set(look, each)
+        yield from _picture_set(view, each)
     if folded := curves[_OPEN_SETS:_MOST_SETS]:
-        blocks = [block for each in folded for block in _picture_set(look, each)]
+        blocks = [block for each in folded for block in _picture_set(view, each)]
         yield Fold(f"{counted(len(folded), 'more set')} of pictures", blocks)
-    if look.details.correlations:
+    if view.details.correlations:
         yield Heading("Correlation within a run")
-        yield from _naive_remark(look)
-        yield _correlations(look)
+        yield from _naive_remark(view)
+        yield _correlations(view)
 
 
-def _picture_set(look: Lookup, curves: WarmupCurves) -> Iterator[Block]:
-    cut = f"warm-up {with_unit(brief(curves.warmup), look.design.time_unit)}"
-    scenario = [curves.scenario] if look.findings.scenarios[1:] else []
-    yield Heading(curves.measure, " · ".join([*scenario, cut, *marks(_troubles(look, curves))]))
-    yield Gallery(list(_pictures(look, curves)))
+def _picture_set(view: ResultsView, curves: WarmupCurves) -> Iterator[Block]:
+    cut = f"warm-up {with_unit(brief(curves.warmup), view.design.time_unit)}"
+    scenario = [curves.scenario] if view.findings.scenarios[1:] else []
+    yield Heading(curves.measure, " · ".join([*scenario, cut, *marks(_steady_warnings(view, curves))]))
+    yield Gallery(list(_pictures(view, curves)))
 
 
-def _where(look: Lookup, about: WarmupCurves | Correlation) -> str:
-    return f"{about.measure} in {strong(about.scenario)}" if look.findings.scenarios[1:] else about.measure
+def _where(view: ResultsView, about: WarmupCurves | Correlation) -> str:
+    return f"{about.measure} in {strong(about.scenario)}" if view.findings.scenarios[1:] else about.measure
 
 
-def _troubles(look: Lookup, about: WarmupCurves | Correlation) -> list[StudyWarning]:
-    return [each for each in look.warnings_about(about.measure, [about.scenario]) if each.code in _CODES]
+def _steady_warnings(view: ResultsView, about: WarmupCurves | Correlation) -> list[StudyWarning]:
+    return [each for each in view.warnings_about(about.measure, [about.scenario]) if each.code in _CODES]
 
 
-def _pictures(look: Lookup, curves: WarmupCurves) -> Iterator[Figure]:
+def _pictures(view: ResultsView, curves: WarmupCurves) -> Iterator[Figure]:
     # The curves may be of an output from which a measure is derived, but which is not itself reported.
-    measure = look.measure.get(curves.measure, MeasureRow(curves.measure, None, "none"))
-    where, unit = _where(look, curves), look.design.time_unit
+    measure = view.measure.get(curves.measure, MeasureRow(curves.measure, None, "none"))
+    where, unit = _where(view, curves), view.design.time_unit
 
     def against_time(series: list[Series], x_title: str, y_title: str) -> CurveChart:
         cut = [Guide(curves.warmup, CUT, "end of warm-up")]
@@ -123,16 +124,16 @@ def _correlogram(curves: WarmupCurves) -> CurveChart:
     return CurveChart([series], "Lag (batches)", "Autocorrelation", horizontals=guides, whole_numbers=True)
 
 
-def _naive_remark(look: Lookup) -> Iterator[Paragraph]:
+def _naive_remark(view: ResultsView) -> Iterator[Paragraph]:
     known = [
         row
-        for row in look.details.correlations
+        for row in view.details.correlations
         if row.naive_ratio and row.effective_sample_size and row.observations
     ]
     worst = min(known, key=lambda row: row.naive_ratio or 0.0, default=None)
     if worst and worst.naive_ratio and worst.naive_ratio < 0.8:
         yield Paragraph(
-            f"Neighbouring observations move together. For {_where(look, worst)}, "
+            f"Neighbouring observations move together. For {_where(view, worst)}, "
             f"{worst.observations:,} of them tell as much as about "
             f"{_two_digits(worst.effective_sample_size)} independent ones. An interval that ignored this "
             f"would have been {_two_digits(1 / worst.naive_ratio)} times too narrow."
@@ -143,11 +144,11 @@ def _two_digits(number: float | None) -> str:
     return "" if number is None else brief(float(f"{number:.2g}"))
 
 
-def _correlations(look: Lookup) -> Table:
+def _correlations(view: ResultsView) -> Table:
     def to_row(row: Correlation) -> Row:
         cells = [
             row.measure,
-            row.scenario if len(look.findings.scenarios) > 1 else "",
+            row.scenario if len(view.findings.scenarios) > 1 else "",
             "" if row.observations is None else f"{row.observations:,}",
             _two_digits(row.effective_sample_size),
             _two_digits(row.variance_parameter),
@@ -155,12 +156,12 @@ def _correlations(look: Lookup) -> Table:
             "" if row.batch_length is None else brief(row.batch_length),
             "" if row.lag1 is None else fixed(row.lag1, 2),
         ]
-        return Row(cells, marks(_troubles(look, row)))
+        return Row(cells, marks(_steady_warnings(view, row)))
 
     return tabulate(
         "What correlation within a run does to each estimate.",
         ["Measure", "Scenario", "Observations", *_NOTES, "Batch length", "Lag-1 correlation"],
-        look.details.correlations,
+        view.details.correlations,
         to_row,
         text_columns=2,
         notes=_NOTES,

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from halfwidth.results.tables import MeasureRow
 
 from ..document import Figure, Gallery, Heading, Row, Table
-from ..lookup import Item
-from ..text import sentences
+from ..prose import sentences
+from ..results_view import Item
 
 MOST_ROWS = 500  # of one measure's table
 MOST_SHARED_ROWS = 2000  # of a table that many measures share
-MOST_STRIPS = 20  # rows of a chart
+MOST_CHART_ROWS = 20  # rows of a chart
 AFTER_SELECTION = "after selection"
 NO_STEADY_STATE = "no steady state"  # in place of a value that grows with the run, and would dwarf the rest
 

@@ -6,8 +6,8 @@ from halfwidth.results.details import NoEffect
 from halfwidth.results.tables import Comparison, MeasureRow
 
 from ..document import Verdict
-from ..lookup import Group, Lookup, grouped
-from ..text import capital, counted, listed, named, sentences, strong
+from ..prose import capital, counted, listed, named, sentences, strong
+from ..results_view import ComparisonGroup, ResultsView, grouped
 from .statements import level_of, reference, verdict_of
 
 
@@ -15,29 +15,29 @@ def extreme(measure: MeasureRow) -> str:
     return "highest" if measure.goal == "max" else "lowest"
 
 
-def superlative(look: Lookup, measure: MeasureRow) -> str:
+def superlative(view: ResultsView, measure: MeasureRow) -> str:
     """For example "lowest mean wait"."""
-    return f"{extreme(measure)} {look.label(measure)}"
+    return f"{extreme(measure)} {view.label(measure)}"
 
 
-def headline(look: Lookup, group: Group) -> str:
+def headline(view: ResultsView, group: ComparisonGroup) -> str:
     rows = [pair[0] for pair in group.pairs if pair[0].low is not None]
     if not rows:
-        return f"No comparison of {look.subject(group.measure)} could be made."
-    if all(map(look.is_identical, rows)):
-        return f"{capital(look.subject(group.measure))} is exactly the same in all the scenarios compared."
-    return sentences(_conclusion(look, group, rows), _unanswered(look, group))
+        return f"No comparison of {view.subject(group.measure)} could be made."
+    if all(map(view.is_identical, rows)):
+        return f"{capital(view.subject(group.measure))} is exactly the same in all the scenarios compared."
+    return sentences(_conclusion(view, group, rows), _unanswered(view, group))
 
 
-def _conclusion(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
+def _conclusion(view: ResultsView, group: ComparisonGroup, rows: Sequence[Comparison]) -> str:
     """From the `rows` that have an interval."""
     if group.plan == "best":
-        return _best_by_job(look, group, rows) if group.jobs > 1 else _contenders(look, group, rows)
+        return _best_by_job(view, group, rows) if group.jobs > 1 else _best_candidates(view, group, rows)
     if (winner := _proven_best(group)) is not None:
-        return _crowned(look, group, winner, len(_members(group)))
+        return _best_sentence(view, group, winner, len(_members(group)))
     if group.against is not None:
-        return _against_one(look, group, rows)
-    subject, tallies = look.subject(group.measure), job_tallies(look, group)
+        return _against_one(view, group, rows)
+    subject, tallies = view.subject(group.measure), job_tallies(view, group)
     standards = {other for _, other, _ in tallies}
     if len(tallies) <= 3 and len(standards) == 1:
         clauses = "; ".join(f"{strong(name)} {tally}" for name, _, tally in tallies)
@@ -50,24 +50,24 @@ def _conclusion(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
     )
 
 
-def _unanswered(look: Lookup, group: Group) -> str:
+def _unanswered(view: ResultsView, group: ComparisonGroup) -> str:
     """A scenario that could not be compared may be the worst of all, so no conclusion passes over it."""
     rows = [pair[0] for pair in group.pairs if pair[0].low is None]
     names = dict.fromkeys(
         name for row in rows for name in (row.scenario, row.against) if isinstance(name, str)
     )
-    if drifting := [name for name in names if look.drifts(group.measure.name, [name])]:
+    if drifting := [name for name in names if view.is_unstable(group.measure.name, [name])]:
         return f"There is no steady state in {named(drifting, 2)}."
     return f"{counted(len(rows), 'comparison')} could not be made." if rows else ""
 
 
-def job_tallies(look: Lookup, group: Group) -> list[tuple[str, str, str]]:
+def job_tallies(view: ResultsView, group: ComparisonGroup) -> list[tuple[str, str, str]]:
     """Each scenario, the one that it is set against, and how it fared across the jobs of a multirun."""
     if group.jobs == 1 or group.against is not None:
         return []
     pairs = grouped(
         (pair[0] for pair in group.pairs),
-        lambda row: (look.name_within_job(row.scenario), look.name_within_job(str(row.against))),
+        lambda row: (view.name_within_job(row.scenario), view.name_within_job(str(row.against))),
     )
     tallies = []
     for (name, other), rows in pairs.items():
@@ -78,21 +78,21 @@ def job_tallies(look: Lookup, group: Group) -> list[tuple[str, str, str]]:
     return tallies
 
 
-def _members(group: Group) -> set[str]:
+def _members(group: ComparisonGroup) -> set[str]:
     names = {row.scenario for row in group.rows}
     if group.plan != "best":
         names |= {row.against for row in group.rows if isinstance(row.against, str)}
     return names
 
 
-def _crowned(look: Lookup, group: Group, winner: str, rivals: int) -> str:
+def _best_sentence(view: ResultsView, group: ComparisonGroup, winner: str, rivals: int) -> str:
     return (
-        f"{strong(winner)} has the {superlative(look, group.measure)} of the "
+        f"{strong(winner)} has the {superlative(view, group.measure)} of the "
         f"{counted(rivals, 'scenario')} compared, with {level_of(group.rows[0])} confidence."
     )
 
 
-def _proven_best(group: Group) -> str | None:
+def _proven_best(group: ComparisonGroup) -> str | None:
     """The scenario that comparisons, holding together, put ahead of every other.
 
     After selection they are not adjusted for it, and the selection's own guarantee is the answer.
@@ -102,7 +102,7 @@ def _proven_best(group: Group) -> str | None:
     return _unbeaten(group) or _clear_of_the_rest(group)
 
 
-def _unbeaten(group: Group) -> str | None:
+def _unbeaten(group: ComparisonGroup) -> str | None:
     beaten = set()
     for pair in group.pairs:
         row = pair[0]
@@ -113,7 +113,7 @@ def _unbeaten(group: Group) -> str | None:
     return unbeaten.pop() if len(unbeaten) == 1 else None
 
 
-def _clear_of_the_rest(group: Group) -> str | None:
+def _clear_of_the_rest(group: ComparisonGroup) -> str | None:
     """Intervals against one standard that hold together also order any two scenarios that they set apart."""
     if not isinstance(group.against, str):
         return None
@@ -129,10 +129,10 @@ def _clear_of_the_rest(group: Group) -> str | None:
     return group.leader if own and max(own) < min(rivals) else None
 
 
-def _best_by_job(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
+def _best_by_job(view: ResultsView, group: ComparisonGroup, rows: Sequence[Comparison]) -> str:
     best = (row.scenario for row in rows if verdict_of(row, group) == "best")
-    wins = sorted(grouped(best, look.name_within_job).items(), key=lambda item: -len(item[1]))
-    label, settings = superlative(look, group.measure), counted(group.jobs, "setting")
+    wins = sorted(grouped(best, view.name_within_job).items(), key=lambda item: -len(item[1]))
+    label, settings = superlative(view, group.measure), counted(group.jobs, "setting")
     if not wins:
         return f"No scenario is shown to have the {label} in any of the {settings}."
     (first, most), *rest = wins
@@ -140,12 +140,12 @@ def _best_by_job(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
     return f"{strong(first)} is shown to have the {label} in {len(most):,} of {settings}{others}."
 
 
-def _contenders(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
+def _best_candidates(view: ResultsView, group: ComparisonGroup, rows: Sequence[Comparison]) -> str:
     verdicts = grouped(rows, lambda row: verdict_of(row, group))
     best, out = verdicts.get("best", []), verdicts.get("ruled out", [])
-    label = superlative(look, group.measure)
+    label = superlative(view, group.measure)
     if len(best) == 1:
-        return _crowned(look, group, best[0].scenario, len(rows))
+        return _best_sentence(view, group, best[0].scenario, len(rows))
     if not out:
         return f"No scenario can yet be ruled out as having the {label}."
     left = [row.scenario for row in rows if verdict_of(row, group) != "ruled out"]
@@ -158,9 +158,9 @@ def _contenders(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
     )
 
 
-def _against_one(look: Lookup, group: Group, rows: Sequence[Comparison]) -> str:
+def _against_one(view: ResultsView, group: ComparisonGroup, rows: Sequence[Comparison]) -> str:
     assert group.against is not None
-    other, subject = reference(group.against, group.measure), look.subject(group.measure)
+    other, subject = reference(group.against, group.measure), view.subject(group.measure)
     clear = grouped((row for row in rows if row.significant), lambda row: (row.difference or 0) > 0)
     if not clear:
         which = "scenario" if len(rows) == len(group.pairs) else "scenario that could be compared"
@@ -184,17 +184,17 @@ def _some(rows: Sequence[Comparison], total: int) -> str:
     return named(names) if len(names) <= 3 else f"{len(names):,} of {counted(total, 'scenario')}"
 
 
-def leader_remark(look: Lookup, group: Group) -> str:
+def leader_remark(view: ResultsView, group: ComparisonGroup) -> str:
     """Names the scenario that looks best, where the comparisons stop short of showing it."""
     if group.measure.goal == "none" or group.plan in ("best", "target") or group.jobs > 1:
         return ""
     members = _members(group)
-    ranked = [row for row in look.ranked(group.measure) if row.scenario in members]
+    ranked = [row for row in view.ranked(group.measure) if row.scenario in members]
     if _proven_best(group) or len(ranked) < 3 or ranked[0].mean == ranked[1].mean:
         return ""
     return (
         f"{strong(ranked[0].scenario)} has the {extreme(group.measure)} estimate of "
-        f"{look.subject(group.measure)}, but these comparisons do not show that it is the best."
+        f"{view.subject(group.measure)}, but these comparisons do not show that it is the best."
     )
 
 
@@ -206,7 +206,7 @@ def no_effect_headline(found: NoEffect) -> str:
     return f"{named(found.params)} {verb} no effect: {who} gave identical outputs in every replication."
 
 
-def duel_headline(groups: Sequence[Group]) -> str:
+def single_pair_headline(groups: Sequence[ComparisonGroup]) -> str:
     """One pair of scenarios, across all its measures."""
     row = groups[0].rows[0]
     name, other = strong(row.scenario), strong(str(row.against))

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from halfwidth.results.tables import Comparison
 
-from ..lookup import Group, Lookup, grouped
+from ..prose import capital, counted, listed, sentences, with_unit
+from ..results_view import ComparisonGroup, ResultsView, grouped
 from ..rounding import brief, percent, percents, span_of
-from ..text import capital, counted, listed, sentences, with_unit
-from .promises import PROCEDURES, precision_target
+from .guarantees import PROCEDURES, precision_target
 from .statements import amount, levels_of, method_name
 
 ESTIMATORS = {
@@ -22,7 +22,12 @@ ESTIMATORS = {
     "spaced": "spaced-sample t intervals",
     "regenerative": "regenerative jackknife intervals",
 }
-PIECES = {"batch_means": "batches", "overlapping": "batches", "spaced": "samples", "regenerative": "cycles"}
+SAMPLE_UNITS = {
+    "batch_means": "batches",
+    "overlapping": "batches",
+    "spaced": "samples",
+    "regenerative": "cycles",
+}
 WARMUP_RULES = {
     "auto": "a conservative form of the MSER-5 rule",
     "mser5": "the MSER-5 rule",
@@ -32,22 +37,22 @@ WARMUP_RULES = {
 }
 
 
-def methods_paragraph(look: Lookup) -> str:
+def methods_paragraph(view: ResultsView) -> str:
     return sentences(
-        _runs(look),
-        _length(look),
-        _precision(look),
-        _selection(look),
-        _estimates(look),
-        *_comparisons(look),
-        *_extras(look),
-        *look.design.notes,
+        _runs(view),
+        _length(view),
+        _precision(view),
+        _selection(view),
+        _estimates(view),
+        *_comparisons(view),
+        *_extras(view),
+        *view.design.notes,
     )
 
 
-def _runs(look: Lookup) -> str:
-    design, scenarios = look.design, look.findings.scenarios
-    tool = sentences("halfwidth", look.bundle.manifest.versions.get("halfwidth"))
+def _runs(view: ResultsView) -> str:
+    design, scenarios = view.design, view.findings.scenarios
+    tool = sentences("halfwidth", view.results.manifest.versions.get("halfwidth"))
     count = span_of(row.replications for row in scenarios) if scenarios else "no"
     runs = "one run" if count == "1" else f"{count} replications"
     runs += " of each" if len(scenarios) > 1 else ""
@@ -60,13 +65,13 @@ def _runs(look: Lookup) -> str:
     return sentences(
         f"We studied {size} of the model {design.model} using {tool}{seed}, with {runs}.",
         "Scenarios read from data files were analysed beside the simulated ones."
-        if look.details.reading
+        if view.details.reading
         else "",
     )
 
 
-def _length(look: Lookup) -> str:
-    design, scenarios = look.design, look.findings.scenarios
+def _length(view: ResultsView) -> str:
+    design, scenarios = view.design, view.findings.scenarios
     unit = design.time_unit or "time units"
     horizons = [row.horizon for row in scenarios if row.horizon is not None]
     which = "The" if sum(row.replications for row in scenarios) == 1 else "Each"
@@ -76,14 +81,14 @@ def _length(look: Lookup) -> str:
     cycle = with_unit(brief(design.cycle), unit)
     return sentences(
         length,
-        warmup_sentence(look),
+        warmup_sentence(view),
         f"The system was taken to repeat every {cycle}." if design.cycle else "",
     )
 
 
-def warmup_sentence(look: Lookup) -> str:
-    design, warmups = look.design, [row.warmup for row in look.findings.scenarios]
-    if design.model and look.details.reading:  # data beside a model are taken whole
+def warmup_sentence(view: ResultsView) -> str:
+    design, warmups = view.design, [row.warmup for row in view.findings.scenarios]
+    if design.model and view.details.reading:  # data beside a model are taken whole
         warmups = [warmup for warmup in warmups if warmup]
     deleted = "nothing was deleted"
     if any(warmups):
@@ -92,8 +97,8 @@ def warmup_sentence(look: Lookup) -> str:
     return f"The warm-up was chosen by {rule}: {deleted}." if rule else f"{capital(deleted)} as warm-up."
 
 
-def _precision(look: Lookup) -> str:
-    outcome = look.details.precision
+def _precision(view: ResultsView) -> str:
+    outcome = view.details.precision
     if outcome is None:
         return ""
     how = "Runs were lengthened" if outcome.grow == "horizon" else "Replications were added"
@@ -104,23 +109,23 @@ def _precision(look: Lookup) -> str:
             " by a sequential rule that guards against early stopping" if guarded else " by the textbook rule"
         )
     ending = "" if outcome.reached else ", which was not reached"
-    if look.design.model is None:
-        return f"The intervals were checked against a precision of {precision_target(look, outcome)}{ending}."
-    return f"{how}{rule}, aiming at a precision of {precision_target(look, outcome)}{ending}."
+    if view.design.model is None:
+        return f"The intervals were checked against a precision of {precision_target(view, outcome)}{ending}."
+    return f"{how}{rule}, aiming at a precision of {precision_target(view, outcome)}{ending}."
 
 
-def _selection(look: Lookup) -> str:
-    selection, outcome = look.findings.selection, look.details.selection
+def _selection(view: ResultsView) -> str:
+    selection, outcome = view.findings.selection, view.details.selection
     if selection is None:
         return ""
-    measure = look.measure[selection.measure]
+    measure = view.measure[selection.measure]
     settings = [f"a probability of correct selection of {percent(selection.probability)}"]
     if selection.indifference is not None:
         settings.append(f"an indifference zone of {amount(selection.indifference, measure)}")
     if outcome:
         settings.append(f"a first stage of {counted(outcome.first_stage, 'replication')}")
     return sentences(
-        f"The best scenario by {look.subject(measure)} was sought by {PROCEDURES[selection.procedure]}, "
+        f"The best scenario by {view.subject(measure)} was sought by {PROCEDURES[selection.procedure]}, "
         f"with {listed(settings)}; its guarantee assumes normally distributed outputs.",
         "Its conditions were not met, which voids that guarantee."
         if outcome and not outcome.guaranteed
@@ -128,49 +133,51 @@ def _selection(look: Lookup) -> str:
     )
 
 
-def _estimates(look: Lookup) -> str:
-    kinds = grouped(look.findings.estimates, lambda row: (row.method, row.confidence))
+def _estimates(view: ResultsView) -> str:
+    kinds = grouped(view.findings.estimates, lambda row: (row.method, row.confidence))
     phrases = []
     for (method, confidence), rows in kinds.items():
         measures = list(dict.fromkeys(row.measure for row in rows))
         scope = f" (for {listed(measures, 3)})" if len(kinds) > 1 else ""
         counts = [row.n for row in rows if row.low is not None]
-        pieces = f" from {span_of(counts)} {PIECES[method]}" if method in PIECES and counts else ""
+        pieces = (
+            f" from {span_of(counts)} {SAMPLE_UNITS[method]}" if method in SAMPLE_UNITS and counts else ""
+        )
         phrases.append(f"{percent(confidence)} {ESTIMATORS[method]}{pieces}{scope}")
     if not phrases:
         return ""
-    joint = f", so that {percent(look.design.confidence)} confidence holds across all measures (Bonferroni)"
-    return f"Estimates are given with {listed(phrases)}{joint if look.design.joint else ''}."
+    joint = f", so that {percent(view.design.confidence)} confidence holds across all measures (Bonferroni)"
+    return f"Estimates are given with {listed(phrases)}{joint if view.design.joint else ''}."
 
 
-def _comparisons(look: Lookup) -> Iterator[str]:
-    families = grouped(look.groups, lambda group: group.family)
-    yield from dict.fromkeys(_family(look, groups) for groups in families.values())
-    single_runs = look.design.steady_state not in (None, "replications")
-    if single_runs and any(row.method == "paired_t" for row in look.findings.comparisons):
+def _comparisons(view: ResultsView) -> Iterator[str]:
+    families = grouped(view.groups, lambda group: group.family)
+    yield from dict.fromkeys(_family(view, groups) for groups in families.values())
+    single_runs = view.design.steady_state not in (None, "replications")
+    if single_runs and any(row.method == "paired_t" for row in view.findings.comparisons):
         yield "A paired interval comes from the series of differences between the two runs."
-    if any(row.after_selection for row in look.findings.comparisons):
+    if any(row.after_selection for row in view.findings.comparisons):
         yield "Estimates and comparisons were made after selection and are not adjusted for it."
 
 
-def methods_of(look: Lookup, groups: Sequence[Group]) -> str:
+def methods_of(view: ResultsView, groups: Sequence[ComparisonGroup]) -> str:
     def name(row: Comparison) -> str:
-        own = look.estimate.get((row.scenario, row.measure))
+        own = view.estimate.get((row.scenario, row.measure))
         # Against a fixed target, the interval is of the same kind as the scenario's own.
-        inherited = own and row.method == "t" and own.method in ("skew_adjusted", "guarded", *PIECES)
+        inherited = own and row.method == "t" and own.method in ("skew_adjusted", "guarded", *SAMPLE_UNITS)
         return method_name(own.method if own and inherited else row.method)
 
     return listed(list(dict.fromkeys(name(row) for group in groups for row in group.rows)))
 
 
-def _family(look: Lookup, groups: Sequence[Group]) -> str:
+def _family(view: ResultsView, groups: Sequence[ComparisonGroup]) -> str:
     group = groups[0]
     row = group.rows[0]
-    methods = methods_of(look, groups)
+    methods = methods_of(view, groups)
     if group.plan == "best":
         return (
             f"Each scenario was compared with the best of the others by constrained multiple comparisons "
-            f"({methods}), which hold together with {levels_of(group.rows)} confidence {_scope(look, group)}."
+            f"({methods}), which hold together with {levels_of(group.rows)} confidence {_scope(view, group)}."
         )
     if not isinstance(row.against, str):
         what = "Differences from fixed targets"
@@ -178,10 +185,10 @@ def _family(look: Lookup, groups: Sequence[Group]) -> str:
         what = (
             f"Differences from {group.against}" if group.against else "Differences between pairs of scenarios"
         )
-    return f"{what} were estimated by {methods} intervals{correction_clause(look, group)}."
+    return f"{what} were estimated by {methods} intervals{correction_clause(view, group)}."
 
 
-def correction_clause(look: Lookup, group: Group) -> str:
+def correction_clause(view: ResultsView, group: ComparisonGroup) -> str:
     row, each = group.rows[0], percents(row.confidence for row in group.rows)
     if row.correction == "none" and len(group.pairs) > group.jobs:
         return f" at {each} confidence each, with no correction for making several"
@@ -192,21 +199,21 @@ def correction_clause(look: Lookup, group: Group) -> str:
         "dunnett": "Dunnett's correction",
     }.get(row.correction, f"Bonferroni's correction, {each} each")
     level = percents(row.family_confidence for row in group.rows)
-    return f" that hold together with {level} confidence {_scope(look, group)} ({how})"
+    return f" that hold together with {level} confidence {_scope(view, group)} ({how})"
 
 
-def _scope(look: Lookup, group: Group) -> str:
-    measures = "across all measures" if look.design.joint else "for each measure"
+def _scope(view: ResultsView, group: ComparisonGroup) -> str:
+    measures = "across all measures" if view.design.joint else "for each measure"
     return f"{measures} within each job" if group.jobs > 1 else measures
 
 
-def _extras(look: Lookup) -> Iterator[str]:
-    kinds = {row.kind for row in look.findings.risks}
+def _extras(view: ResultsView) -> Iterator[str]:
+    kinds = {row.kind for row in view.findings.risks}
     if "quantile" in kinds:
         yield "Quantiles across replications have intervals from order statistics."
     if "above" in kinds:
         yield "Probabilities of exceeding a limit have exact binomial intervals."
-    if effects := look.details.sweep.effects if look.details.sweep else ():
+    if effects := view.details.sweep.effects if view.details.sweep else ():
         interactions = " and two-factor interactions" if any(each.factors[1:] for each in effects) else ""
         yield (
             f"Main effects{interactions} were estimated as contrasts of the scenarios' means, "

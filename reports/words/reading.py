@@ -2,7 +2,7 @@
 
 from halfwidth.results.details import Reading
 
-from ..text import listed
+from ..prose import listed
 
 
 def reading_facts(reading: Reading, most: int) -> list[tuple[str, str]]:

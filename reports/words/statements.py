@@ -7,9 +7,9 @@ from halfwidth.results.details import Effect
 from halfwidth.results.tables import Comparison, Estimate, MeasureRow, Risk
 
 from ..document import Verdict
-from ..lookup import Group, Lookup
+from ..prose import capital, sentences, strong, with_unit
+from ..results_view import ComparisonGroup, ResultsView
 from ..rounding import about, brief, exact, p_text, percent, rounded
-from ..text import capital, sentences, strong, with_unit
 
 METHODS = {
     "paired_t": "paired t",
@@ -40,7 +40,7 @@ def levels_of(rows: Iterable[Comparison]) -> str:
     return " or ".join(dict.fromkeys(map(level_of, rows)))
 
 
-def verdict_of(row: Comparison, group: Group) -> Verdict:
+def verdict_of(row: Comparison, group: ComparisonGroup) -> Verdict:
     goal = group.measure.goal
     if row.low is None or row.difference is None:
         return "no answer"
@@ -68,25 +68,27 @@ def amount(number: float, measure: MeasureRow) -> str:
     return with_unit(exact(number), measure.unit)
 
 
-def comparison_sentence(look: Lookup, group: Group, pair: Sequence[Comparison], alone: bool = False) -> str:
+def comparison_sentence(
+    view: ResultsView, group: ComparisonGroup, pair: Sequence[Comparison], alone: bool = False
+) -> str:
     """A sentence that stands `alone` always names its measure."""
     row = pair[0]
     if row.difference is None or row.low is None or row.high is None:
         other = "the others" if group.plan == "best" else reference(row.against, group.measure)
-        why = _why_no_interval(look, row.measure, [row.scenario, row.against])
+        why = _why_no_interval(view, row.measure, [row.scenario, row.against])
         return f"{strong(row.scenario)} cannot be compared with {other} on {row.measure}: {why}."
     if group.plan == "best":
-        return _against_the_best(look, group, row)
-    if look.is_identical(row):
-        other, subject = reference(row.against, group.measure), look.subject(group.measure)
+        return _against_the_best(view, group, row)
+    if view.is_identical(row):
+        other, subject = reference(row.against, group.measure), view.subject(group.measure)
         return f"{strong(row.scenario)}: exactly the same as {other}{f' in {subject}' * alone}, in every run."
-    said = _clear(look, group, row) if row.significant else _unclear(look, group, row, alone)
-    dissent = [
+    said = _clear(view, group, row) if row.significant else _unclear(view, group, row, alone)
+    disagreements = [
         f"The {method_name(other.method)} method finds {'a' if other.significant else 'no'} clear difference."
         for other in pair[1:]
         if other.significant != row.significant
     ]
-    return sentences(said, *dissent)
+    return sentences(said, *disagreements)
 
 
 def _size(estimate: float, low: float, high: float, unit: str | None) -> tuple[str, str]:
@@ -95,13 +97,13 @@ def _size(estimate: float, low: float, high: float, unit: str | None) -> tuple[s
     return with_unit(shown.value, unit), shown.interval
 
 
-def _clear(look: Lookup, group: Group, row: Comparison) -> str:
+def _clear(view: ResultsView, group: ComparisonGroup, row: Comparison) -> str:
     assert row.difference is not None and row.low is not None and row.high is not None
     size, interval = _size(row.difference, row.low, row.high, group.measure.unit)
     size = f"{size} ({level_of(row)} interval {interval})"
     name, subject, other = (
         strong(row.scenario),
-        look.subject(group.measure),
+        view.subject(group.measure),
         reference(row.against, group.measure),
     )
     if isinstance(row.against, str):
@@ -114,11 +116,11 @@ def _clear(look: Lookup, group: Group, row: Comparison) -> str:
     return said
 
 
-def _unclear(look: Lookup, group: Group, row: Comparison, alone: bool) -> str:
+def _unclear(view: ResultsView, group: ComparisonGroup, row: Comparison, alone: bool) -> str:
     shown = rounded(row.difference, row.low, row.high)
-    topic = f" in {look.subject(group.measure)}" if alone else ""
-    needed = look.outlook.get((row.measure, row.scenario, row.against))
-    level = "" if level_of(row) == percent(look.design.confidence) else f"{level_of(row)} "
+    topic = f" in {view.subject(group.measure)}" if alone else ""
+    needed = view.outlook.get((row.measure, row.scenario, row.against))
+    level = "" if level_of(row) == percent(view.design.confidence) else f"{level_of(row)} "
     return sentences(
         f"{strong(row.scenario)}: no clear difference from {reference(row.against, group.measure)}{topic} "
         f"({with_unit(shown.value, group.measure.unit)}, {level}interval {shown.interval}).",
@@ -126,13 +128,13 @@ def _unclear(look: Lookup, group: Group, row: Comparison, alone: bool) -> str:
     )
 
 
-def _against_the_best(look: Lookup, group: Group, row: Comparison) -> str:
+def _against_the_best(view: ResultsView, group: ComparisonGroup, row: Comparison) -> str:
     assert row.difference is not None and row.low is not None and row.high is not None
     shown = rounded(row.difference, row.low, row.high)
     gap = with_unit(shown.alike(abs(row.difference)), group.measure.unit)
     behind = row.high if group.measure.goal == "min" else -row.low
     ahead = -row.low if group.measure.goal == "min" else row.high
-    name, subject, level = strong(row.scenario), look.subject(group.measure), level_of(row)
+    name, subject, level = strong(row.scenario), view.subject(group.measure), level_of(row)
     match verdict_of(row, group):
         case "best":
             most = shown.alike(ahead)
@@ -146,37 +148,37 @@ def _against_the_best(look: Lookup, group: Group, row: Comparison) -> str:
     return f"{name} may be the best on {subject}; if not, it trails by at most {most} ({level} confidence)."
 
 
-def _why_no_interval(look: Lookup, measure: str, scenarios: Sequence[str | float]) -> str:
-    if look.leaks:
+def _why_no_interval(view: ResultsView, measure: str, scenarios: Sequence[str | float]) -> str:
+    if view.has_state_leak:
         return "one replication affects the next"
-    if look.drifts(measure, scenarios):
+    if view.is_unstable(measure, scenarios):
         return "it keeps drifting, so it has no steady state"
-    if scenarios[1:] and any(each.code == "unequal_windows" for each in look.warnings_about(measure, [])):
+    if scenarios[1:] and any(each.code == "unequal_windows" for each in view.warnings_about(measure, [])):
         return "their runs cover different times"
     return "there are too few values to give an interval"
 
 
-def estimate_sentence(look: Lookup, row: Estimate) -> str:
-    measure = look.measure[row.measure]
-    subject = look.subject(measure)
-    opening = capital(subject) if len(look.findings.scenarios) == 1 else f"{strong(row.scenario)}: {subject}"
+def estimate_sentence(view: ResultsView, row: Estimate) -> str:
+    measure = view.measure[row.measure]
+    subject = view.subject(measure)
+    opening = capital(subject) if len(view.findings.scenarios) == 1 else f"{strong(row.scenario)}: {subject}"
     if row.mean is not None and row.low is not None:
         shown = rounded(row.mean, row.low, row.high)
         value = with_unit(shown.value, measure.unit)
         return f"{opening} is {value} ({percent(row.confidence)} interval {shown.interval})."
-    why = _why_no_interval(look, row.measure, [row.scenario])
+    why = _why_no_interval(view, row.measure, [row.scenario])
     seen = "" if row.mean is None else f"What was run gave {with_unit(brief(row.mean, 3), measure.unit)}."
     return sentences(f"{opening} cannot be estimated: {why}.", seen)
 
 
-def risk_sentence(look: Lookup, row: Risk) -> str:
-    measure = look.measure[row.measure]
-    where = "" if len(look.findings.scenarios) == 1 else f" of {strong(row.scenario)}"
+def risk_sentence(view: ResultsView, row: Risk) -> str:
+    measure = view.measure[row.measure]
+    where = "" if len(view.findings.scenarios) == 1 else f" of {strong(row.scenario)}"
     if row.estimate is None:
         return f"The runs{where} gave too few values to estimate the risk in {row.measure}."
-    if look.leaks:
+    if view.has_state_leak:
         return f"The risk in {row.measure} cannot be estimated: one replication affects the next."
-    if look.drifts(row.measure, [row.scenario]):
+    if view.is_unstable(row.measure, [row.scenario]):
         return f"In a run{where}, {row.measure} keeps drifting, so its risk depends on the run's length."
     shown = rounded(row.estimate, row.low, row.high)
     bounded = row.low is not None or row.high is not None
@@ -194,20 +196,20 @@ def step_of(effect: Effect, position: int = 0) -> str:
     return f"from {level_text(effect.start[position])} to {level_text(effect.end[position])}"
 
 
-def effect_sentence(look: Lookup, effect: Effect) -> str:
+def effect_sentence(view: ResultsView, effect: Effect) -> str:
     """For a main effect."""
-    measure = look.measure[effect.measure]
+    measure = view.measure[effect.measure]
     change = f"{strong(effect.factors[0])} {step_of(effect)}"
     opening = f"Changing {change}" if effect.base is None else f"In {strong(effect.base)}, changing {change}"
-    if look.details.no_effect and effect.factors[0] in look.details.no_effect.params:
+    if view.details.no_effect and effect.factors[0] in view.details.no_effect.params:
         return f"{opening} has no effect at all."
     if not effect.significant:
         shown = rounded(effect.estimate, effect.low, effect.high)
         value = with_unit(shown.value, measure.unit)
         return (
-            f"{opening} has no clear effect on {look.subject(measure)} ({value}, interval {shown.interval})."
+            f"{opening} has no clear effect on {view.subject(measure)} ({value}, interval {shown.interval})."
         )
     size, interval = _size(effect.estimate, effect.low, effect.high, measure.unit)
     verb = "raises" if effect.estimate > 0 else "lowers"
-    level = percent(look.design.confidence)
-    return f"{opening} {verb} {look.subject(measure)} by {size} ({level} interval {interval})."
+    level = percent(view.design.confidence)
+    return f"{opening} {verb} {view.subject(measure)} by {size} ({level} interval {interval})."

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from halfwidth.errors import StudyError
-from halfwidth.readers.numerals import numeral
+from halfwidth.readers.columns.numerals import numeral
 from halfwidth.recording.run import Recording
 
 pytestmark = pytest.mark.filterwarnings("error")

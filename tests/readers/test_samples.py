@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from halfwidth.readers.numerals import level_of
+from halfwidth.readers.columns.numerals import level_of
 from halfwidth.recording.run import Recording, StatisticRequest
 
 SAMPLES = Path(__file__).resolve().parents[3] / "shared" / "samples"

@@ -11,8 +11,8 @@ import pytest
 
 import halfwidth
 from halfwidth.reports.terminal import print_summary
-from halfwidth.results.bundle import StudyResults
 from halfwidth.results.folder import read_results
+from halfwidth.results.study_results import StudyResults
 
 HOSTILE_NAMES = (
     "<b>A&B</b>",
@@ -31,7 +31,7 @@ HOSTILE_NAMES = (
 @dataclass(frozen=True)
 class Report:
     folder: Path
-    bundle: StudyResults
+    results: StudyResults
 
     def read(self, name):
         return (self.folder / name).read_text(encoding="utf-8")
@@ -40,7 +40,7 @@ class Report:
     def summary(self):
         """The terminal's summary, unwrapped."""
         stream = io.StringIO()
-        print_summary(self.bundle, stream)
+        print_summary(self.results, stream)
         return " ".join(stream.getvalue().split())
 
 

@@ -103,7 +103,7 @@ def test_the_answer_comes_first_and_the_way_to_reproduce_it_last(page, report):
     assert page.locator("h2").all_inner_texts() == sections
     first = page.get_by_text("cheap lowers mean cost by").bounding_box()
     assert first["y"] + first["height"] < 600
-    last, manifest = page.locator("section").last.inner_text(), made.bundle.manifest
+    last, manifest = page.locator("section").last.inner_text(), made.results.manifest
     for fact in (manifest.command, "Seed\n1", f"numpy {manifest.versions['numpy']}"):
         assert fact in last
 
@@ -132,7 +132,7 @@ def test_a_notebook_keeps_its_own_look(page, report):
     own = "<div id=own><h1>a</h1><h2>b</h2><p>c<code>d</code></p><table><tr><th>e<td>f</table></div>"
     page.set_content(f"<!DOCTYPE html>{own}")
     before = page.evaluate(styles)
-    page.set_content(f"<!DOCTYPE html>{own}{notebook_html(report('standard').bundle)}")
+    page.set_content(f"<!DOCTYPE html>{own}{notebook_html(report('standard').results)}")
     assert page.evaluate(styles) == before
     assert page.get_by_text("cheap lowers mean cost by").is_visible()
 

@@ -14,10 +14,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from halfwidth.reports.charts.intervals import IntervalChart, Strip
+from halfwidth.reports.charts.intervals import ChartRow, IntervalChart
 from halfwidth.reports.document import Document, Facts, Heading, Paragraph, Row, Section, Table
 from halfwidth.reports.formats.markdown import markdown_page
-from halfwidth.reports.text import strong
+from halfwidth.reports.prose import strong
 from halfwidth.reports.write import write_report
 
 MARKDOWN = MarkdownIt("commonmark").enable(["table", "strikethrough"])
@@ -69,7 +69,7 @@ def test_a_difference_is_drawn_where_it_lies(report):
         (float(line.get("points").split()[-1].split(",")[0]) - zero) / unit
         for line in drawing.iter(f"{SVG}polyline")
     ]
-    for row in made.bundle.findings.comparisons:
+    for row in made.results.findings.comparisons:
         assert pytest.approx(row.low, abs=0.01) in ends
         assert pytest.approx(row.high, abs=0.01) in ends
 
@@ -80,7 +80,7 @@ def test_every_replication_is_drawn(report):
 
 
 def test_each_bar_of_a_histogram_holds_equally_many_whole_numbers():
-    chart = IntervalChart([Strip("", outcomes=np.repeat(np.arange(90.0), 10))], "count")
+    chart = IntervalChart([ChartRow("", outcomes=np.repeat(np.arange(90.0), 10))], "count")
     bars = list(ElementTree.fromstring(chart.svg(760, "")).iter(f"{SVG}rect"))[1:]
     assert len(bars) > 10
     assert len({bar.get("height") for bar in bars}) == 1
@@ -101,7 +101,7 @@ def test_an_imported_file_says_how_it_was_read(report):
 
 def test_big_studies_stay_small_and_still_name_everything(report):
     for made in (report("sweep"), report("many_measures")):
-        page, findings = made.read("report.html"), made.bundle.findings
+        page, findings = made.read("report.html"), made.results.findings
         assert len(page) < 1_500_000
         assert len(list((made.folder / "figures").iterdir())) <= 16
         assert len(made.summary) < 2000
@@ -109,11 +109,11 @@ def test_big_studies_stay_small_and_still_name_everything(report):
 
 
 def test_only_the_formats_asked_for_are_written_and_old_figures_go(report, tmp_path):
-    write_report(report("standard").bundle, tmp_path, [])
+    write_report(report("standard").results, tmp_path, [])
     assert not list(tmp_path.iterdir())
-    write_report(report("steady").bundle, tmp_path, ["latex"])
+    write_report(report("steady").results, tmp_path, ["latex"])
     (tmp_path / "figures" / "mine.svg").touch()
-    write_report(report("standard").bundle, tmp_path, ["latex"])
+    write_report(report("standard").results, tmp_path, ["latex"])
     written = {file.name for file in tmp_path.rglob("*.*")}
     assert written == {"tables.tex", "01-differences.svg", "02-estimates.svg", "mine.svg"}
 
@@ -189,6 +189,6 @@ def blanked(value, chance, draw):
 
 @pytest.mark.parametrize("chance", [0.3, 1.0])
 def test_any_number_may_be_missing(any_report, chance, tmp_path):
-    findings = blanked(any_report.bundle.findings, chance, random.Random(1).random)
-    write_report(replace(any_report.bundle, findings=findings), tmp_path, ["markdown"])
+    findings = blanked(any_report.results.findings, chance, random.Random(1).random)
+    write_report(replace(any_report.results, findings=findings), tmp_path, ["markdown"])
     assert not re.search(r"\b(None|nan)\b", (tmp_path / "report.md").read_text(encoding="utf-8"))

@@ -6,7 +6,7 @@ from typing import get_args
 
 import pytest
 
-from halfwidth.reports.words.cautions import TITLES
+from halfwidth.reports.words.warnings import TITLES
 from halfwidth.results.tables import WarningCode
 
 
@@ -16,9 +16,9 @@ def means(**levels):
 
 def with_rows(made, changes):
     """The report with the comparison of each named scenario changed."""
-    findings = made.bundle.findings
+    findings = made.results.findings
     rows = tuple(replace(row, **changes.get(row.scenario, {})) for row in findings.comparisons)
-    return replace(made, bundle=replace(made.bundle, findings=replace(findings, comparisons=rows)))
+    return replace(made, results=replace(made.results, findings=replace(findings, comparisons=rows)))
 
 
 def test_a_finding_is_a_sentence_that_a_manager_can_read(report):

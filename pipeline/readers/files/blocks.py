@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.csv
 
 from .. import limits
-from ..numerals import MISSING
-from .decoding import Text
+from ..columns.numerals import MISSING
+from .decoding import TextFile
 
 BLOCK_BYTES = 1 << 22
 _MOST_THREADS = 4
@@ -25,7 +25,7 @@ class BlockParser:
     numeric: list[bool]
     mark: str | None
 
-    def blocks(self, text: Text, after: int) -> Iterator[list[Any]]:
+    def blocks(self, text: TextFile, after: int) -> Iterator[list[Any]]:
         """The columns of each block below the line `after`, as Arrow arrays of numbers or of text."""
         threads = min(pa.cpu_count(), _MOST_THREADS)
         coming: deque[Future[list[Any]]] = deque()
@@ -66,7 +66,7 @@ class BlockParser:
         ]
 
 
-def _cut(text: Text) -> Iterator[bytearray]:
+def _cut(text: TextFile) -> Iterator[bytearray]:
     """The file in UTF-8, in pieces that end where a line does."""
     encoding = "utf8" if text.encoding.startswith("utf-8") else text.encoding
     with (

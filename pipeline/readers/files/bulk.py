@@ -7,24 +7,24 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .. import limits
-from ..cells import PADDING, cast_plain
-from ..column import Column
-from ..table import Table
-from ..vocabulary import DESIGN, SCENARIO, SEED, words
+from ..columns.cells import PADDING, cast_plain
+from ..columns.column import Column
+from ..columns.table import Table
+from ..columns.vocabulary import DESIGN, SCENARIO, SEED, words
 from .blocks import BlockParser
-from .decoding import Text
+from .decoding import TextFile
 from .sheet import Sheet
 
 
 def read_in_bulk(
-    text: Text, separator: str, scenario: tuple[str, ...], sheet: Sheet, names: list[str], after: int
+    text: TextFile, separator: str, scenario: tuple[str, ...], sheet: Sheet, names: list[str], after: int
 ) -> Table | None:
     """None if any row has the wrong number of cells or spans lines: the careful reader then says why."""
     start = sheet.table_of(names, (row for row in sheet.head if row.line > after))
     mark = sheet.decimal or start.proven_mark
     row_bytes = np.mean([len(separator.join(row.cells)) + 1 for row in sheet.head])
     rows = min(int(text.path.stat().st_size / row_bytes), limits.MOST_CELLS // len(names))
-    builders = [_Builder(column, mark, scenario, rows) for column in start.columns]
+    builders = [_ColumnBuilder(column, mark, scenario, rows) for column in start.columns]
     numeric = [builder.expects_numbers for builder in builders]
     filled: list[Any] = []
     try:
@@ -60,7 +60,7 @@ def _filled_rows(block: list[Any]) -> Any:
     return filled
 
 
-class _Builder:
+class _ColumnBuilder:
     """Collects one column: as numbers for as long as every cell is one, and as text from then on."""
 
     def __init__(self, start: Column, mark: str | None, scenario: tuple[str, ...], rows: int) -> None:

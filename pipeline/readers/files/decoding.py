@@ -25,7 +25,7 @@ _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}")
 
 
 @dataclass(frozen=True)
-class Text:
+class TextFile:
     """A text file, or `content` where the text was taken out of some wrapping."""
 
     name: str
@@ -69,7 +69,7 @@ def kind_of(path: Path, name: str) -> Literal["text", "workbook", "parquet"]:
     return "text"
 
 
-def open_text(path: Path, name: str, encoding: str | None) -> Text:
+def open_text(path: Path, name: str, encoding: str | None) -> TextFile:
     start = next(_chunks(path), b"")
     detected = detect_encoding(start)
     chosen = _known(encoding) if encoding else detected
@@ -83,7 +83,7 @@ def open_text(path: Path, name: str, encoding: str | None) -> Text:
         raise StudyError(f"{name}: this is a binary file, not text, an .xlsx workbook or Parquet.")
     if not encoding and detected in ("utf-8", "utf-8-sig", "cp1252"):
         chosen = _settled_encoding(path, name, detected)
-    return Text(name, path, chosen)
+    return TextFile(name, path, chosen)
 
 
 def _known(encoding: str) -> str:

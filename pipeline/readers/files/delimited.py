@@ -10,12 +10,12 @@ from functools import partial
 
 from ...errors import StudyError
 from .. import limits
+from ..columns.numerals import is_number
 from ..dataset import DataSpec
 from ..notes import quoted
-from ..numerals import is_number
 from .bulk import read_in_bulk
-from .decoding import Text
-from .sheet import Row, Sheet, is_filled
+from .decoding import TextFile
+from .sheet import Sheet, SheetRow, is_filled
 
 BULK_BYTES = 1_000_000
 _SEPARATORS = "\t;|,"  # a comma is the likeliest to be something else, so it loses a tie
@@ -25,7 +25,7 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n?', re.IGNORECASE)
 _END = "\uffff"  # a last line of our own: a quote that is never closed swallows it
 
 
-def delimited_sheet(text: Text, spec: DataSpec) -> Sheet:
+def delimited_sheet(text: TextFile, spec: DataSpec) -> Sheet:
     head = _head(text)
     if _is_wrapped(head):
         text = replace(text, content="".join(map(_unwrapped, text.lines())))
@@ -42,7 +42,7 @@ def delimited_sheet(text: Text, spec: DataSpec) -> Sheet:
     )
 
 
-def _head(text: Text) -> list[str]:
+def _head(text: TextFile) -> list[str]:
     return list(itertools.islice((line for line in text.lines() if line.strip()), 60))
 
 
@@ -86,7 +86,7 @@ def _agreeing(counts: list[int]) -> int:
     return max(Counter(count for count in counts if count > 0).values(), default=0)
 
 
-def _rows(text: Text, separator: str) -> Iterator[Row]:
+def _rows(text: TextFile, separator: str) -> Iterator[SheetRow]:
     csv.field_size_limit(max(csv.field_size_limit(), limits.MOST_LINE_CHARACTERS))
     lines = text.lines()
     if separator == " ":  # NumPy's savetxt puts "# " before the header
@@ -102,7 +102,7 @@ def _rows(text: Text, separator: str) -> Iterator[Row]:
             ):
                 break
             if is_filled(cells) and not _is_markup(line, cells):
-                yield Row(line, cells)
+                yield SheetRow(line, cells)
             line = reader.line_num + 1
     except csv.Error:
         pass

@@ -6,19 +6,19 @@ from dataclasses import replace
 
 from ...errors import StudyError
 from .. import limits
-from ..notes import Notes
-from ..numerals import is_missing, is_number
-from ..table import Table
-from ..vocabulary import UNIT, names_a_role
-from .sheet import Row, Sheet
+from ..columns.numerals import is_missing, is_number
+from ..columns.table import Table
+from ..columns.vocabulary import UNIT, names_a_role
+from ..notes import ReadingNotes
+from .sheet import Sheet, SheetRow
 
 _MOST_LINES_ABOVE = 60
 
 
-def headed_table(sheet: Sheet, notes: Notes) -> Table:
+def headed_table(sheet: Sheet, notes: ReadingNotes) -> Table:
     head = sheet.head
     limits.require_shape(sheet.file, 0, max(len(row.cells) for row in head))
-    body = _Body(head)
+    body = _DataShape(head)
     place = body.header()
     if place is None:
         return _headless(sheet, body)
@@ -39,7 +39,7 @@ def without_empty_columns(table: Table) -> Table:
     return replace(table, columns=[column for column in table.columns if column.name or column.sample])
 
 
-def _names(header: Row, below: list[Row]) -> list[str]:
+def _names(header: SheetRow, below: list[SheetRow]) -> list[str]:
     names = [re.sub(r"\s*\n\s*", " ", name) for name in header.cells]
     names[0] = re.sub(r"^#\s+(?=\S)", "", names[0])
     numbered = all(
@@ -50,7 +50,7 @@ def _names(header: Row, below: list[Row]) -> list[str]:
     return names
 
 
-def _headless(sheet: Sheet, body: "_Body") -> Table:
+def _headless(sheet: Sheet, body: "_DataShape") -> Table:
     first = sheet.head[0]
     if not body.numeric:
         problem = (
@@ -73,10 +73,10 @@ def _headless(sheet: Sheet, body: "_Body") -> Table:
     )
 
 
-class _Body:
+class _DataShape:
     """The shape of the data, judged by the rows that hold numbers."""
 
-    def __init__(self, head: list[Row]) -> None:
+    def __init__(self, head: list[SheetRow]) -> None:
         self._head = head
         self._numbers = {
             row.line: {at for at, cell in enumerate(row.cells) if is_number(cell)} for row in head
@@ -103,7 +103,7 @@ class _Body:
                 scores[place] = (distinct >= 0.5, any(map(names_a_role, row.cells)), distinct)
         return max(reversed(scores), key=scores.__getitem__, default=None)
 
-    def is_units(self, row: Row) -> bool:
+    def is_units(self, row: SheetRow) -> bool:
         cells = [cell for cell in row.cells if not is_missing(cell)]
         units = [cell in UNIT or bool(re.fullmatch(r"[(\[].*[)\]]|[-%$€£#]|\w*/\w+", cell)) for cell in cells]
         return not self._numbers[row.line] and sum(units) * 2 > len(cells)
@@ -119,7 +119,7 @@ class _Body:
             whole and not any(map(names_a_role, row.cells))
         )
 
-    def _may_be_header(self, row: Row) -> bool:
+    def _may_be_header(self, row: SheetRow) -> bool:
         filled = self._filled(row) & self.numeric
         if row is self._head[0] and len(row.cells) > 1 and self.counts_columns():
             return True
@@ -139,8 +139,8 @@ class _Body:
         never_whole = len(cells) > 4 and not any(cell.lstrip("-").isdecimal() for cell in cells)
         return never_whole or (len(places) > 1 and names_a_role(first.cells[0]))
 
-    def _filled(self, row: Row) -> set[int]:
+    def _filled(self, row: SheetRow) -> set[int]:
         return {at for at, cell in enumerate(row.cells) if cell} & self._used
 
-    def _coverage(self, row: Row) -> float:
+    def _coverage(self, row: SheetRow) -> float:
         return len(self._filled(row)) / max(len(self._used), 1)

@@ -10,15 +10,15 @@ import pyarrow.parquet
 
 from ...errors import StudyError
 from .. import limits
-from ..cells import PADDING, clean
-from ..column import Column
+from ..columns.cells import PADDING, clean
+from ..columns.column import Column
+from ..columns.numerals import TRUTH
+from ..columns.table import Table
 from ..dataset import DataSpec
-from ..notes import Notes
-from ..numerals import TRUTH
-from ..table import Table
+from ..notes import ReadingNotes
 
 
-def parquet_table(path: Path, name: str, spec: DataSpec, notes: Notes) -> Table:
+def parquet_table(path: Path, name: str, spec: DataSpec, notes: ReadingNotes) -> Table:
     try:
         with pa.OSFile(str(path)) as stream:
             content = _content(stream, name)

@@ -12,16 +12,16 @@ import pyarrow.compute as pc
 
 from ...errors import StudyError
 from .. import limits
-from ..cells import PADDING, clean
-from ..column import Column
+from ..columns.cells import PADDING, clean
+from ..columns.column import Column
+from ..columns.table import Table
 from ..notes import quoted
-from ..table import Table
 
 _HEAD_ROWS, _HEAD_CELLS = 120, 20_000
 _BATCH_CELLS = 200_000
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -31,18 +31,18 @@ class Sheet:
     """`rows` leaves out the empty ones. `in_bulk` is a faster `table`, which gives None on any irregularity."""
 
     file: str
-    rows: Callable[[], Iterator[Row]]
+    rows: Callable[[], Iterator[SheetRow]]
     decimal: str | None = None
     usual_mark: str = "."
     ragged: bool = False  # rows end at their last filled cell, so a short one is no sign of damage
     in_bulk: Callable[["Sheet", list[str], int], Table | None] | None = None
 
     @cached_property
-    def head(self) -> list[Row]:
-        head: list[Row] = []
+    def head(self) -> list[SheetRow]:
+        head: list[SheetRow] = []
         cells = 0
         for row in itertools.islice(self.rows(), _HEAD_ROWS):
-            head.append(Row(row.line, [*map(clean, row.cells[: limits.MOST_COLUMNS + 1])]))
+            head.append(SheetRow(row.line, [*map(clean, row.cells[: limits.MOST_COLUMNS + 1])]))
             if (cells := cells + len(row.cells)) > _HEAD_CELLS and len(head) > 8:
                 break
         if not head:
@@ -59,7 +59,7 @@ class Sheet:
             raise StudyError(f"{self.file}:{after}: there are no rows of data below the header.")
         return table
 
-    def table_of(self, names: list[str], rows: Iterable[Row]) -> Table:
+    def table_of(self, names: list[str], rows: Iterable[SheetRow]) -> Table:
         chunks: list[list[Any]] = [[] for _ in names]
         lines: list[int] = []
         short: dict[int, int] = {}
@@ -81,7 +81,7 @@ class Sheet:
         ]
         return Table(self.file, columns, np.array(lines, np.int64), self.decimal, self.usual_mark, short)
 
-    def _fit(self, row: Row, width: int) -> list[str]:
+    def _fit(self, row: SheetRow, width: int) -> list[str]:
         if extra := next(filter(None, map(clean, row.cells[width:])), None):
             hint = "" if self.ragged else " Quote any cell that holds the separator, or set data.separator."
             raise StudyError(

@@ -11,16 +11,16 @@ from openpyxl.reader.excel import ExcelReader
 
 from ...errors import StudyError, suggest
 from .. import limits
+from ..columns.numerals import is_number, plain
 from ..dataset import DataSpec
-from ..notes import Notes, listed, option, quoted
-from ..numerals import is_number, plain
-from .decoding import Text
+from ..notes import ReadingNotes, listed, option, quoted
+from .decoding import TextFile
 from .delimited import delimited_sheet
-from .sheet import Row, Sheet, is_filled
+from .sheet import Sheet, SheetRow, is_filled
 from .workbook_size import MeasuredArchive
 
 
-def workbook_sheet(path: Path, name: str, spec: DataSpec, notes: Notes) -> Sheet:
+def workbook_sheet(path: Path, name: str, spec: DataSpec, notes: ReadingNotes) -> Sheet:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
@@ -36,13 +36,13 @@ def workbook_sheet(path: Path, name: str, spec: DataSpec, notes: Notes) -> Sheet
     limits.require_shape(name, len(values), width)
     texts = ([_text(value, decimal) for value in row] for row in values)
     rows = [
-        Row(line, cells + [""] * (width - len(cells)))
+        SheetRow(line, cells + [""] * (width - len(cells)))
         for line, cells in enumerate(texts, 1)
         if is_filled(cells)
     ]
     if width == 1 and not native and not any(is_number(row.cells[0]) for row in rows):  # a CSV pasted whole
         lines = "".join(f"{_text(row[0], None) if row else ''}\n" for row in values)
-        return delimited_sheet(Text(name, path, content=lines), spec)
+        return delimited_sheet(TextFile(name, path, content=lines), spec)
     return Sheet(name, lambda: iter(rows), decimal, ragged=True)
 
 

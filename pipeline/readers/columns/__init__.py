@@ -1,0 +1,1 @@
+"""Tables, their columns and their cells, read as labels or as numbers."""

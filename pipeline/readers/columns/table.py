@@ -1,0 +1,174 @@
+"""Named columns whose rows remember their lines."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...errors import StudyError, suggest
+from ..notes import quoted
+from .cells import Indices, Labels, Mask, Numbers, block_starts, encode, relabel
+from .column import Column
+from .numerals import TRUTH, level_of, plain
+from .parsed_cells import EITHER_MARK
+from .vocabulary import NamePatterns, words
+
+
+@dataclass(frozen=True)
+class Table:
+    """`decimal` is the mark where it is known. `usual_mark` is the one that goes with the separator."""
+
+    file: str
+    columns: list[Column]
+    lines: Indices
+    decimal: str | None = "."
+    usual_mark: str = "."
+    short_lines: dict[int, int] = field(default_factory=dict)  # line → its number of cells
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def error(self, row: int, problem: str) -> StudyError:
+        return StudyError(f"{self.file}:{self.lines[row]}: {problem}")
+
+    def take(self, rows: Indices) -> "Table":
+        return replace(self, columns=[column.take(rows) for column in self.columns], lines=self.lines[rows])
+
+    def without(self, rows: Mask) -> "Table":
+        return self.take(np.flatnonzero(~rows)) if rows.any() else self
+
+    def find(self, name: str) -> Column | None:
+        """The column of this name, or else the only one that differs in case or punctuation alone."""
+        for fold in (str, str.casefold, words):
+            alike = [column for column in self.columns if fold(column.name) == fold(name) and fold(name)]
+            if alike:
+                return alike[0] if len(alike) == 1 or fold is str else None
+        return None
+
+    def require(self, name: str, key: str) -> Column:
+        if column := self.find(name):
+            return column
+        hint = suggest(name, (column.name for column in self.columns if column.name))
+        raise StudyError(f"{self.file}: data.{key}: there is no column {quoted(name)}. {hint}")
+
+    def named(self, names: NamePatterns, besides: Iterable[Column | None] = ()) -> list[Column]:
+        """The columns with one of these names, the likeliest first."""
+        taken = set(besides)
+        found = [column for column in self.columns if column.name in names and column not in taken]
+        return sorted(found, key=lambda column: names.rank(column.name) or 0)
+
+    def require_whole_rows(self) -> None:
+        if self.short_lines and len(short := np.flatnonzero(np.isin(self.lines, list(self.short_lines)))):
+            cause = "The file seems cut off" if short[0] == len(self) - 1 else "Leave a missing value empty"
+            cells = self.short_lines[int(self.lines[short[0]])]
+            raise self.error(short[0], f"this row ends after {cells} cell(s), short of the header. {cause}.")
+
+    def read(self, column: Column) -> Numbers:
+        """The numbers of a column, and the rows that hold something else."""
+        return column.numbers(self.mark(column))
+
+    def numbers(self, column: Column) -> Numbers:
+        """The numbers of a column that must hold nothing else."""
+        numbers = self.read(column)
+        if len(numbers.faults):
+            row = numbers.faults[0]
+            kind = {"": "a number", TRUTH: "true or false"}.get(numbers.unit, f"a number in {numbers.unit}")
+            hint = ", or set data.decimal" if re.fullmatch(r"-?[\d ]*[.,][\d., ]+", column.text(row)) else ""
+            raise self.error(
+                row,
+                f"{quoted(column.text(row))} in the column {quoted(column.name)} is not {kind}. "
+                f"Correct it, or leave it empty if it is missing{hint}.",
+            )
+        self._require_one_mark(column, numbers)
+        return numbers
+
+    def levels(self, column: Column) -> Labels:
+        """The column as a factor: 2 and 2.0 are one level, and an empty cell is None."""
+        labels = column.labels
+        if column.is_numeric and self.mark(column) == ",":
+            numbers = self.read(column)
+            if not len(numbers.faults) and not numbers.unit and np.isfinite(numbers.values).all():
+                found = encode(numbers.values)
+                return relabel(found, [*map(plain, found.names)])
+        return relabel(labels, [level_of(name) if name else None for name in labels.names])
+
+    def mark(self, column: Column) -> str:
+        if self.decimal or column.mark != EITHER_MARK:
+            return self.decimal or column.mark or "."
+        if self.proven_mark:
+            return self.proven_mark
+        rows = column.parsed.ambiguous_rows()
+        marked = all(self.usual_mark in column.text(row) for row in rows[:1000])
+        if marked and (self.usual_mark == "." or all("," in text for text in column.sample)):
+            return self.usual_mark
+        raise self._ambiguity(column, rows[0])
+
+    @cached_property
+    def proven_mark(self) -> str | None:
+        """The decimal mark that some columns prove and none contradicts."""
+        marks = {column.mark for column in self.columns} & {".", ","}
+        return marks.pop() if len(marks) == 1 else None
+
+    def _require_one_mark(self, column: Column, numbers: Numbers) -> None:
+        """Among 1.5 and 2.25, the cell 1,234 is more likely a slip than a thousand."""
+        if self.decimal or not column.is_text or column.mark not in (".", ","):
+            return
+        large = np.abs(numbers.values) >= 100
+        if large.mean() <= 0.5 and 0 < len(rows := np.flatnonzero(large)) <= 1000:
+            grouper = "," if column.mark == "." else "."
+            if all(
+                grouper in (text := column.text(row)) and len(text) <= 7 and column.mark not in text
+                for row in rows
+            ):
+                raise self._ambiguity(column, rows[0])
+
+    def _ambiguity(self, column: Column, row: int) -> StudyError:
+        return self.error(
+            row,
+            f"{quoted(column.text(row))} in the column {quoted(column.name)} may have a decimal mark or a "
+            "thousands separator. Set data.decimal=point or data.decimal=comma.",
+        )
+
+
+def combine(keys: Sequence[Indices], length: int) -> Indices:
+    """One code for each combination of codes, in order of first appearance."""
+    if (starts := block_starts(keys)) is not None:
+        return np.repeat(
+            combine([codes[starts] for codes in keys], len(starts)), np.diff(starts, append=length)
+        )
+    joined: Indices = np.zeros(length, dtype=np.int32)
+    for codes in keys:
+        joined = encode(joined.astype(np.int64) * count(codes) + codes).codes
+    return joined
+
+
+def count(codes: Indices) -> int:
+    return int(codes.max()) + 1 if len(codes) else 0
+
+
+def first_rows(codes: Indices) -> Indices:
+    """Where each code first appears, for codes in order of first appearance."""
+    if (starts := block_starts([codes])) is not None:
+        firsts: Indices = starts[first_rows(codes[starts])]
+        return firsts
+    highest = np.maximum.accumulate(codes)
+    return np.flatnonzero(np.concatenate(([True], highest[1:] > highest[:-1]))[: len(codes)])
+
+
+def constant_within(column: Column, codes: Indices, firsts: Indices) -> bool:
+    """Whether rows with the same code agree in this column."""
+    if len(set(column.sample)) > 2 * len(firsts):
+        return False
+    own = column.labels.codes
+    return bool((own == own[firsts][codes]).all())
+
+
+def occurrences(codes: Indices) -> Indices:
+    """How many earlier rows have each row's code."""
+    order = np.argsort(codes, kind="stable")
+    sizes = np.bincount(codes)
+    seen = np.empty(len(codes), dtype=np.int64)
+    seen[order] = np.arange(len(codes)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    return seen

@@ -1,0 +1,65 @@
+"""Arena's summary statistics CSV: a row to a measure, a column to a replication, a file to a scenario."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import StudyError
+from .. import limits
+from ..columns.column import Column
+from ..columns.table import Table
+from ..columns.vocabulary import SUMMARY
+from ..layout.totals import data_rows
+from ..notes import quoted
+from ..runs.grouping import groups_of
+from ..runs.records import RunGroup
+from ..runs.roles import ReadRequest, Roles
+
+_REPLICATION = re.compile(r"rep ?([0-9]{1,9})", re.IGNORECASE)
+
+
+def is_arena(table: Table) -> bool:
+    return bool(table.find("Statistic Name")) and any(_REPLICATION.fullmatch(c.name) for c in table.columns)
+
+
+def read_arena(table: Table, request: ReadRequest) -> list[RunGroup]:
+    table = _statistics(table, request)
+    numbers = {c: int(match[1]) for c in table.columns if (match := _REPLICATION.fullmatch(c.name))}
+    if not numbers or len(set(numbers.values())) < len(numbers):
+        raise StudyError(
+            f"{table.file}: Arena's summary statistics need one column each for Rep 1, Rep 2 ..."
+        )
+    limits.require_shape(table.file, len(numbers), len(table))
+    values = np.column_stack([table.numbers(column).values for column in numbers])
+    replication = Column("Rep", np.array(list(numbers.values()), dtype=np.float64))
+    measures = [Column(name, row) for name, row in zip(_names(table), values, strict=True)]
+    turned = replace(table, columns=[replication, *measures], lines=np.ones(len(numbers), dtype=np.int32))
+    groups = groups_of(turned, Roles(replication=replication), request)
+    request.notes.fact("Layout", "a row for each measure, a column for each replication")
+    return groups
+
+
+def _statistics(table: Table, request: ReadRequest) -> Table:
+    """A statistic may be called `Total`, but then has a type, unlike a sum that was added in a spreadsheet."""
+    table = data_rows(table, None, table.require("Statistic Name", "format"), request.notes)
+    name, kind = table.require("Statistic Name", "format"), table.find("Statistic Type")
+    untyped = np.flatnonzero(kind.blank()).tolist() if kind else []
+    sums = np.zeros(len(table), dtype=bool)
+    for row in (row for row in untyped if row and name.text(row) in SUMMARY):
+        sums[row] = True
+        request.notes.skip(f"the row {quoted(name.text(row))}", "a summary of other rows")
+    return table.without(sums)
+
+
+def _names(table: Table) -> list[str]:
+    """A name that Arena uses for two kinds of statistic gets the kind added."""
+    column, kind = table.require("Statistic Name", "format"), table.find("Statistic Type")
+    names = [column.text(row) for row in range(len(table))]
+    if "" in names:
+        raise table.error(names.index(""), "this row has no Statistic Name.")
+    uses = Counter(names)
+    return [
+        f"{name} ({kind.text(row)})" if kind and uses[name] > 1 else name for row, name in enumerate(names)
+    ]

@@ -1,0 +1,82 @@
+"""The part that each column plays, as every reader of a table states it."""
+
+from dataclasses import dataclass, field
+
+from ..columns.cells import Indices
+from ..columns.column import Column
+from ..columns.table import Table
+from ..columns.vocabulary import SEED
+from ..dataset import DataSpec, Needs
+from ..notes import ReadingNotes
+
+AN_ID = "an id or index"
+
+
+@dataclass(frozen=True)
+class ReadRequest:
+    """What every reader is given beside its file."""
+
+    spec: DataSpec
+    needs: Needs
+    notes: ReadingNotes
+
+    def wanted(self, table: Table) -> dict[Column, str]:
+        """The columns that the study names as measures, each with the study's spelling."""
+        exact = {column.name: column for column in reversed(table.columns)}
+        loose = {table.find(name): name for name in self.needs.outputs if name not in exact}
+        found = {column: name for column, name in loose.items() if column}
+        return found | {exact[name]: name for name in self.needs.outputs if name in exact}
+
+
+@dataclass
+class Roles:
+    label: Column | None = None  # its text names the scenario
+    factors: list[Column] = field(default_factory=list)
+    settings: list[Column] = field(default_factory=list)  # factors, if they turn out to vary
+    replication: Column | None = None
+    runs: Indices | None = None  # tells the runs of a scenario apart, where the replication does not
+    seed: Column | None = None
+    time: Column | None = None
+    order: Column | None = None  # numbers the runs of the whole file, whose rows may be in any order
+    last: bool = False
+    levels: list[Column] = field(default_factory=list)
+    skipped: dict[Column, str] = field(default_factory=dict)  # → why
+    plain: bool = False  # no simulator wrote it: 0 and 1 are true/false, and an infinite cell is a mistake
+    complete: bool = False  # halfwidth's own table, in which even a constant or empty column is a measure
+
+    @property
+    def scenario(self) -> list[Column]:
+        return list(dict.fromkeys([*filter(None, [self.label]), *self.factors, *self.settings]))
+
+    @property
+    def taken(self) -> set[Column]:
+        return {*self.scenario, *filter(None, [self.replication, self.seed, self.time]), *self.skipped}
+
+    def override(self, table: Table, spec: DataSpec) -> None:
+        """Puts the study's own choices in the place of the reader's."""
+        if spec.replication is not None:
+            self.replication = table.require(spec.replication, "replication") if spec.replication else None
+        if spec.time is not None:
+            self.time = table.require(spec.time, "time") if spec.time else None
+        if spec.scenario is not None:
+            chosen = list(dict.fromkeys(table.require(name, "scenario") for name in spec.scenario))
+            self.skipped.update({c: "left out of data.scenario" for c in self.scenario if c not in chosen})
+            self.label = chosen[0] if len(chosen) == 1 else None
+            self.factors, self.settings = chosen, []
+        if spec.levels:
+            self.levels = [table.require(name, "levels") for name in spec.levels]
+        if self.replication in self.scenario:
+            self.label = None if self.label is self.replication else self.label
+            self.factors = [column for column in self.factors if column is not self.replication]
+            self.settings = [column for column in self.settings if column is not self.replication]
+
+
+def seed_column(table: Table, besides: set[Column]) -> Column | None:
+    """Seeds are whole numbers, and the column that varies is the one that matters."""
+    seeds = [c for c in table.named(SEED, besides) if c.sample and c.is_numeric and _whole(table, c)]
+    return max(seeds, key=lambda column: len(column.labels.names), default=None)
+
+
+def _whole(table: Table, column: Column) -> bool:
+    numbers = table.read(column)
+    return not numbers.unit and not (numbers.values % 1 > 0).any()

@@ -1,1 +1,0 @@
-"""The exports of particular simulators, each recognised by its content."""
