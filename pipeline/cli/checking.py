@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from ..errors import StudyError
-from ..study.schema import MOST_RUNS
+from ..study.field_types import MOST_RUNS
 from ..workflow.replay import replay
 from ..workflow.verify import verify
 from .progress import TerminalObserver

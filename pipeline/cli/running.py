@@ -7,6 +7,8 @@ from argparse import Namespace
 
 from ..errors import StudyError, StudyKeyError, shown
 from ..study.files.source import data_source, open_source
+from ..study.keys import keys_marked
+from ..study.markers import Mark
 from ..study.request import Request, make_request
 from .importing import importing
 from .progress import TerminalObserver
@@ -23,11 +25,12 @@ def analyze_command(arguments: Namespace) -> int:
     if not files:
         raise StudyError("Name at least one file, as in: halfwidth analyze results.csv")
     overrides = [word for word in arguments.words if word not in files]
+    code_keys = keys_marked(Mark.RUNS_CODE)
     for override in overrides:
-        if re.match(r"\+*(model|command|hydra)\b", override):
+        if re.match(rf"\+*({'|'.join(code_keys)}|hydra)\b", override):
             raise StudyError(f"'{override}': {_NO_CODE}")
     request = make_request(data_source(files), ("analyze", *files), overrides, runs_code=False)
-    for key in ("model", "command"):  # a config group in the working directory may set any key
+    for key in code_keys:  # a config group in the working directory may set any key
         if request.first.document.get(key):
             with request.first.origins.locating():
                 raise StudyKeyError((key,), _NO_CODE)

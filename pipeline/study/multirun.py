@@ -6,16 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..catalogue import DESIGNS
 from ..errors import StudyError, StudyKeyError
 from ..naming import scenario_name
 from .checks.references import check_scenario_references
 from .hydra.compose import Composer
 from .hydra.overrides import MOST_JOBS, Override
+from .keys import is_within_marked
+from .markers import Mark
 from .scenarios import MOST_SCENARIOS, Scenario
 from .schema import ComparisonSpec, StudySpec
 from .study import Study, build_study
-
-_ONE_PER_SWEEP = ("output", "store", "title", "question", "report")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ def sweep_points(overrides: Sequence[Override]) -> list[list[Override]]:
 
 def build_multirun(composer: Composer, overrides: Sequence[Override]) -> Multirun:
     for override in overrides:
-        if override.is_sweep and (override.is_hydra or override.key[0] in _ONE_PER_SWEEP):
+        if override.is_sweep and (override.is_hydra or is_within_marked(override.key, Mark.ONE_PER_SWEEP)):
             raise StudyError(f"'{override.typed}': a sweep has one {override.name}, so it cannot be swept.")
     points = sweep_points(overrides)
     studies = [build_study(composer.source, composer.compose(point), whole=False) for point in points]
@@ -98,11 +99,11 @@ def _job(study: Study, levels: dict[str, Any], *, alone: bool) -> Job:
         for s in study.scenarios
     )
     names = {old.name: new.name for old, new in zip(study.scenarios, scenarios, strict=True)}
-    comparisons = study.spec.comparisons
+    comparisons, fields = study.spec.comparisons, type(study.spec).model_fields
     spec = study.spec.model_copy(
         update={
             "params": {},
-            "factors": {},
+            **{name: fields[name].default for name in DESIGNS if name in fields},  # now listed as scenarios
             "scenarios": {scenario.name: scenario.params for scenario in scenarios},
             "comparisons": None
             if alone

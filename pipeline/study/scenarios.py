@@ -9,8 +9,9 @@ from typing import Any
 
 from ..errors import KeyPath, StudyKeyError
 from ..naming import scenario_name
+from .field_types import MOST_RUNS
 from .hydra.overrides import Override
-from .schema import MOST_RUNS, StudySpec
+from .schema import StudySpec
 from .trees import assigned, holds, leaves, merged
 
 MOST_SCENARIOS = 10_000

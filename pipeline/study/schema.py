@@ -1,18 +1,41 @@
-"""The keys of a study: the one definition behind validation and `halfwidth schema`.
+"""The keys of a study: each with its type, its default, its markers and its help."""
 
-The defaults of the top-level keys are in conf/defaults.yaml.
-"""
+# ruff: noqa: RUF012 (pydantic copies a mutable default)
 
-import re
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import Field
 
 from ..catalogue import INTERVALS
-from ..expression import Expression
-from ..naming import level_text
+from .field_types import (
+    DISTINCT,
+    NOT_BOOLEAN,
+    NULL_AS_EMPTY,
+    ONE_OR_MORE,
+    Confidence,
+    Count,
+    Folder,
+    Formula,
+    Fraction,
+    Levels,
+    Name,
+    Names,
+    Number,
+    Params,
+    Positive,
+    Probability,
+    Prose,
+    Statistic,
+    Text,
+    Texts,
+    Time,
+    null_as_empty,
+    one_or_more,
+)
+from .field_types import Section as Section
+from .markers import AlsoCalled, Example, Mark
 
-MOST_RUNS = 10_000_000
+Method = Literal["auto", "paired_t", "welch"]
 WarmupRule = Literal["auto", "mser5", "conway", "crossings", "autocorrelation"]
 if TYPE_CHECKING:
     IntervalName = str
@@ -20,111 +43,21 @@ else:
     IntervalName = Literal[*INTERVALS]
 
 
-def _not_boolean(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError(f"must be a number, but is {level_text(value)}.")
-    return value
-
-
-def _as_text(value: object) -> object:
-    return level_text(value) if isinstance(value, int | float) else value
-
-
-def _as_list(value: object) -> object:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
-    if len(set(map(level_text, values))) < len(values):
-        raise ValueError("holds the same entry twice. Keep one.")
-    return values
-
-
-def _or_empty(value: object) -> object:
-    return {} if value is None else value
-
-
-def _level(value: object) -> float:
-    """0.95, 95 and 95% all mean the same."""
-    text = level_text(value).strip()
-    try:
-        number = float(text.removesuffix("%"))
-    except ValueError:
-        number = 0
-    level = round(number / 100, 12) if text.endswith("%") or number >= 50 else number
-    if not 0 < level < 1:
-        raise ValueError(f"must lie between 0 and 1, as in 0.95 or 95%, but is {text}.")
-    return level
-
-
-def _confidence(level: float) -> float:
-    if level < 0.5:
-        raise ValueError(
-            f"is the chance that an interval is right, so at least 0.5. Did you mean {1 - level:g}?"
-        )
-    return level
-
-
-def _fraction(value: object) -> object:
-    return (
-        float(value[:-1]) / 100 if isinstance(value, str) and re.fullmatch(r"\d*\.?\d+ ?%", value) else value
-    )
-
-
-def _statistic(name: str) -> str:
-    quantile = re.fullmatch(r"p(\d{1,2}(\.\d+)?)", name, re.ASCII)
-    if name not in ("mean", "max", "min", "sum", "count", "last", "std") and not (
-        quantile and float(quantile[1])
-    ):
-        raise ValueError(
-            f"'{name}' is not one of mean, max, min, sum, count, last, std, or p50, p95, p99.9 ..."
-        )
-    return name
-
-
-def _expression(text: str) -> str:
-    Expression(text)
-    return text
-
-
-_Real = BeforeValidator(_not_boolean)
-_Listed = BeforeValidator(_as_list)
-_Optional = BeforeValidator(_or_empty)
-Number = Annotated[float, Field(allow_inf_nan=False), _Real]
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), _Real]
-Time = Annotated[float, Field(ge=0, allow_inf_nan=False), _Real]
-Count = Annotated[int, Field(ge=1, le=MOST_RUNS), _Real]
-Fraction = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_fraction, json_schema_input_type=float | str)]
-Probability = Annotated[float, BeforeValidator(_level), WithJsonSchema({"type": ["number", "string"]})]
-Confidence = Annotated[Probability, AfterValidator(_confidence)]
-Text = Annotated[str, Field(min_length=1), BeforeValidator(_as_text, json_schema_input_type=str | float)]
-_TextOrList = BeforeValidator(_as_list, json_schema_input_type=str | list[str | float])
-Names = Annotated[tuple[Text, ...], _TextOrList, AfterValidator(_distinct)]
-Numbers = BeforeValidator(_as_list, json_schema_input_type=float | list[float])
-Formula = Annotated[Text, AfterValidator(_expression)]
-Params = Annotated[dict[str, Any], BeforeValidator(_or_empty, json_schema_input_type=dict[str, Any] | None)]
-Method = Literal["auto", "paired_t", "welch"]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
-
-
 class RiskSpec(Section):
-    quantiles: Annotated[tuple[Fraction, ...], Numbers] = ()
+    quantiles: Annotated[tuple[Fraction, ...], one_or_more(float | list[float])] = ()
     """Quantiles of the outcome across replications, such as [0.8]."""
-    above: Annotated[tuple[Number, ...], Numbers] = ()
+    above: Annotated[tuple[Number, ...], one_or_more(float | list[float])] = ()
     """Thresholds; each gives the probability that a replication exceeds it."""
 
 
 class MeasureSpec(Section):
     goal: Literal["min", "max", "none"] | None = None
     """Which direction is better."""
-    unit: Text | None = None
+    unit: Name | None = None
     """A label, such as min or EUR."""
-    of: Text | None = None
+    of: Name | None = None
     """The output to measure; by default the one with the measure's name."""
-    statistic: Annotated[str, AfterValidator(_statistic)] | None = None
+    statistic: Statistic | None = None
     """Within one replication: mean, max, min, sum, count, last, std, or a quantile such as p95."""
     above: Number | None = None
     """The share of observations, or of time for a level, above this value."""
@@ -143,7 +76,7 @@ class MeasureSpec(Section):
 class ComparisonSpec(Section):
     plan: Literal["standard", "pair", "all_pairs", "best"] = "standard"
     """Which scenarios meet: each against a standard, two, all pairs, or each against the best of the others."""
-    standard: Text | None = None
+    standard: Name | None = None
     """The scenario to compare against; by default the first."""
     target: dict[str, Number] | None = None
     """Instead of a standard: a fixed number for each measure."""
@@ -152,10 +85,7 @@ class ComparisonSpec(Section):
     measures: Names | None = None
     """The measures to compare; by default all."""
     method: Annotated[
-        tuple[Method, ...],
-        Field(min_length=1),
-        BeforeValidator(_as_list, json_schema_input_type=Method | list[Method]),
-        AfterValidator(_distinct),
+        tuple[Method, ...], Field(min_length=1), one_or_more(Method | list[Method]), DISTINCT
     ] = ("auto",)
     """auto is paired_t exactly when the runs are paired, and welch otherwise."""
     correction: Literal["bonferroni", "holm", "dunnett", "none"] = "bonferroni"
@@ -167,7 +97,7 @@ class ComparisonSpec(Section):
 class SteadyStateSpec(Section):
     method: Literal["replications", "batch_means", "overlapping", "spaced", "regenerative"] = "replications"
     """Independent replications, or an estimator for one long run."""
-    batches: Literal["auto"] | Annotated[int, Field(ge=2, le=10_000), _Real] = "auto"
+    batches: Literal["auto"] | Annotated[int, Field(ge=2, le=10_000), NOT_BOOLEAN] = "auto"
     """How many batches."""
     gap: Time = 0
     """Time left out between batches."""
@@ -197,7 +127,7 @@ class PrecisionSpec(Section):
 
 
 class SelectionSpec(Section):
-    measure: Text
+    measure: Name
     """The measure to select on; it needs a goal."""
     indifference: Positive | None = None
     """The smallest difference that matters."""
@@ -210,7 +140,7 @@ class SelectionSpec(Section):
 
 
 class DataSection(Section):
-    files: Annotated[Names, Field(min_length=1)]
+    files: Annotated[Names, Field(min_length=1), Mark.UNREPORTED]
     """The files to read."""
     format: Literal["auto", "table", "netlogo", "omnetpp", "jaamsim", "arena", "mesa"] = "auto"
     """Recognised by content unless given."""
@@ -222,9 +152,9 @@ class DataSection(Section):
     """The column that numbers the replications; false for none."""
     time: Literal[False] | Text | None = None
     """The column of times; false for none."""
-    measure: Text | None = None
+    measure: Name | None = None
     """For name/value rows: the column of names."""
-    value: Text | None = None
+    value: Name | None = None
     """For name/value rows: the column of values."""
     levels: Names = ()
     """Columns that hold until the next row, and so are averaged over time."""
@@ -241,90 +171,108 @@ class DataSection(Section):
 
 
 class ReportSpec(Section):
-    formats: Annotated[tuple[Literal["html", "markdown", "latex"], ...], _Listed]
+    formats: Annotated[tuple[Literal["html", "markdown", "latex"], ...], ONE_OR_MORE, Mark.NOT_REPLAYED]
     """Which reports to write; [] writes the data files alone."""
     jobs: bool
     """In a multirun, also write a report for each job."""
 
 
-_Measure = Annotated[MeasureSpec, BeforeValidator(_or_empty, json_schema_input_type=MeasureSpec | None)]
-_Comparison = Annotated[
-    ComparisonSpec, BeforeValidator(_or_empty, json_schema_input_type=ComparisonSpec | None)
-]
+_Measures = Annotated[dict[Text, Annotated[MeasureSpec, null_as_empty(MeasureSpec | None)]], NULL_AS_EMPTY]
+_Comparisons = dict[Text, Annotated[ComparisonSpec, null_as_empty(ComparisonSpec | None)]]
+_Command = Annotated[tuple[Text, ...], Field(min_length=1), Mark.AS_TYPED]
+_Workers = Annotated[int, Field(ge=1, le=1024), NOT_BOOLEAN]
 
 
 class StudySpec(Section):
     """A halfwidth study."""
 
-    title: Text | None
+    title: Annotated[Prose | None, Mark.ONE_PER_SWEEP, AlsoCalled("name")] = None
     """Heads the report; by default the file's name."""
-    question: Text | None
+    question: Annotated[Prose | None, Mark.ONE_PER_SWEEP] = None
     """What the study is to answer."""
-    model: Text | None
+    model: Annotated[Text | None, Mark.RUNS_CODE] = None
     """A bundled model's name, file.py:function or package.module:function."""
-    command: Annotated[tuple[Text, ...], Field(min_length=1)] | None
+    command: Annotated[_Command | None, Mark.RUNS_CODE, Mark.REACHES_MODEL] = None
     """A program as the model: its arguments, with {seed}, {replication}, {horizon}, {warmup} and {PARAM}."""
-    command_folder: Text | None
+    command_folder: Text | None = None
     """The folder against which the command names files; by default the study's."""
-    data: DataSection | None
+    data: Annotated[DataSection | None, Example("{files: [results.csv]}")] = None
     """Outputs made elsewhere."""
-    params: Params
+    params: Annotated[Params, Mark.NEEDS_MODEL, Mark.REACHES_MODEL] = {}
     """The model's arguments, for every scenario."""
-    scenarios: Annotated[dict[Text, Params], _Optional]
+    scenarios: Annotated[
+        dict[Text, Params],
+        NULL_AS_EMPTY,
+        Mark.NEEDS_MODEL,
+        Mark.REACHES_MODEL,
+        Example("{today: {nurses: 2}, more: {nurses: 3}}"),
+    ] = {}
     """Each scenario's name, and its params, merged over `params`."""
     factors: Annotated[
-        dict[Text, Annotated[tuple[Any, ...], Field(min_length=1), AfterValidator(_distinct)]], _Optional
-    ]
+        dict[Text, Levels], NULL_AS_EMPTY, Mark.NEEDS_MODEL, Example("{nurses: [2, 3, 4]}")
+    ] = {}
     """A list of levels for each param; the full grid is run."""
-    seed: Annotated[int, Field(ge=0), _Real]
+    seed: Annotated[int, Field(ge=0), NOT_BOOLEAN, Mark.LIKE_A_PARAM] = 1
     """The one source of all randomness."""
-    crn: bool
+    crn: bool = True
     """Common random numbers: a replication sees the same streams in every scenario."""
-    reseed: bool | None
+    reseed: bool | None = None
     """Replace the seeds that the model gives its own generators; by default false."""
-    isolate: Literal["auto"] | bool
+    isolate: Literal["auto"] | bool = "auto"
     """Start each replication from the model as it was loaded; auto does so once a check shows the need."""
-    replications: Count | None
+    replications: Annotated[
+        Count | None,
+        Mark.NEEDS_MODEL,
+        Mark.LIKE_A_PARAM,
+        AlsoCalled("reps", "runs", "n_runs", "n", "iterations", "repetitions", "trials"),
+    ] = None
     """How many: by default 20, 10 under precision, and 1 for a single-run method."""
-    horizon: Positive | None
+    horizon: Annotated[
+        Positive | None,
+        Mark.REACHES_MODEL,
+        Mark.LIKE_A_PARAM,
+        AlsoCalled("duration", "until", "run_length", "sim_time", "end_time"),
+    ] = None
     """The length of a run, warm-up included."""
-    warmup: WarmupRule | Time
+    warmup: Annotated[WarmupRule | Time, Mark.REACHES_MODEL, Mark.LIKE_A_PARAM, AlsoCalled("burn_in")] = 0
     """A time to delete, or a rule that chooses it."""
-    time_unit: Text | None
+    time_unit: Name | None = None
     """A label for times."""
-    confidence: Confidence
+    confidence: Annotated[Confidence, AlsoCalled("alpha")] = 0.95
     """The confidence level."""
-    interval: IntervalName
+    interval: IntervalName = "t"
     """The interval for a mean over replications."""
-    joint: bool
+    joint: bool = False
     """Make the confidence hold across all measures together."""
-    measures: Annotated[dict[Text, _Measure], _Optional]
+    measures: Annotated[
+        _Measures, Example("{wait: {goal: min}}"), AlsoCalled("metrics", "outputs", "kpis")
+    ] = {}
     """What to report; by default all that the model gives."""
-    comparisons: dict[Text, _Comparison] | None
+    comparisons: Annotated[_Comparisons | None, Example("{NAME: {plan: all_pairs}}")] = {}
     """What to compare; by default each scenario against the first, and nothing if null."""
-    steady_state: SteadyStateSpec | None
+    steady_state: Annotated[SteadyStateSpec | None, Example("{method: batch_means}")] = None
     """How to estimate long-run means."""
-    precision: PrecisionSpec | None
+    precision: Annotated[PrecisionSpec | None, Example("{relative: 0.05}")] = None
     """Run until the intervals are this narrow."""
-    selection: SelectionSpec | None
+    selection: Annotated[SelectionSpec | None, Example("{measure: wait, indifference: 1}")] = None
     """Select the best scenario, with a guarantee."""
-    workers: Literal["auto"] | Annotated[int, Field(ge=1, le=1024), _Real]
+    workers: Annotated[Literal["auto"] | _Workers, Mark.UNREPORTED, Mark.NOT_REPLAYED] = "auto"
     """Processes; 1 runs in this process."""
-    engine: Literal["local", "dask"]
+    engine: Annotated[Literal["local", "dask"], Mark.UNREPORTED, Mark.NOT_REPLAYED] = "local"
     """Where replications run."""
-    scheduler: Text | None
+    scheduler: Annotated[Text | None, Mark.UNREPORTED, Mark.NOT_REPLAYED] = None
     """The address of a Dask scheduler."""
-    timeout: Positive | None
+    timeout: Annotated[Positive | None, Mark.NEEDS_MODEL, Mark.UNREPORTED, Mark.NOT_REPLAYED] = None
     """Seconds allowed to one replication."""
-    inputs: Names
+    inputs: Annotated[Texts, Mark.NEEDS_MODEL, Mark.UNREPORTED] = ()
     """Further files on which results depend."""
-    store: Text
+    store: Annotated[Folder, Mark.UNREPORTED, Mark.ONE_PER_SWEEP] = "outputs/store"
     """Where replications are kept."""
-    fresh: bool
+    fresh: Annotated[bool, Mark.UNREPORTED, Mark.NOT_REPLAYED] = False
     """Simulate everything again."""
-    output: Text | None
+    output: Annotated[Folder | None, Mark.UNREPORTED, Mark.ONE_PER_SWEEP, Mark.NOT_REPLAYED] = None
     """This run's folder; by default outputs/<study>/<date_time>."""
-    report: ReportSpec
+    report: Annotated[ReportSpec, Mark.ONE_PER_SWEEP] = ReportSpec(formats=("html", "markdown"), jobs=False)
     """What is written besides the data files."""
 
     @property

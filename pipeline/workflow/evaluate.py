@@ -15,10 +15,10 @@ from ..observer import Observer
 from ..readers.dataset import Dataset, Needs
 from ..simulate.checks.verdict import Verdict
 from ..simulate.simulator import Simulator
+from ..study.keys import is_marked
+from ..study.markers import Mark
 from ..study.study import Study
 from .provenance import RunCounts, fingerprinting, total_counts
-
-_NOT_REPLAYED = ("output", "workers", "fresh", "engine", "scheduler", "timeout", "report.formats")
 
 
 def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> tuple[Analysis, RunCounts]:
@@ -94,9 +94,14 @@ def _suggesting_replay(study: Study, arms: list[ScenarioRuns], replay: tuple[str
         arm = next((arm for arm in arms if arm.name == error.scenario), None)
         if arm is None or not replay:
             raise
-        overrides = [word for word in replay[1:] if word.partition("=")[0].lstrip("+") not in _NOT_REPLAYED]
+        overrides = [word for word in replay[1:] if _is_replayed(word)]
         if isinstance(study.spec.warmup, str) or study.spec.grows_horizon:
             overrides += [f"warmup={arm.warmup!r}", f"horizon={level_text(arm.horizon)}", "precision=null"]
         command = shlex.join(["halfwidth", "replay", replay[0], arm.name, str(error.replication), *overrides])
         message = f"{str(error).rstrip()}\n\nTo run this replication alone, for a debugger:\n  {command}"
         raise ModelError(message, error.scenario, error.replication) from None
+
+
+def _is_replayed(override: str) -> bool:
+    name = override.partition("=")[0].lstrip("+")
+    return not is_marked(tuple(name.split(".")), Mark.NOT_REPLAYED)

@@ -2,6 +2,8 @@
 
 from ...errors import KeyPath, StudyKeyError
 from ...expression import Expression
+from ..keys import keys_marked
+from ..markers import Mark
 from ..schema import ComparisonSpec, MeasureSpec, PrecisionSpec, SelectionSpec, StudySpec
 
 _NEEDS_REPLICATIONS = "needs independent replications: use steady_state.method=replications."
@@ -32,7 +34,7 @@ def _check_source(spec: StudySpec) -> None:
     _refuse(spec.model and spec.command, ("command",), "give a model or a command, not both.")
     _refuse(spec.command_folder and not spec.command, ("command_folder",), "has no effect without a command.")
     _refuse(spec.scheduler and spec.engine != "dask", ("scheduler",), "has no effect without engine=dask.")
-    for key in ("params", "scenarios", "factors", "replications", "timeout", "inputs"):
+    for key in keys_marked(Mark.NEEDS_MODEL):
         _refuse(
             not simulated and getattr(spec, key), (key,), "has no effect without a model: the files decide."
         )

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...errors import KeyPath, StudyKeyError
+from ..keys import keys_marked
+from ..markers import Mark
 from ..scenarios import factor_path, overlap
 from ..schema import StudySpec
 from ..trees import holds, leaves
@@ -25,9 +27,7 @@ def check_links(spec: StudySpec, unresolved: dict[str, Any]) -> None:
 
 def _links(unresolved: dict[str, Any]) -> Iterator[tuple[KeyPath, KeyPath]]:
     """Each key that reaches the model and stands for a param, with that param."""
-    for key, value in leaves(
-        {name: unresolved.get(name) for name in ("params", "scenarios", "command", "horizon", "warmup")}
-    ):
+    for key, value in leaves({name: unresolved.get(name) for name in keys_marked(Mark.REACHES_MODEL)}):
         for dots, name in _LINK.findall(value) if isinstance(value, str) else ():
             target = (*(key[: -len(dots)] if dots else ()), *re.findall(r"\w+", name))
             if target[:1] == ("params",) and target[1:]:

@@ -13,6 +13,8 @@ from halfwidth.models.catalogue import MODELS
 from ...errors import StudyKeyError, suggest
 from ...simulate.adapters.call import PROVIDED
 from ...simulate.adapters.load import Model
+from ..keys import keys_marked, top_level_keys
+from ..markers import Mark
 from ..scenarios import Scenario, param_key
 from ..schema import StudySpec
 
@@ -106,11 +108,7 @@ def _fit(
     takes_any = any(parameter.kind is Parameter.VAR_KEYWORD for parameter in parameters.values())
     for name in scenario.params:
         if name in provided:
-            where = (
-                f"Set the study's own key '{name}' instead."
-                if name in StudySpec.model_fields
-                else "Remove it."
-            )
+            where = f"Set the study's own key '{name}' instead." if name in top_level_keys() else "Remove it."
             raise StudyKeyError((name,), f"'{name}' is given to the model by halfwidth. {where}")
         if name not in own and not takes_any:
             raise StudyKeyError(
@@ -130,7 +128,7 @@ def _fit(
 def _instead(name: str, own: Iterable[str], model: Model) -> str:
     if name == "params":
         return "Name the parameter directly, without `params`."
-    if name in ("seed", "replications", "horizon", "warmup"):
+    if name in keys_marked(Mark.LIKE_A_PARAM):
         return f"It is a key of the study: set it at the top, or sweep it with -m {name}=a,b."
     nearest = suggest(name, own)
     if model.function is None and not nearest.startswith("Did"):

@@ -12,8 +12,10 @@ from ...errors import KeyPath, StudyKeyError
 from ...naming import level_text
 from ...simulate.adapters.call import ModelFunction
 from ..hydra.interpolate import escaped
+from ..keys import is_within_marked, keys_marked
+from ..markers import Mark
 from .bundled import find_study
-from .yaml_file import DEEPEST, is_param_value, read_yaml
+from .yaml_file import DEEPEST, read_yaml
 
 StudyLike = str | os.PathLike[str] | Mapping[str, Any]
 LIVE_MODEL = "<a function given in Python>"
@@ -30,7 +32,7 @@ class Source:
 
     @property
     def names_code(self) -> bool:
-        return bool(self.content.get("model") or self.content.get("command"))
+        return any(self.content.get(key) for key in keys_marked(Mark.RUNS_CODE))
 
 
 def open_source(study: StudyLike) -> Source:
@@ -83,7 +85,7 @@ def _plain(value: Any, key: KeyPath) -> Any:
 
 def _name(name: object, parent: KeyPath) -> object:
     name = name.tolist() if hasattr(name, "tolist") else name
-    if not is_param_value(parent):
+    if not is_within_marked(parent, Mark.PARAM_VALUE):
         return level_text(name)
     if type(name) not in (int, float, str):
         raise StudyKeyError(

@@ -9,6 +9,8 @@ import yaml
 
 from ...errors import KeyPath, StudyError, shown
 from ...text import detect_encoding
+from ..keys import is_marked, is_within_marked
+from ..markers import Mark
 from .commas import comma_mistake, comma_warning
 
 LARGEST_FILE = 2_000_000
@@ -25,12 +27,6 @@ _WORDS: dict[str, object] = {
     **dict.fromkeys(("-.inf", "-.Inf", "-.INF"), float("-inf")),
     **dict.fromkeys((".nan", ".NaN", ".NAN"), float("nan")),
 }
-# Where a value is a name or words, it stays as typed: `standard: 010` means the scenario "010".
-_TEXT_AT = re.compile(
-    r"title|question|time_unit|output|store|command|selection/measure|precision/(measures|comparisons)"
-    r"|measures/.*/(of|unit)|comparisons/.*/(standard|scenarios|measures)"
-    r"|data/(files|scenario|measure|value|levels)|defaults/.*"
-)
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")  # another alphabet, or some UTF-8
 _UNTAGGED = "?"
 _COLON = re.compile(r"\s*:")
@@ -46,7 +42,8 @@ class YamlFile:
 
 
 def is_text_key(key: KeyPath) -> bool:
-    return bool(_TEXT_AT.fullmatch("/".join(key)))
+    """Whether the value stays as typed. The options in Hydra's defaults list are names too."""
+    return is_marked(key, Mark.AS_TYPED) or (len(key) > 1 and key[0] == "defaults")
 
 
 def plain_value(text: str) -> object:
@@ -226,13 +223,10 @@ class _Builder:
         return StudyError(f"{shown(self._file.path)}:{node.start_mark.line + 1}: {problem}")
 
 
-def is_param_value(key: KeyPath) -> bool:
-    """Whether a key lies within the value of a model's parameter."""
-    return len(key) >= {"params": 2, "factors": 2, "scenarios": 3}.get(key[0] if key else "", DEEPEST + 2)
-
-
 def _key_value(node: yaml.ScalarNode, parent: KeyPath) -> object:
     """Names are text. Inside a parameter's value, `{1: 0.5}` keeps the number that a model will look up."""
     value = plain_value(node.value)
     is_number = type(value) in (int, float) and str(value) == node.value
-    return value if is_number and not node.style and is_param_value(parent) else node.value
+    return (
+        value if is_number and not node.style and is_within_marked(parent, Mark.PARAM_VALUE) else node.value
+    )

@@ -14,11 +14,10 @@ from hydra.types import RunMode
 from omegaconf import OmegaConf
 
 from ...errors import StudyError, StudyKeyError, shown
-from ..files.bundled import CONF
 from ..files.source import Source
 from ..files.yaml_file import read_yaml
+from ..keys import default_study, mapping_keys, takes_null, top_level_keys
 from ..origins import FileKeys, Origins
-from ..schema import StudySpec
 from ..trees import assigned, merged, without
 from .config_source import OUR_CONFIGS, config_file
 from .interpolate import resolved
@@ -29,8 +28,14 @@ from .search_path import config_loader
 
 CONFIG_NAME = f"{OUR_CONFIGS}study_"
 _DEFAULTS = f"{OUR_CONFIGS}defaults_"
-_MAPPINGS = ("params", "scenarios", "factors", "measures")
-_HEADINGS = (*_MAPPINGS, "inputs", "report", "hydra")
+_HYDRA_DEFAULTS = {
+    "defaults": [
+        "_self_",
+        {"override /hydra/hydra_logging": "none"},
+        {"override /hydra/job_logging": "none"},
+    ],
+    "hydra": {"job": {"chdir": False}},
+}
 
 
 @dataclass(frozen=True)
@@ -93,7 +98,7 @@ class Composer:
     def is_group(self, override: Override) -> bool:
         group = override.name.partition("@")[0]
         names_options = not any(isinstance(value, dict) for value in override.values)
-        if not override.values and group in _MAPPINGS:
+        if not override.values and group in mapping_keys():
             return self._is_chosen(override.name)
         return names_options and "." not in group and self.loader.repository.group_exists(group)
 
@@ -107,22 +112,28 @@ class Composer:
     def _register(self) -> None:
         if not isinstance(self._listed, list):
             raise StudyKeyError(("defaults",), "must be a list, such as [base, _self_].")
-        for key in (*_MAPPINGS, "comparisons", "report"):
-            if isinstance(self.source.content.get(key), list):  # Hydra could not merge it over the default
+        defaults = default_study()
+        for key, default in defaults.items():
+            # Hydra could not merge a list over the default.
+            if isinstance(default, dict) and isinstance(self.source.content.get(key), list):
                 problem = f"must be a mapping, as in `{key}: {{name: ...}}`, so that an override can reach each entry."
                 raise StudyKeyError((key,), problem)
         setup_globals()
         store = ConfigStore.instance()
-        store.store(_DEFAULTS, read_yaml(CONF / "defaults.yaml").content, package="_global_")
-        # A heading with nothing under it says nothing, except that `comparisons: null` means none.
-        content = {k: v for k, v in self.source.content.items() if v is not None or k not in _HEADINGS}
+        store.store(_DEFAULTS, defaults | _HYDRA_DEFAULTS, package="_global_")
+        # A heading with nothing under it keeps its default, unless null means something, as for `comparisons`.
+        headings = [
+            "hydra",
+            *(k for k, v in defaults.items() if isinstance(v, dict | list) and not takes_null(k)),
+        ]
+        content = {k: v for k, v in self.source.content.items() if v is not None or k not in headings}
         own = [] if "_self_" in self._listed else ["_self_"]
         store.store(CONFIG_NAME, {**content, "defaults": [_DEFAULTS, *self._listed, *own]})
 
     def _not_groups(self) -> list[str]:
         """A folder named like a key that takes a plain value is a config group only if the defaults say so."""
-        words = {*re.findall(r"\w+", str(self._listed)), *_MAPPINGS}
-        return [key for key in StudySpec.model_fields if key not in words]
+        words = {*re.findall(r"\w+", str(self._listed)), *mapping_keys()}
+        return [key for key in top_level_keys() if key not in words]
 
     def _base(self, lines: tuple[str, ...]) -> tuple[dict[str, Any], tuple[FileKeys, ...]]:
         if lines not in self._bases:
@@ -141,7 +152,7 @@ class Composer:
                 package = tuple(filter(None, (entry.package or "").split(".")))
                 file = read_yaml(path)
                 lines_at = {package + key: line for key, line in file.lines.items()}
-                if package and package[0] not in (*StudySpec.model_fields, "hydra"):
+                if package and package[0] not in (*top_level_keys(), "hydra"):
                     raise StudyError(
                         f"{shown(path)}:1: its keys would land under '{package[0]}', which is no key of a study. "
                         "Start the file with `# @package params`, or with `# @package _global_`."
@@ -159,6 +170,4 @@ class Composer:
 def _edited(document: dict[str, Any], edit: Override) -> dict[str, Any]:
     if edit.values:
         return cast(dict[str, Any], assigned(document, edit.key, edit.values[0]))
-    defaults = read_yaml(CONF / "defaults.yaml").content
-    remaining = without(document, edit.key)
-    return cast(dict[str, Any], merged({key: defaults[key] for key in StudySpec.model_fields}, remaining))
+    return cast(dict[str, Any], merged(default_study(), without(document, edit.key)))

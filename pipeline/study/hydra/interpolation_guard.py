@@ -9,6 +9,8 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import Container
 
 from ...errors import KeyPath, StudyKeyError
+from ..keys import is_within_marked
+from ..markers import Mark
 from .patching import wrapped
 
 MOST_STEPS = 100_000
@@ -16,7 +18,6 @@ MOST_CHARACTERS = 5_000_000
 _SPARE_STEPS = 5_000
 _STEPS_EACH = 10
 
-_UNREPORTED = ("output", "store", "scheduler", "workers", "engine", "timeout", "fresh", "inputs", "hydra")
 _FROM_ENVIRONMENT = (
     "a value from the environment would be written into a report that others may read. "
     "If that is what you want, give the value itself, in the file or as an override."
@@ -62,7 +63,7 @@ class InterpolationGuard:
         name = details["inter_type"]
         if name == "oc.env":
             self._has_read_environment = True
-            if self.key and self.key[0] not in _UNREPORTED and self.key[:2] != ("data", "files"):
+            if self.key and self.key[0] != "hydra" and not is_within_marked(self.key, Mark.UNREPORTED):
                 raise _Refusal(_FROM_ENVIRONMENT)
         elif name == "oc.create":
             if self._has_read_environment and not self.key:  # a merge would keep the result as plain values

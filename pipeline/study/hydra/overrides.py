@@ -17,13 +17,12 @@ from ...errors import KeyPath, StudyError
 from ...naming import level_text
 from ..files.commas import comma_mistake, comma_warning
 from ..files.yaml_file import is_text_key
-from ..schema import StudySpec
+from ..keys import is_marked, top_level_keys
+from ..markers import Mark
 from .interpolate import escaped
 
 MOST_JOBS = 10_000
-_PATH_KEYS = ("output", "store", "hydra.run.dir", "hydra.sweep.dir")
-# In a path, `${x}` may be part of a name. A key of the study, or a resolver, is not.
-_INTERPOLATED = rf"\w+[.:]|(?:{'|'.join(StudySpec.model_fields)})\}}"
+_HYDRA_FOLDERS = ("hydra.run.dir", "hydra.sweep.dir")
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*"|\$\{[^}]*\}|range\([^)]*\)""")
 _INNERMOST = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
 _STRUCTURED = re.compile(r"""[\[{'"]|(range|choice|glob|interval|sort|shuffle|tag|int|float|str|bool)\(""")
@@ -71,10 +70,11 @@ def parse_override(typed: str, options_of: Callable[[str], list[str]], *, multir
     name = name.lstrip("+")
     if not equals or not all(name.split(".")):
         raise StudyError(f"'{typed}' is not an override. Write key=value, as in replications=50.")
-    if name in _PATH_KEYS and not text.startswith(("'", '"')) and text != "null":
-        return _single(
-            typed, name, text if name.startswith("hydra.") else escaped(text, unless=_INTERPOLATED)
-        )
+    if not text.startswith(("'", '"')) and text != "null":
+        if name in _HYDRA_FOLDERS:
+            return _single(typed, name, text)
+        if is_marked(tuple(name.split(".")), Mark.PATH):
+            return _single(typed, name, _escaped_path(text))
     parsed = _parse(text)
     if _is_plain_text(name, text, readable=parsed is not None, multirun=multirun):
         return _single(typed, name, text)
@@ -100,6 +100,11 @@ def parse_override(typed: str, options_of: Callable[[str], list[str]], *, multir
     return replace(sweep, notes=(*notes, *sweep.notes))
 
 
+def _escaped_path(text: str) -> str:
+    """In a path, `${x}` may be part of a name. Only a key of the study, or a resolver, is interpolated."""
+    return escaped(text, unless=rf"\w+[.:]|(?:{'|'.join(top_level_keys())})\}}")
+
+
 def _check_commas(name: str, text: str) -> tuple[str, ...]:
     """Refuses `1,000` in any list of the value, and returns the warnings about other commas."""
     if is_text_key(tuple(name.split("."))):
@@ -115,10 +120,11 @@ def _check_commas(name: str, text: str) -> tuple[str, ...]:
 
 def _is_plain_text(name: str, text: str, *, readable: bool, multirun: bool) -> bool:
     """Whether to take a value as typed. What may be a sweep, or a list without its brackets, never is."""
-    may_hold_commas = not multirun and (name in ("title", "question") or name.endswith(".standard"))
+    key = tuple(name.split("."))
+    may_hold_commas = not multirun and (is_marked(key, Mark.PROSE) or name.endswith(".standard"))
     if _STRUCTURED.match(text) or text == "null" or ("," in text and not may_hold_commas):
         return False
-    return not readable or is_text_key(tuple(name.split(".")))
+    return not readable or is_text_key(key)
 
 
 def _single(typed: str, name: str, value: str) -> Override:
