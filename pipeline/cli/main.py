@@ -10,11 +10,16 @@ from collections.abc import Sequence
 from ..errors import CANNOT_WRITE, HalfwidthError
 from ..version import VERSION
 from .arguments import OVERVIEW, parse
-from .importing import importing
+from .fast_imports import importing
 
 INTERRUPTED = 130
 # Each command's code is imported only when it is called.
-_MODULES = {"run": "running", "analyze": "running", "verify": "checking", "replay": "checking"}
+_MODULES = {
+    "run": "run_analyze",
+    "analyze": "run_analyze",
+    "verify": "verify_replay",
+    "replay": "verify_replay",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

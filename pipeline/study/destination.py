@@ -15,7 +15,7 @@ from ..results.ownership import may_write, numbered_folder
 from .hydra.interpolate import escaped, resolved_at
 from .locations import check_can_be_folder, path_at
 from .multirun import sweep_points
-from .request import Request
+from .request import StudyRequest
 from .study import Study
 from .trees import assigned, leaves
 
@@ -25,7 +25,7 @@ _MOST_LISTED = 5
 
 
 @contextmanager
-def output_folder(request: Request, studies: Sequence[Study]) -> Iterator[Path]:
+def output_folder(request: StudyRequest, studies: Sequence[Study]) -> Iterator[Path]:
     """The folder exists inside, and no other run can use it. What was made and stays empty is removed again.
 
     `studies` are the jobs of a sweep, or the one study.
@@ -62,7 +62,7 @@ def _remove_if_empty(folders: Sequence[Path]) -> None:
             folder.rmdir()
 
 
-def _named(request: Request, studies: Sequence[Study]) -> tuple[KeyPath, Path | None]:
+def _named(request: StudyRequest, studies: Sequence[Study]) -> tuple[KeyPath, Path | None]:
     first = request.first
     if text := studies[0].spec.output:
         names_a_key = _NAMES_A_KEY.search(str(first.unresolved["output"]))
@@ -78,7 +78,7 @@ def _named(request: Request, studies: Sequence[Study]) -> tuple[KeyPath, Path | 
     return key, Path(str(resolved_at({**_as_run(request, studies), "hydra": hydra}, key))).resolve()
 
 
-def _as_run(request: Request, studies: Sequence[Study]) -> dict[str, Any]:
+def _as_run(request: StudyRequest, studies: Sequence[Study]) -> dict[str, Any]:
     """The unresolved study, in which a key that ran with other values than it states lists those."""
     ran: dict[KeyPath, dict[str, None]] = defaultdict(dict)
     for point, study in zip(sweep_points(request.overrides), studies, strict=True):
@@ -98,7 +98,7 @@ def _as_run(request: Request, studies: Sequence[Study]) -> dict[str, Any]:
     return listed
 
 
-def _override_dirname(request: Request) -> str:
+def _override_dirname(request: StudyRequest) -> str:
     """Hydra's own lacks the overrides of values, which it is not given while a study is checked."""
     form = request.first.hydra["job"]["config"]["override_dirname"]
     typed = [o.typed for o in request.overrides if not o.is_hydra and o.name not in form["exclude_keys"]]

@@ -10,17 +10,17 @@ from ..readers.dataset import DataSpec
 from ..simulate.adapters.call import ModelFunction
 from ..simulate.model_spec import Command, Execution, FileFunction, LiveFunction, ModelSpec, ModuleFunction
 from .files.source import LIVE_MODEL
-from .origins import Origins
+from .origins import KeyOrigins
 from .schema import StudySpec
 
 
-def path_at(origins: Origins, key: KeyPath, text: str) -> Path:
+def path_at(origins: KeyOrigins, key: KeyPath, text: str) -> Path:
     if "\0" in text:
         raise StudyKeyError(key, "this cannot be a file's name.")
     return (origins.folder(key) / os.path.expanduser(text)).resolve()  # noqa: PTH111 (Path's raises on ~typo)
 
 
-def model_spec(spec: StudySpec, origins: Origins, function: ModelFunction | None) -> ModelSpec | None:
+def model_spec(spec: StudySpec, origins: KeyOrigins, function: ModelFunction | None) -> ModelSpec | None:
     if spec.command:
         key = ("command_folder",) if spec.command_folder else ("command",)
         return Command(spec.command, path_at(origins, key, spec.command_folder or "."))
@@ -52,7 +52,7 @@ def model_spec(spec: StudySpec, origins: Origins, function: ModelFunction | None
     return ModuleFunction(module, name, path_at(origins, ("model",), folder))
 
 
-def data_spec(spec: StudySpec, origins: Origins) -> DataSpec | None:
+def data_spec(spec: StudySpec, origins: KeyOrigins) -> DataSpec | None:
     if spec.data is None:
         return None
     key, files = ("data", "files"), []
@@ -65,7 +65,7 @@ def data_spec(spec: StudySpec, origins: Origins) -> DataSpec | None:
     return DataSpec(**{**options, "paired": None if spec.data.paired == "auto" else spec.data.paired})
 
 
-def execution_of(spec: StudySpec, origins: Origins) -> Execution:
+def execution_of(spec: StudySpec, origins: KeyOrigins) -> Execution:
     inputs = tuple(path_at(origins, ("inputs",), text) for text in spec.inputs)
     for text, path in zip(spec.inputs, inputs, strict=True):
         if not path.exists():

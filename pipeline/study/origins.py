@@ -18,7 +18,7 @@ class FileKeys:
 
 
 @dataclass(frozen=True)
-class Origins:
+class KeyOrigins:
     """`files` are in the order of composition: a later one wins, and overrides win over all."""
 
     main: Path | None

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..naming import level_text
-from .files.source import Source
-from .hydra.compose import Composed, Composer
+from .files.source import StudySource
+from .hydra.compose import ComposedStudy, Composer
 from .hydra.overrides import Override, parse_override
 from .hydra.settings import (
     check_hydra_interpolations,
@@ -17,13 +17,13 @@ from .hydra.settings import (
 
 
 @dataclass(frozen=True)
-class Request:
+class StudyRequest:
     """`words` are the command that was typed, or would be, up to its overrides."""
 
     composer: Composer
     overrides: tuple[Override, ...]
     is_multirun: bool
-    first: Composed  # the study, or the first job of a sweep
+    first: ComposedStudy  # the study, or the first job of a sweep
     words: tuple[str, ...]
     typed: tuple[str, ...]
 
@@ -33,8 +33,8 @@ class Request:
 
 
 def make_request(
-    source: Source, words: Sequence[str], typed: Sequence[str], *, runs_code: bool = True
-) -> Request:
+    source: StudySource, words: Sequence[str], typed: Sequence[str], *, runs_code: bool = True
+) -> StudyRequest:
     """`typed` holds overrides, and perhaps -m. A file's own `hydra.sweeper.params` make a sweep too."""
     flagged = "-m" in typed or "--multirun" in typed
     composer = Composer(source, may_import=runs_code and source.names_code)
@@ -62,7 +62,7 @@ def make_request(
         first = composer.compose(_first_point(overrides))
     else:
         check_no_launcher(overrides)
-    return Request(composer, tuple(overrides), is_multirun, first, tuple(words), tuple(typed))
+    return StudyRequest(composer, tuple(overrides), is_multirun, first, tuple(words), tuple(typed))
 
 
 def _first_point(overrides: Sequence[Override]) -> list[Override]:

@@ -18,10 +18,10 @@ from .checks.references import (
 )
 from .checks.signature import fit_scenarios, overloads, parameters_of
 from .checks.validate import validate_spec
-from .files.source import Source
-from .hydra.compose import Composed
+from .files.source import StudySource
+from .hydra.compose import ComposedStudy
 from .locations import data_spec, execution_of, model_spec
-from .origins import Origins
+from .origins import KeyOrigins
 from .scenarios import Scenario, check_overrides_take_effect, expand_scenarios
 from .schema import StudySpec
 
@@ -34,7 +34,7 @@ class Study:
     model_spec: ModelSpec | None
     data: DataSpec | None
     execution: Execution
-    origins: Origins
+    origins: KeyOrigins
     overloads: dict[str, dict[str, str]]  # scenario → output → why it can have no steady state
     model: Model | None = None
 
@@ -63,7 +63,7 @@ class Study:
         return replace(self, model=load_model(self.model_spec) if self.model_spec else None)
 
 
-def checked_spec(composed: Composed) -> StudySpec:
+def checked_spec(composed: ComposedStudy) -> StudySpec:
     """The checks that need neither the model nor any file."""
     with composed.origins.locating():
         spec = validate_spec(composed.document)
@@ -78,7 +78,7 @@ def checked_spec(composed: Composed) -> StudySpec:
     return spec
 
 
-def build_study(source: Source, composed: Composed, *, whole: bool = True) -> Study:
+def build_study(source: StudySource, composed: ComposedStudy, *, whole: bool = True) -> Study:
     """`whole` is false for one job of a sweep, whose comparisons may name the scenarios of other jobs."""
     spec, origins = checked_spec(composed), composed.origins
     with origins.locating():

@@ -11,7 +11,7 @@ from ..results.ownership import EARLIER_JOBS, job_files, numbered_folder, remove
 from ..results.replacement import Replacement
 
 
-class Output:
+class OutputFolder:
     """`folder` is where the results go. If that is not the folder that was named, `problem` says why."""
 
     def __init__(self, folder: Path) -> None:

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from ..results.findings import Manifest
 from ..simulate.tracking.watch import OUR_THREADS
-from ..study.request import Request
+from ..study.request import StudyRequest
 from ..version import VERSION
 
 _BLOCK_BYTES = 1 << 22
@@ -40,23 +40,23 @@ class Invocation:
     git_commit: str | None
     started: float = field(default_factory=time.time)
 
-    def manifest(self, effort: RunCounts) -> Manifest:
+    def manifest(self, counts: RunCounts) -> Manifest:
         return Manifest(
             command=self.command,
             versions=versions(),
-            fingerprint=effort.fingerprint,
+            fingerprint=counts.fingerprint,
             git_commit=self.git_commit,
             started=datetime.fromtimestamp(self.started, UTC).isoformat(timespec="seconds"),
             seconds=round(time.time() - self.started, 3),
-            simulated=effort.simulated,
-            reused=effort.reused,
-            dependencies=effort.dependencies,
-            notes=effort.notes,
-            checked=effort.checked,
+            simulated=counts.simulated,
+            reused=counts.reused,
+            dependencies=counts.dependencies,
+            notes=counts.notes,
+            checked=counts.checked,
         )
 
 
-def invocation_of(request: Request) -> Invocation:
+def invocation_of(request: StudyRequest) -> Invocation:
     path = request.composer.source.path
     return Invocation(request.command, _git_commit(path.parent if path else Path.cwd()))
 
@@ -73,12 +73,12 @@ def fingerprinting(files: Sequence[Path]) -> Iterator[Callable[[], RunCounts]]:
     abandoned = threading.Event()
     with ThreadPoolExecutor(1, thread_name_prefix=OUR_THREADS) as pool:
         try:
-            yield pool.submit(_data_effort, files, abandoned).result
+            yield pool.submit(_fingerprint_files, files, abandoned).result
         finally:
             abandoned.set()
 
 
-def _data_effort(files: Sequence[Path], abandoned: threading.Event) -> RunCounts:
+def _fingerprint_files(files: Sequence[Path], abandoned: threading.Event) -> RunCounts:
     digests: dict[str, str] = {}
     for position, path in enumerate(files, 1):
         digest = hashlib.sha256()
@@ -91,14 +91,14 @@ def _data_effort(files: Sequence[Path], abandoned: threading.Event) -> RunCounts
     return RunCounts(fingerprint=_joint(digests.values()), dependencies=digests)
 
 
-def total_counts(efforts: Sequence[RunCounts]) -> RunCounts:
+def total_counts(parts: Sequence[RunCounts]) -> RunCounts:
     return RunCounts(
-        simulated=sum(effort.simulated for effort in efforts),
-        reused=sum(effort.reused for effort in efforts),
-        fingerprint=_joint(effort.fingerprint for effort in efforts if effort.fingerprint),
-        dependencies={name: digest for effort in efforts for name, digest in effort.dependencies.items()},
-        notes=tuple(dict.fromkeys(note for effort in efforts for note in effort.notes)),
-        checked=sum(effort.checked for effort in efforts),
+        simulated=sum(counts.simulated for counts in parts),
+        reused=sum(counts.reused for counts in parts),
+        fingerprint=_joint(counts.fingerprint for counts in parts if counts.fingerprint),
+        dependencies={name: digest for counts in parts for name, digest in counts.dependencies.items()},
+        notes=tuple(dict.fromkeys(note for counts in parts for note in counts.notes)),
+        checked=sum(counts.checked for counts in parts),
     )
 
 

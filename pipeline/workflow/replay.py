@@ -14,11 +14,11 @@ from ..simulate.checks.verdict import Verdict
 from ..simulate.engines.choice import usable_cores
 from ..simulate.simulator import Simulator
 from ..study.multirun import build_multirun
-from ..study.request import Request
+from ..study.request import StudyRequest
 from ..study.study import Study, build_study
 
 
-def replay(request: Request, scenario: str, index: int, observer: Observer) -> dict[str, float]:
+def replay(request: StudyRequest, scenario: str, index: int, observer: Observer) -> dict[str, float]:
     """The value of each measure. The model's exceptions and prints pass through."""
     study = _study_with(request, scenario)
     assert study.model
@@ -52,7 +52,7 @@ def _after_pilot(
         return simulator.conduct(pilot)
 
 
-def _study_with(request: Request, scenario: str) -> Study:
+def _study_with(request: StudyRequest, scenario: str) -> Study:
     if request.is_multirun:
         studies = [job.study for job in build_multirun(request.composer, request.overrides).jobs]
     else:

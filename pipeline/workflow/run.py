@@ -15,12 +15,12 @@ from ..results.ownership import job_files
 from ..results.study_results import StudyResults
 from ..study.destination import output_folder
 from ..study.files.saving import multirun_files, study_files
-from ..study.hydra.launch import launch_jobs, launch_run, launcher_of
+from ..study.hydra.launch import launch_jobs, launch_plan, launch_run
 from ..study.multirun import Multirun, build_multirun
-from ..study.request import Request
+from ..study.request import StudyRequest
 from ..study.study import Study, build_study
 from .evaluate import evaluate
-from .output import Output
+from .output import OutputFolder
 from .provenance import Invocation, RunCounts, invocation_of, total_counts
 
 _JobOutcome = tuple[Analysis, RunCounts] | HalfwidthError
@@ -28,7 +28,7 @@ _DISPLACED = "The output folder that was named could not be written, so these re
 
 
 @dataclass(frozen=True)
-class Finished:
+class StudyOutcome:
     """`failures` are those of a sweep's jobs; the bundle then holds the others, and says that it is not whole."""
 
     bundle: StudyResults
@@ -37,41 +37,41 @@ class Finished:
     displacement: str | None = None  # why `folder` is not the one that was named
 
 
-def run_request(request: Request, observer: Observer) -> Finished:
+def run_request(request: StudyRequest, observer: Observer) -> StudyOutcome:
     return (_run_sweep if request.is_multirun else _run_study)(request, observer, invocation_of(request))
 
 
-def _run_study(request: Request, observer: Observer, invocation: Invocation) -> Finished:
+def _run_study(request: StudyRequest, observer: Observer, invocation: Invocation) -> StudyOutcome:
     study = build_study(request.composer.source, request.first)
     notes = _say_notes([study], observer)
     with output_folder(request, [study]) as folder:
 
-        def task() -> Finished:
-            analysis, effort = evaluate(study, observer, _replay_words(request))
-            bundle = _bundle(analysis, invocation, total_counts([notes, effort]), study)
+        def task() -> StudyOutcome:
+            analysis, counts = evaluate(study, observer, _replay_words(request))
+            bundle = _bundle(analysis, invocation, total_counts([notes, counts]), study)
             files, formats = partial(study_files, study), study.spec.report.formats
-            return _publish(Output(folder), bundle, files, formats, outdated=job_files)
+            return _publish(OutputFolder(folder), bundle, files, formats, outdated=job_files)
 
         # Hydra's callbacks and logging are code, and a study of data alone runs none.
         return launch_run(request, folder, task) if study.model else task()
 
 
-def _run_sweep(request: Request, observer: Observer, invocation: Invocation) -> Finished:
+def _run_sweep(request: StudyRequest, observer: Observer, invocation: Invocation) -> StudyOutcome:
     multirun = build_multirun(request.composer, request.overrides)
     first = multirun.jobs[0].study
-    launcher = launcher_of(request, len(multirun.jobs))
+    launcher = launch_plan(request, len(multirun.jobs))
     studies = tuple(_for_launch(job.study, launcher.cores_per_job) for job in multirun.jobs)
     notes = _say_notes(studies, observer)
     task = _Jobs(studies, invocation, observer if launcher.in_process else Observer(), _replay_words(request))
-    with output_folder(request, studies) as folder, (output := Output(folder)).holding_jobs() as home:
+    with output_folder(request, studies) as folder, (output := OutputFolder(folder)).holding_jobs() as home:
         outcomes = launch_jobs(request, home, launcher, task)
         failures = tuple(outcome for outcome in outcomes if isinstance(outcome, HalfwidthError))
         if len(failures) == len(outcomes):
             raise failures[0]
-        analysis, effort = combine_jobs(multirun, outcomes)
-        for note in () if launcher.in_process else effort.notes:
+        analysis, counts = combine_jobs(multirun, outcomes)
+        for note in () if launcher.in_process else counts.notes:
             observer.note(note)
-        bundle = _bundle(analysis, invocation, total_counts([notes, effort]), first)
+        bundle = _bundle(analysis, invocation, total_counts([notes, counts]), first)
         files = partial(multirun_files, request, multirun)
         return replace(_publish(output, bundle, files, first.spec.report.formats), failures=failures)
 
@@ -84,7 +84,7 @@ def combine_jobs(multirun: Multirun, outcomes: Sequence[_JobOutcome]) -> tuple[A
     }
     with multirun.jobs[0].study.origins.locating():
         analysis = combine(multirun, {job: analysis for job, (analysis, _) in done.items()})
-    return analysis, total_counts([effort for _, effort in done.values()])
+    return analysis, total_counts([counts for _, counts in done.values()])
 
 
 @dataclass(frozen=True)
@@ -101,20 +101,20 @@ class _Jobs:
         self.observer.job(number + 1, len(self.studies))
         try:
             study = self.studies[number].loaded()
-            analysis, effort = evaluate(study, self.observer, self.replay)
+            analysis, counts = evaluate(study, self.observer, self.replay)
             formats = study.spec.report.formats if study.spec.report.jobs else ()
-            bundle = _bundle(analysis, invocation, effort, study)
+            bundle = _bundle(analysis, invocation, counts, study)
             try:
                 write_folder(folder, bundle, study_files(study, folder), partial(_report, bundle, formats))
             except OSError as error:  # the sweep's own results still hold this job's
                 note = f"Job {number} has no folder of its own: {error.strerror}."
                 self.observer.note(f"{write_failure(error, folder)} The sweep goes on.")
-                effort = replace(effort, notes=(*effort.notes, note))
+                counts = replace(counts, notes=(*counts.notes, note))
         except HalfwidthError as error:
             if isinstance(error, ModelError):
                 self.observer.note(f"Job {number} failed; the others go on. {str(error).splitlines()[0]}")
             return StudyError(str(error)) if isinstance(error, StudyError) else error
-        return analysis, effort
+        return analysis, counts
 
 
 def _for_launch(study: Study, cores: int | None) -> Study:
@@ -126,7 +126,7 @@ def _for_launch(study: Study, cores: int | None) -> Study:
     return replace(study, model=None, execution=execution)
 
 
-def _replay_words(request: Request) -> tuple[str, ...]:
+def _replay_words(request: StudyRequest) -> tuple[str, ...]:
     return (request.words[1], *request.typed) if request.composer.source.path else ()
 
 
@@ -138,21 +138,21 @@ def _say_notes(studies: Sequence[Study], observer: Observer) -> RunCounts:
     return RunCounts(notes=notes)
 
 
-def _bundle(analysis: Analysis, invocation: Invocation, effort: RunCounts, study: Study) -> StudyResults:
+def _bundle(analysis: Analysis, invocation: Invocation, counts: RunCounts, study: Study) -> StudyResults:
     """A report shows the notes, but never the store's path, which may come from the environment."""
-    notes = tuple(note.replace(str(study.execution.store), "STORE") for note in effort.notes)
+    notes = tuple(note.replace(str(study.execution.store), "STORE") for note in counts.notes)
     return StudyResults(
-        analysis.findings, analysis.replications, invocation.manifest(replace(effort, notes=notes))
+        analysis.findings, analysis.replications, invocation.manifest(replace(counts, notes=notes))
     )
 
 
 def _publish(
-    output: Output,
+    output: OutputFolder,
     bundle: StudyResults,
     files: Callable[[Path], dict[str, str]],
     formats: Sequence[str],
     outdated: Callable[[Path], Sequence[Path]] = lambda _: (),
-) -> Finished:
+) -> StudyOutcome:
     def noted() -> StudyResults:
         notes = (*bundle.manifest.notes, *([_DISPLACED] if output.problem else []))
         return replace(bundle, manifest=replace(bundle.manifest, notes=notes))
@@ -161,7 +161,7 @@ def _publish(
         write_folder(folder, noted(), files(folder), partial(_report, noted(), formats), outdated(folder))
 
     output.write(write)
-    return Finished(noted(), output.folder, displacement=output.displacement)
+    return StudyOutcome(noted(), output.folder, displacement=output.displacement)
 
 
 def _report(bundle: StudyResults, formats: Sequence[str], folder: Path) -> None:

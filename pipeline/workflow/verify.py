@@ -28,14 +28,14 @@ _FOUND_BY_CHECKS = ("state_leak", "fixed_seed", "shared_seed", "no_effect")
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verification:
     numbers: int
-    effort: RunCounts
+    counts: RunCounts
     difference: str | None
     changes: tuple[str, ...]
 
 
-def verify(folder: Path, observer: Observer) -> Verdict:
+def verify(folder: Path, observer: Observer) -> Verification:
     stored, document = read_results(folder), read_document(folder, "results.json")
     if not (folder / "study.yaml").is_file():
         raise StudyError(f"{folder} holds no study.yaml, so its study cannot be run again.")
@@ -43,26 +43,26 @@ def verify(folder: Path, observer: Observer) -> Verdict:
     if request.is_multirun:
         multirun = build_multirun(request.composer, request.overrides)
         studies = [_without_store(job.study) for job in multirun.jobs]
-        analysis, effort = combine_jobs(multirun, [evaluate(study, observer) for study in studies])
+        analysis, counts = combine_jobs(multirun, [evaluate(study, observer) for study in studies])
     else:
         studies = [_without_store(build_study(request.composer.source, request.first))]
-        analysis, effort = evaluate(studies[0], observer)
+        analysis, counts = evaluate(studies[0], observer)
     warnings = analysis.findings.warnings
-    changes = list(_changes(stored.manifest, effort))
+    changes = list(_changes(stored.manifest, counts))
     if "checked" not in read_document(folder, "manifest.json"):  # it is older than the checks on a model
         document = {key: value for key, value in document.items() if key != "warnings"}
         changes += [f"{w.code}: {w.message}" for w in warnings if w.code in _FOUND_BY_CHECKS]
     difference = next(_differences(folder, document, stored.replications, analysis), None)
     if difference and (doubts := [w for w in warnings if w.code in ("not_reproducible", "state_leak")]):
         changes += [text for w in doubts if (text := f"{w.code}: {w.message}") not in changes]
-    elif difference and (notes := [note for note in effort.notes if note not in stored.manifest.notes]):
+    elif difference and (notes := [note for note in counts.notes if note not in stored.manifest.notes]):
         changes += notes
     elif difference and not changes:
         changes.append(
             "The code, inputs and versions are as recorded, so a file in this folder was probably edited."
         )
-    return Verdict(
-        _count(document) + stored.replications.iloc[:, 2:].size, effort, difference, tuple(changes)
+    return Verification(
+        _count(document) + stored.replications.iloc[:, 2:].size, counts, difference, tuple(changes)
     )
 
 
@@ -116,13 +116,13 @@ def _tree_differences(stored: Any, fresh: Any, place: str) -> Iterator[str]:
         yield f"{place}: was {stored!r}, is now {fresh!r}"
 
 
-def _changes(manifest: Manifest, effort: RunCounts) -> Iterator[str]:
+def _changes(manifest: Manifest, counts: RunCounts) -> Iterator[str]:
     now = versions()
     for name, version in manifest.versions.items():
         if now.get(name, version) != version:
             yield f"The version of {name} was {version} and is now {now[name]}."
-    for name in dict.fromkeys((*manifest.dependencies, *effort.dependencies)):
-        before, current = manifest.dependencies.get(name), effort.dependencies.get(name)
+    for name in dict.fromkeys((*manifest.dependencies, *counts.dependencies)):
+        before, current = manifest.dependencies.get(name), counts.dependencies.get(name)
         if before != current and name not in manifest.versions:
             state = (
                 "is no longer used"

@@ -13,7 +13,7 @@ from ...simulate.model_spec import Command, FileFunction, LiveFunction, ModuleFu
 from ..hydra.interpolate import escaped
 from ..hydra.overrides import Override
 from ..multirun import Multirun, sweep_points
-from ..request import Request
+from ..request import StudyRequest
 from ..schema import StudySpec
 from ..study import Study
 from ..trees import map_text, merged
@@ -44,7 +44,7 @@ def study_files(study: Study, folder: Path) -> dict[str, str]:
     return {"study.yaml": _dump(_placed(_document(study.spec), study, folder))}
 
 
-def multirun_files(request: Request, multirun: Multirun, folder: Path) -> dict[str, str]:
+def multirun_files(request: StudyRequest, multirun: Multirun, folder: Path) -> dict[str, str]:
     """study.yaml for a sweep. Where it sweeps config groups, each choice of them is saved whole beside it."""
     composer = request.composer
     overrides = [override for override in request.overrides if not override.is_hydra]

@@ -22,7 +22,7 @@ LIVE_MODEL = "<a function given in Python>"
 
 
 @dataclass(frozen=True)
-class Source:
+class StudySource:
     name: str
     content: dict[str, Any]
     path: Path | None = None
@@ -35,18 +35,18 @@ class Source:
         return any(self.content.get(key) for key in keys_marked(Mark.RUNS_CODE))
 
 
-def open_source(study: StudyLike) -> Source:
+def open_source(study: StudyLike) -> StudySource:
     if not isinstance(study, Mapping):
         file = read_yaml(find_study(os.fspath(study)))
-        return Source(file.path.stem, file.content, file.path, file.lines, notes=tuple(file.notes))
+        return StudySource(file.path.stem, file.content, file.path, file.lines, notes=tuple(file.notes))
     if callable(function := study.get("model")):
         content = _plain({**study, "model": LIVE_MODEL}, ())
-        return Source(getattr(function, "__name__", "study").strip("<>"), content, function=function)
-    return Source("study", _plain(study, ()))
+        return StudySource(getattr(function, "__name__", "study").strip("<>"), content, function=function)
+    return StudySource("study", _plain(study, ()))
 
 
-def data_source(files: list[str]) -> Source:
-    return Source(
+def data_source(files: list[str]) -> StudySource:
+    return StudySource(
         _shared_name([Path(file).stem for file in files]),
         {"data": {"files": [escaped(file) for file in files]}},
     )

@@ -64,7 +64,7 @@ def read_yaml(path: Path) -> YamlFile:
                 f"{shown(path)}:{root.start_mark.line + 1}: a study is made of `key: value` lines, such as "
                 "`model: clinic.py:clinic`. For a file of results, use `halfwidth analyze`."
             )
-        file.content = _Builder(file).build(root, (), 0)
+        file.content = _ValueBuilder(file).build(root, (), 0)
     return file
 
 
@@ -92,14 +92,14 @@ def _read_text(path: Path) -> str:
     return re.sub(r"(?m)[ \t\xa0]+$", "", text)
 
 
-class _Composer(yaml.BaseLoader):
+class _UntypedLoader(yaml.BaseLoader):
     def resolve(self, kind: Any, value: Any, implicit: Any) -> str:
         return _UNTAGGED
 
 
 def _compose(file: YamlFile) -> yaml.Node | None:
     try:
-        root: yaml.Node | None = yaml.compose(file.text, _Composer)
+        root: yaml.Node | None = yaml.compose(file.text, _UntypedLoader)
     except yaml.MarkedYAMLError as error:
         raise StudyError(_syntax_message(file, error)) from None
     except yaml.YAMLError:
@@ -133,7 +133,7 @@ def _syntax_message(file: YamlFile, error: yaml.MarkedYAMLError) -> str:
     return f"{shown(file.path)}:{number + 1}: this is not valid YAML ({error.problem}). {hint}"
 
 
-class _Builder:
+class _ValueBuilder:
     def __init__(self, file: YamlFile) -> None:
         self._file = file
         self._values = 0

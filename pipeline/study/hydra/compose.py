@@ -14,10 +14,10 @@ from hydra.types import RunMode
 from omegaconf import OmegaConf
 
 from ...errors import StudyError, StudyKeyError, shown
-from ..files.source import Source
+from ..files.source import StudySource
 from ..files.yaml_file import read_yaml
 from ..keys import default_study, mapping_keys, takes_null, top_level_keys
-from ..origins import FileKeys, Origins
+from ..origins import FileKeys, KeyOrigins
 from ..trees import assigned, merged, without
 from .config_source import OUR_CONFIGS, config_file
 from .interpolate import resolved
@@ -39,11 +39,11 @@ _HYDRA_DEFAULTS = {
 
 
 @dataclass(frozen=True)
-class Composed:
+class ComposedStudy:
     document: dict[str, Any]
     unresolved: dict[str, Any]
     hydra: dict[str, Any]  # Hydra's own settings, unresolved
-    origins: Origins
+    origins: KeyOrigins
 
 
 @contextmanager
@@ -60,7 +60,7 @@ def hydra_version_set() -> Iterator[None]:
 class Composer:
     """Hydra composes once for each choice of config groups; a sweep's many points reuse that."""
 
-    def __init__(self, source: Source, *, may_import: bool) -> None:
+    def __init__(self, source: StudySource, *, may_import: bool) -> None:
         self.source = source
         self._folder = source.path.parent if source.path else Path.cwd()
         self._own_keys = (FileKeys(source.path, source.lines, source.notes),) if source.path else ()
@@ -70,16 +70,16 @@ class Composer:
             self._register()
         self.loader = config_loader(self._folder, self._not_groups(), may_import=may_import)
 
-    def compose(self, overrides: Sequence[Override]) -> Composed:
+    def compose(self, overrides: Sequence[Override]) -> ComposedStudy:
         """`overrides` have one value each."""
         edits = tuple(o for o in overrides if not self.is_for_hydra(o))
         base, files = self._base(tuple(self.hydra_line(o) for o in overrides if self.is_for_hydra(o)))
-        origins = Origins(self.source.path, files, edits)
+        origins = KeyOrigins(self.source.path, files, edits)
         with origins.locating():
             document = {key: value for key, value in base.items() if key != "hydra"}
             for edit in edits:
                 document = _edited(document, edit)
-            return Composed(resolved(document), document, base["hydra"], origins)
+            return ComposedStudy(resolved(document), document, base["hydra"], origins)
 
     def hydra_line(self, override: Override) -> str:
         """The override as Hydra needs it."""
@@ -162,7 +162,7 @@ class Composer:
 
     @contextmanager
     def _composing(self, lines: Sequence[str] = ()) -> Iterator[None]:
-        origins, guard = Origins(self.source.path, self._own_keys), InterpolationGuard()
+        origins, guard = KeyOrigins(self.source.path, self._own_keys), InterpolationGuard()
         with origins.locating(), hydra_version_set(), guard.watching(), in_our_words(lines):
             yield
 

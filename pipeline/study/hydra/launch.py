@@ -19,7 +19,7 @@ from omegaconf import DictConfig
 from ...errors import CANNOT_WRITE, HalfwidthError, StudyError, write_failure
 from ...simulate.engines.choice import usable_cores
 from ...simulate.engines.process_group import end_with
-from ..request import Request
+from ..request import StudyRequest
 from .compose import CONFIG_NAME, hydra_version_set
 from .interpolate import escaped
 from .lost_jobs import JobRecords, lost_job, reason_of, surviving_lost_jobs
@@ -30,27 +30,27 @@ _PLAIN_NAME = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", re.ASCII)
 
 
 @dataclass(frozen=True)
-class Launcher:
+class LaunchPlan:
     in_process: bool
     cores_per_job: int | None  # None where each job has its own allocation
     at_once: int | None = None  # for a launcher that would otherwise start every job together
 
 
-def launcher_of(request: Request, jobs: int) -> Launcher:
+def launch_plan(request: StudyRequest, jobs: int) -> LaunchPlan:
     settings = request.first.hydra["launcher"]
     target = str(settings.get("_target_"))
     cores = usable_cores()
     if target.endswith("JoblibLauncher"):
         wanted = int(settings.get("n_jobs") or 1)
         together = min(jobs, wanted if wanted > 0 else max(cores + 1 + wanted, 1))
-        return Launcher(in_process=False, cores_per_job=max(cores // together, 1))
+        return LaunchPlan(in_process=False, cores_per_job=max(cores // together, 1))
     if target.endswith("LocalLauncher"):
         together = min(jobs, request.first.hydra["sweeper"].get("max_batch_size") or cores)
-        return Launcher(in_process=False, cores_per_job=max(cores // together, 1), at_once=together)
-    return Launcher(in_process=target.endswith("BasicLauncher"), cores_per_job=None)
+        return LaunchPlan(in_process=False, cores_per_job=max(cores // together, 1), at_once=together)
+    return LaunchPlan(in_process=target.endswith("BasicLauncher"), cores_per_job=None)
 
 
-def launch_run(request: Request, folder: Path, task: Callable[[], _Result]) -> _Result:
+def launch_run(request: StudyRequest, folder: Path, task: Callable[[], _Result]) -> _Result:
     outcomes: list[_Result] = []
     failures: list[Exception] = []
 
@@ -70,7 +70,7 @@ def launch_run(request: Request, folder: Path, task: Callable[[], _Result]) -> _
 
 
 def launch_jobs(
-    request: Request, folder: Path, launcher: Launcher, task: Callable[[int, Path], _Result]
+    request: StudyRequest, folder: Path, launcher: LaunchPlan, task: Callable[[int, Path], _Result]
 ) -> list[_Result | HalfwidthError]:
     """`task` gets a job's number and folder. It must be picklable, and return its errors instead of raising.
 
@@ -123,7 +123,7 @@ class _JobTask:
 
 
 @contextmanager
-def _hydra(request: Request) -> Iterator[Hydra]:
+def _hydra(request: StudyRequest) -> Iterator[Hydra]:
     callers_job = JobRuntime().conf.get("name")
     try:
         with hydra_version_set():
@@ -138,7 +138,7 @@ def _directory(mode: str, folder: Path) -> str:
     return f"hydra.{mode}.dir={hydra_text(escaped(str(folder)))}"
 
 
-def _lines(request: Request) -> Iterator[str]:
+def _lines(request: StudyRequest) -> Iterator[str]:
     """Hydra's grammar cannot spell every name. Such a key is swept by position, or left to the checked study."""
     composer = request.composer
     for position, override in enumerate(request.overrides):

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...errors import StudyError, StudyKeyError, suggest
 from ..trees import leaves
-from .compose import Composed, Composer
+from .compose import ComposedStudy, Composer
 from .interpolate import check_size
 from .overrides import Override
 
@@ -30,7 +30,7 @@ def check_hydra_settings(hydra: dict[str, Any]) -> None:
         )
 
 
-def check_hydra_interpolations(composed: Composed) -> None:
+def check_hydra_interpolations(composed: ComposedStudy) -> None:
     """Hydra resolves its own settings later, and without any limit."""
     settings = {name: value for name, value in composed.hydra.items() if not name.endswith("help")}
     texts = [(key, value) for key, value in leaves(settings, ("hydra",)) if isinstance(value, str)]

@@ -8,7 +8,7 @@ from ..study.field_types import MOST_RUNS
 from ..workflow.replay import replay
 from ..workflow.verify import verify
 from .progress import TerminalObserver
-from .running import request_from
+from .run_analyze import request_from
 
 
 def verify_command(arguments: Namespace) -> int:
@@ -17,7 +17,7 @@ def verify_command(arguments: Namespace) -> int:
     if verdict.difference:
         print(f"Not confirmed. The first difference is in\n  {verdict.difference}")
     else:
-        simulated = verdict.effort.simulated
+        simulated = verdict.counts.simulated
         work = (
             f"{simulated:,} replications were simulated afresh"
             if simulated

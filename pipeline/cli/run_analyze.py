@@ -9,8 +9,8 @@ from ..errors import StudyError, StudyKeyError, shown
 from ..study.files.source import data_source, open_source
 from ..study.keys import keys_marked
 from ..study.markers import Mark
-from ..study.request import Request, make_request
-from .importing import importing
+from ..study.request import StudyRequest, make_request
+from .fast_imports import importing
 from .progress import TerminalObserver
 
 _NO_CODE = "analyze runs no code. For data beside a model, write a study file."
@@ -37,7 +37,7 @@ def analyze_command(arguments: Namespace) -> int:
     return _carry_out(request, only_print=bool(arguments.cfg))
 
 
-def request_from(arguments: Namespace, *, runs_code: bool = True) -> Request:
+def request_from(arguments: Namespace, *, runs_code: bool = True) -> StudyRequest:
     typed = ["-m"] * arguments.multirun + arguments.overrides
     return make_request(open_source(arguments.study), ("run", arguments.study), typed, runs_code=runs_code)
 
@@ -46,7 +46,7 @@ def _names_file(word: str) -> bool:
     return os.path.isfile(word) or "=" not in word  # noqa: PTH113 (a long override must not raise)
 
 
-def _carry_out(request: Request, *, only_print: bool) -> int:
+def _carry_out(request: StudyRequest, *, only_print: bool) -> int:
     if only_print:
         return _print_study(request)
     with importing():
@@ -76,7 +76,7 @@ def _carry_out(request: Request, *, only_print: bool) -> int:
     return min((failure.exit_status for failure in failures), default=0)
 
 
-def _print_study(request: Request) -> int:
+def _print_study(request: StudyRequest) -> int:
     from ..study.files.saving import spec_yaml
     from ..study.study import checked_spec
 
