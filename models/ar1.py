@@ -8,7 +8,8 @@ import numpy as np
 
 from halfwidth.errors import StudyKeyError
 
-from .parameters import Unsettled, null_is_absent, with_defaults
+from .catalogue import Overloads
+from .defaults import null_is_absent, with_defaults
 
 if TYPE_CHECKING:
     from halfwidth import Replication
@@ -41,14 +42,10 @@ def ar1(
         values.extend(np.arange(done, done + len(shocks)) + 1, np.add(mean, path[1:]))
 
 
-def check(params: dict[str, Any], horizon: float | None) -> Unsettled:
-    given = with_defaults(ar1, params)
-    if not -1 < (phi := given.number("phi")) < 1:
-        raise given.mistake("phi", f"must lie between -1 and 1 for the series to settle, but is {phi:g}.")
-    given.number("mean")
-    given.number("std", least=0)
-    if "start" in given:
-        given.number("start")
+def check(params: dict[str, Any], horizon: float | None) -> Overloads:
+    from .model_params import Ar1Params
+
+    Ar1Params.read(with_defaults(ar1, params))
     if horizon is not None and horizon < 1:
         raise StudyKeyError((), f"a horizon of {horizon:g} ends before the first value, at time 1. Raise it.")
     return []

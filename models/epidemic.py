@@ -2,12 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .parameters import Unsettled, null_is_absent, with_defaults
+from .catalogue import Overloads
+from .defaults import null_is_absent, with_defaults
 
 if TYPE_CHECKING:
     from halfwidth import Replication
-
-MOST_PEOPLE = 10_000_000
 
 
 @null_is_absent
@@ -40,11 +39,8 @@ def epidemic(
     return {"final_size": final_size, "peak": peak, "duration": duration}
 
 
-def check(params: dict[str, Any], horizon: float | None) -> Unsettled:
-    given = with_defaults(epidemic, params)
-    population = given.whole("population", 1, MOST_PEOPLE)
-    infected = given.whole("infected", 1, population)
-    given.whole("vaccinated", 0, population - infected)
-    given.number("infection_rate", least=0)
-    given.positive("recovery_rate")
+def check(params: dict[str, Any], horizon: float | None) -> Overloads:
+    from .model_params import EpidemicParams
+
+    EpidemicParams.read(with_defaults(epidemic, params))
     return []

@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .parameters import Unsettled, null_is_absent, with_defaults
+from halfwidth.errors import StudyKeyError
+
+from .catalogue import Overloads
+from .defaults import null_is_absent, with_defaults
 
 if TYPE_CHECKING:
     from halfwidth import Replication
@@ -14,7 +17,6 @@ OPENING_STOCK = 60
 DEMANDS_A_MONTH = 10
 DEMAND_SIZES = np.array([1, 2, 2, 3, 3, 4])  # equally likely
 DELIVERY_LAG = (0.5, 1.0)  # under a month, so no order is outstanding at a review
-MOST_MONTHS = 1_000_000
 
 
 @null_is_absent
@@ -63,15 +65,14 @@ def _orders(s: int, S: int, monthly_demand: list[float]) -> NDArray[np.float64]:
     return np.array(orders, dtype=np.float64)
 
 
-def check(params: dict[str, Any], horizon: float | None) -> Unsettled:
-    given = with_defaults(inventory, params)
-    s, S = given.whole("s"), given.whole("S")
-    if s > S:
-        raise given.mistake(
-            "s" if params.get("s") is not None else "S",
-            f"the reorder point s = {s} is above the level S = {S} to order up to. Lower s or raise S.",
+def check(params: dict[str, Any], horizon: float | None) -> Overloads:
+    from .model_params import InventoryParams
+
+    given = InventoryParams.read(with_defaults(inventory, params))
+    if given.s > given.S:
+        raise StudyKeyError(
+            ("s" if params.get("s") is not None else "S",),
+            f"the reorder point s = {given.s} is above the level S = {given.S} to order up to. "
+            "Lower s or raise S.",
         )
-    given.whole("months", 1, MOST_MONTHS)
-    for cost in ("setup_cost", "item_cost", "holding_cost", "shortage_cost"):
-        given.number(cost, least=0)
     return []

@@ -2,9 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .parameters import Section, Unsettled
-from .queueing.reading import read_network
+from .catalogue import Overloads
+from .queueing.loading import load_network
 from .queueing.simulation import simulate
+from .queueing.structure import Network
 from .queueing.traffic import overloads
 
 if TYPE_CHECKING:
@@ -15,8 +16,14 @@ def network(
     rep: "Replication", sources: dict[str, Any] | None = None, stations: dict[str, Any] | None = None
 ) -> None:
     """A queueing network: sources of customers, and stations that serve them and send them on."""
-    simulate(read_network(Section({"sources": sources, "stations": stations}), rep.horizon), rep)
+    simulate(_load({"sources": sources, "stations": stations}, rep.horizon), rep)
 
 
-def check(params: dict[str, Any], horizon: float | None) -> Unsettled:
-    return overloads(read_network(Section(params), horizon), horizon)
+def check(params: dict[str, Any], horizon: float | None) -> Overloads:
+    return overloads(_load(params, horizon), horizon)
+
+
+def _load(params: dict[str, Any], horizon: float | None) -> Network:
+    from .queueing.network_params import read_network  # listing the models need not wait for pydantic
+
+    return load_network(read_network, params, horizon)

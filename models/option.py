@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .parameters import Unsettled, null_is_absent, with_defaults
+from .catalogue import Overloads
+from .defaults import null_is_absent, with_defaults
 
 if TYPE_CHECKING:
     from halfwidth import Replication
-
-MOST_PATHS = 10_000_000
 
 
 @null_is_absent
@@ -33,12 +32,8 @@ def option(
     }
 
 
-def check(params: dict[str, Any], horizon: float | None) -> Unsettled:
-    given = with_defaults(option, params)
-    given.positive("spot")
-    given.number("strike", least=0)
-    given.number("rate", -1, 1)  # 5 is a slip for 0.05, as 20 is for a volatility of 0.2
-    given.number("volatility", 0, 5)
-    given.number("maturity", 0, 100)
-    given.whole("paths", 1, MOST_PATHS)
+def check(params: dict[str, Any], horizon: float | None) -> Overloads:
+    from .model_params import OptionParams
+
+    OptionParams.read(with_defaults(option, params))
     return []

@@ -2,9 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .parameters import Section, Unsettled
-from .queueing.reading import read_queue
+from .catalogue import Overloads
+from .queueing.loading import load_network
 from .queueing.simulation import simulate
+from .queueing.structure import Network
 from .queueing.traffic import overloads
 
 if TYPE_CHECKING:
@@ -24,8 +25,14 @@ def queue(
     """One queue before one or more servers, first come first served."""
     source = {"interarrival": interarrival, "limit": limit, "until": until}
     station = {"service": service, "servers": servers, "capacity": capacity, "initial": initial}
-    simulate(read_queue(Section(source | station), rep.horizon), rep)
+    simulate(_load(source | station, rep.horizon), rep)
 
 
-def check(params: dict[str, Any], horizon: float | None) -> Unsettled:
-    return overloads(read_queue(Section(params), horizon), horizon)
+def check(params: dict[str, Any], horizon: float | None) -> Overloads:
+    return overloads(_load(params, horizon), horizon)
+
+
+def _load(params: dict[str, Any], horizon: float | None) -> Network:
+    from .queueing.network_params import read_queue  # listing the models need not wait for pydantic
+
+    return load_network(read_queue, params, horizon)

@@ -6,9 +6,10 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from .distributions import Distribution, Floats, discrete, exponential
+from halfwidth.distributions.sampling import Distribution, Floats, discrete, exponential
+
 from .kernel.state import DESTINATION, DRAWS, OUTSIDE, PATIENCE, REPAIR_TIME, SERVICE, TIME, UP_TIME
-from .layout import Breakdowns, Schedule, Source, Station
+from .structure import Breakdowns, Schedule, Source, Station
 
 Streams = Callable[[str], np.random.Generator]
 Feed = Iterator[dict[int, Floats]]  # blocks of draws, by the kernel's column

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from .feeds import Feed
 from .kernel import state as kernel
 from .kernel.state import NONE, State
-from .layout import MOST_PRESENT, Network, Station
-from .tables import Tables
+from .kernel_tables import Tables
+from .structure import MOST_PRESENT, Network, Station
 
 if TYPE_CHECKING:
     from halfwidth import Replication

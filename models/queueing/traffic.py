@@ -9,18 +9,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..parameters import Unsettled
-from .distributions import Distribution
-from .layout import Network, Schedule, Station
+from halfwidth.distributions.sampling import Distribution
+
+from ..catalogue import Overloads
+from .structure import Network, Schedule, Station
 
 _MOST_PASSES = 5000
 _MOST_WAITING = 2000  # a longer queue adds next to nothing to a station's throughput
 
 
-def overloads(network: Network, horizon: float | None) -> Unsettled:
+def overloads(network: Network, horizon: float | None) -> Overloads:
     """For each station whose queue grows without bound, the outputs that this spoils and a sentence."""
     flows = _arrival_rates(network, horizon)
-    found: Unsettled = []
+    found: Overloads = []
     for station in network.stations:
         flow, most = flows[station.name], _service_rate(station, _servers_with_overtime(station))
         if not station.sheds and flow >= most * (1 - 1e-9):

@@ -13,7 +13,9 @@ COMMON = {"catalogue", "errors", "naming", "observer", "text", "version"}
 MAY_IMPORT = {
     **dict.fromkeys(COMMON, COMMON),
     "stats": set(),
-    "models": {"", "errors"},
+    "validation": {"errors"},
+    "distributions": {"errors", "validation"},
+    "models": {"", "errors", "validation", "distributions"},
     "recording": COMMON,
     "expression": COMMON | {"recording"},
     "results": COMMON,

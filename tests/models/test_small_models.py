@@ -114,10 +114,11 @@ def test_every_listed_model_has_a_summary_line(target):
     assert getattr(import_module(module), function).__doc__.splitlines()[0].endswith(".")
 
 
-def test_listing_and_checking_models_does_not_import_numba():
+def test_listing_models_imports_no_pydantic_and_checking_them_no_numba():
     program = (
         "import importlib, sys; from halfwidth.models.catalogue import MODELS\n"
         "for target in MODELS.values(): importlib.import_module(target.split(':')[0])\n"
+        "assert 'pydantic' not in sys.modules\n"
         "sys.modules['halfwidth.models.queue'].check({'interarrival': 1, 'service': 2}, 10)\n"
         "assert 'numba' not in sys.modules"
     )

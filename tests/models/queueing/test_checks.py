@@ -1,9 +1,15 @@
 """What is refused before a run, and which stations are said not to keep up."""
 
+from copy import deepcopy
+from types import MappingProxyType
+
+import numpy as np
 import pytest
 
 from halfwidth.errors import StudyKeyError
 from halfwidth.models import network, queue
+from halfwidth.models.queueing.loading import load_network
+from halfwidth.models.queueing.network_params import read_network
 
 
 def exponential(mean):
@@ -52,6 +58,7 @@ def refusal(model, params, horizon=100):
         ({"service": {"dist": "constant"}}, ".service.dist: there is no distribution 'constant'. For a"),
         ({"service": {"dist": "exponential"}}, ".service: the exponential distribution needs 'mean' or"),
         ({"service": exponential(1) | {"rate": 1}}, ".service.rate: give 'mean' or 'rate', not both"),
+        ({"service": exponential(1) | {"rate": 0}}, ".service.rate: give 'mean' or 'rate', not both"),
         ({"service": exponential(0)}, ".service.mean: must be above 0"),
         ({"service": {"dist": "normal", "mean": 1}}, ".service: the normal distribution needs 'std'"),
         (
@@ -76,6 +83,7 @@ def test_a_mistake_in_a_station_is_named(front, message):
         ({"to": None}, ": a source needs 'to'"),
         ({"interarrival": None}, ": a source needs 'interarrival' or 'rates'"),
         ({"rates": {"period": 1, "values": [1]}}, ".rates: give 'interarrival' or 'rates', not both"),
+        ({"rates": 2}, ".rates: give 'interarrival' or 'rates', not both"),
         ({"interarrival": None, "rates": 2}, ".rates: needs a period and a list"),
         ({"interarrival": 0}, ".interarrival: is always 0, so time would never move"),
         ({"interarrival": 1e-12}, ".interarrival: one run would have about 1e+14 arrivals"),
@@ -105,6 +113,30 @@ def test_the_queue_names_its_own_keys_and_outputs():
     [(outputs, sentence)] = queue.check({"interarrival": 1, "service": 1.1, "limit": 1e6}, None)
     assert outputs == ("wait", "queue", "time_in_system", "in_system")
     assert sentence.startswith("The load of the queue is 1.1:")
+
+
+def test_numbers_as_names_numpy_values_and_any_mapping_are_accepted(run):
+    def desk(name, times, servers):
+        stations = {name: {"service": times, "servers": servers}}
+        return {"sources": {"all": {"to": name, "interarrival": 1}}, "stations": stations}
+
+    plain = desk("1", {"dist": "empirical", "values": [1, 2]}, 2)
+    unusual = desk(1, {"dist": "empirical", "values": np.array([1, 2]), "mean": None}, np.float64(2))
+    unusual["stations"] = MappingProxyType(unusual["stations"] | {"closed": None})
+    assert run(network.network, unusual, horizon=50).values == run(network.network, plain, horizon=50).values
+
+
+def test_equal_params_are_checked_once_and_changed_ones_again():
+    params = line(front={"servers": 1})
+    assert load_network(read_network, params, 100) is load_network(read_network, deepcopy(params), 100)
+    assert refusal(network, params, None).startswith("sources.calls: customers keep coming")
+    params["stations"]["front"]["servers"] = True
+    assert refusal(network, params).startswith("stations.front.servers: needs a finite number")
+
+
+def test_a_model_that_is_called_with_no_study_still_checks_its_params(run):
+    with pytest.raises(StudyKeyError, match="a station has no key 'server'"):
+        run(network.network, line(front={"server": 2}), horizon=10)
 
 
 RUSH = {"to": "front", "interarrival": 0.1}

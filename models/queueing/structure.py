@@ -3,9 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from halfwidth.distributions.sampling import Distribution
 from halfwidth.errors import KeyPath
-
-from .distributions import Distribution
 
 MOST_PRESENT = 2_000_000
 

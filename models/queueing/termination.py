@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from halfwidth.errors import KeyPath, StudyKeyError
 
-from .layout import Network, Schedule, Source, Station
+from .structure import Network, Schedule, Source, Station
 
 MOST_EVENTS = 1e11  # of one kind in one run: many hours of computing
 

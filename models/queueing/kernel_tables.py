@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .distributions import constant
+from halfwidth.distributions.sampling import constant
+
 from .feeds import Feed, Streams, arrival_feed, breakdown_feed, visit_feed
 from .kernel import state as kernel
 from .kernel.state import NETWORK_LOGS, NONE, STATION_LOGS, State
-from .layout import Network, Schedule, Source, Station
+from .structure import Network, Schedule, Source, Station
 
 _LOG_ENTRIES = 65_536
 _ALL_LOG_ENTRIES = 2**21
