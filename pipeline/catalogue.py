@@ -1,11 +1,11 @@
-"""The tables of designs, procedures and estimators, each as "module:Class". Reading them imports none.
+"""The tables of designs, procedures, estimators and readers, each as "module:Class". They import none.
 
 The name of a design or a procedure is its key in a study file. One that starts with `_` has no key of its own.
 """
 
 from pkgutil import resolve_name as load
 
-__all__ = ["DESIGNS", "ESTIMATORS", "INTERVALS", "PROCEDURES", "load"]
+__all__ = ["DESIGNS", "ESTIMATORS", "INTERVALS", "PROCEDURES", "READERS", "load"]
 
 # The points of every design that applies are crossed, and then crossed with the named scenarios.
 DESIGNS = {
@@ -34,4 +34,15 @@ ESTIMATORS = {
 INTERVALS = {
     "t": "halfwidth.analysis.estimators.student:Student",
     "skew_adjusted": "halfwidth.analysis.estimators.skew_adjusted:SkewAdjusted",
+}
+
+# File formats, which a study may name with `data.format`. The first reader that recognises a file reads it, and
+# "table" reads any other.
+READERS = {
+    "table": "halfwidth.readers.formats.plain:PlainTableReader",
+    "netlogo": "halfwidth.readers.formats.netlogo:NetLogoReader",
+    "omnetpp": "halfwidth.readers.formats.omnetpp:OmnetReader",
+    "jaamsim": "halfwidth.readers.formats.jaamsim:JaamSimReader",
+    "arena": "halfwidth.readers.formats.arena:ArenaReader",
+    "mesa": "halfwidth.readers.formats.mesa:MesaReader",
 }

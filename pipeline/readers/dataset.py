@@ -8,15 +8,13 @@ from typing import Any, Literal
 from ..recording.run import Recording, Run
 from ..results.details import Reading
 
-Format = Literal["auto", "table", "netlogo", "omnetpp", "jaamsim", "arena", "mesa"]
-
 
 @dataclass(frozen=True)
 class DataSpec:
     """The `data` key of a study. None leaves a choice to the reader; paths are absolute."""
 
     files: tuple[Path, ...]
-    format: Format = "auto"
+    format: str = "auto"  # or a name in READERS
     layout: Literal["long", "wide"] | None = None
     scenario: tuple[str, ...] | None = None  # () says that there is no such column
     replication: str | Literal[False] | None = None  # False says that there is no such column

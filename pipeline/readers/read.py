@@ -11,10 +11,10 @@ from ..errors import StudyError
 from ..recording.run import Recording, Run
 from .dataset import DataScenario, Dataset, DataSpec, Needs
 from .notes import ReadingNotes, listed, quoted
+from .reader import ReadRequest
 from .recognition import read_files
 from .runs.pairing import number_runs
 from .runs.records import OutputColumns, RunGroup, RunRecord
-from .runs.roles import ReadRequest
 from .runs.scenarios import join_groups, varying_params
 
 _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}

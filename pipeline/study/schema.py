@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from ..catalogue import INTERVALS
+from ..catalogue import INTERVALS, READERS
 from .field_types import (
     DISTINCT,
     NOT_BOOLEAN,
@@ -39,8 +39,10 @@ Method = Literal["auto", "paired_t", "welch"]
 WarmupRule = Literal["auto", "mser5", "conway", "crossings", "autocorrelation"]
 if TYPE_CHECKING:
     IntervalName = str
+    FormatName = str
 else:
     IntervalName = Literal[*INTERVALS]
+    FormatName = Literal["auto", *READERS]
 
 
 class RiskSpec(Section):
@@ -142,7 +144,7 @@ class SelectionSpec(Section):
 class DataSection(Section):
     files: Annotated[Names, Field(min_length=1), Mark.UNREPORTED]
     """The files to read."""
-    format: Literal["auto", "table", "netlogo", "omnetpp", "jaamsim", "arena", "mesa"] = "auto"
+    format: FormatName = "auto"
     """Recognised by content unless given."""
     layout: Literal["long", "wide"] | None = None
     """long: a row per replication or observation. wide: a column per scenario."""

@@ -1,7 +1,7 @@
 """Named columns whose rows remember their lines."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import StudyError, suggest
 from ..notes import quoted
-from .cells import Indices, Labels, Mask, Numbers, block_starts, encode, relabel
+from .cells import Indices, Labels, Mask, Numbers, encode, relabel
 from .column import Column
 from .numerals import TRUTH, level_of, plain
 from .parsed_cells import EITHER_MARK
@@ -130,45 +130,3 @@ class Table:
             f"{quoted(column.text(row))} in the column {quoted(column.name)} may have a decimal mark or a "
             "thousands separator. Set data.decimal=point or data.decimal=comma.",
         )
-
-
-def combine(keys: Sequence[Indices], length: int) -> Indices:
-    """One code for each combination of codes, in order of first appearance."""
-    if (starts := block_starts(keys)) is not None:
-        return np.repeat(
-            combine([codes[starts] for codes in keys], len(starts)), np.diff(starts, append=length)
-        )
-    joined: Indices = np.zeros(length, dtype=np.int32)
-    for codes in keys:
-        joined = encode(joined.astype(np.int64) * count(codes) + codes).codes
-    return joined
-
-
-def count(codes: Indices) -> int:
-    return int(codes.max()) + 1 if len(codes) else 0
-
-
-def first_rows(codes: Indices) -> Indices:
-    """Where each code first appears, for codes in order of first appearance."""
-    if (starts := block_starts([codes])) is not None:
-        firsts: Indices = starts[first_rows(codes[starts])]
-        return firsts
-    highest = np.maximum.accumulate(codes)
-    return np.flatnonzero(np.concatenate(([True], highest[1:] > highest[:-1]))[: len(codes)])
-
-
-def constant_within(column: Column, codes: Indices, firsts: Indices) -> bool:
-    """Whether rows with the same code agree in this column."""
-    if len(set(column.sample)) > 2 * len(firsts):
-        return False
-    own = column.labels.codes
-    return bool((own == own[firsts][codes]).all())
-
-
-def occurrences(codes: Indices) -> Indices:
-    """How many earlier rows have each row's code."""
-    order = np.argsort(codes, kind="stable")
-    sizes = np.bincount(codes)
-    seen = np.empty(len(codes), dtype=np.int64)
-    seen[order] = np.arange(len(codes)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-    return seen

@@ -82,7 +82,7 @@ def _cut(text: TextFile) -> Iterator[bytearray]:
             del lines[len(rest) + added :]
             end = lines.rfind(b"\n") + 1 or lines.rfind(b"\r", 0, -1) + 1
             rest = lines[end:]
-            limits.require_within(text.name, len(rest), limits.MOST_LINE_CHARACTERS, "characters in a line")
+            limits.require_within(text.file, len(rest), limits.MOST_LINE_CHARACTERS, "characters in a line")
             if end:
                 del lines[end:]
                 yield lines

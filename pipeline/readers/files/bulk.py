@@ -30,7 +30,7 @@ def read_in_bulk(
     try:
         for block in BlockParser(separator, numeric, mark).blocks(text, after):
             filled.append(_filled_rows(block))
-            limits.require_shape(text.name, sum(map(len, filled)), len(names))
+            limits.require_shape(text.file, sum(map(len, filled)), len(names))
             for builder, cells in zip(builders, block, strict=True):
                 builder.add(cells if filled[-1].all() else cells.filter(filled[-1]))
     except (pa.ArrowInvalid, UnicodeError):
@@ -41,7 +41,7 @@ def read_in_bulk(
     lines = np.arange(after + 1, after + 1 + len(kept), dtype=np.int32)
     lines = lines if kept.all() else lines[kept]
     columns = [builder.column() for builder in builders]
-    return Table(text.name, columns, lines, sheet.decimal, sheet.usual_mark)
+    return Table(text.file, columns, lines, sheet.decimal, sheet.usual_mark)
 
 
 def _trimmed(cells: Any) -> Any:

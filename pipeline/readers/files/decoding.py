@@ -2,9 +2,11 @@
 
 import codecs
 import io
+import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Literal, TextIO
 
@@ -28,23 +30,28 @@ _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}")
 class TextFile:
     """A text file, or `content` where the text was taken out of some wrapping."""
 
-    name: str
+    file: str
     path: Path
     encoding: str = "utf-8"
     content: str | None = None
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The first lines, by which to recognise a format."""
+        return list(itertools.islice(self.lines(), 200))
 
     def lines(self) -> Iterator[str]:
         with self._open() as stream:
             try:
                 while line := stream.readline(limits.MOST_LINE_CHARACTERS + 1):
-                    if len(line) > limits.MOST_LINE_CHARACTERS:
+                    if len(line) > limits.MOST_LINE_CHARACTERS:  # spares a call for each line
                         limits.require_within(
-                            self.name, len(line), limits.MOST_LINE_CHARACTERS, "characters in a line"
+                            self.file, len(line), limits.MOST_LINE_CHARACTERS, "characters in a line"
                         )
                     yield line.lstrip("\ufeff")
             except UnicodeError:
                 raise StudyError(
-                    f"{self.name}: it is cut off, or is not {self.encoding} text. Set data.encoding."
+                    f"{self.file}: it is cut off, or is not {self.encoding} text. Set data.encoding."
                 ) from None
 
     def _open(self) -> TextIO:
@@ -83,7 +90,13 @@ def open_text(path: Path, name: str, encoding: str | None) -> TextFile:
         raise StudyError(f"{name}: this is a binary file, not text, an .xlsx workbook or Parquet.")
     if not encoding and detected in ("utf-8", "utf-8-sig", "cp1252"):
         chosen = _settled_encoding(path, name, detected)
-    return TextFile(name, path, chosen)
+    text = TextFile(name, path, chosen)
+    if any("ARENA Simulation Results" in line for line in text.head[:10]):
+        raise StudyError(
+            f"{name}: Arena's text report cuts its numbers short. Use Tools > Report Database > "
+            "Export Summary Statistics to CSV File."
+        )
+    return text
 
 
 def _known(encoding: str) -> str:

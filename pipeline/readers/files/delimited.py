@@ -34,7 +34,7 @@ def delimited_sheet(text: TextFile, spec: DataSpec) -> Sheet:
     large = text.content is None and text.path.stat().st_size > BULK_BYTES
     regular = separator != " " and not any(f'{separator} "' in line for line in head)
     return Sheet(
-        text.name,
+        text.file,
         partial(_rows, text, separator),
         spec.decimal,
         usual_mark="," if separator == ";" else ".",
@@ -106,7 +106,7 @@ def _rows(text: TextFile, separator: str) -> Iterator[SheetRow]:
             line = reader.line_num + 1
     except csv.Error:
         pass
-    raise StudyError(f"{text.name}:{line}: a quote opens here and is not closed. Is the file cut off?")
+    raise StudyError(f"{text.file}:{line}: a quote opens here and is not closed. Is the file cut off?")
 
 
 def _is_markup(line: int, cells: list[str]) -> bool:

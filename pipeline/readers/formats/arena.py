@@ -11,34 +11,45 @@ from .. import limits
 from ..columns.column import Column
 from ..columns.table import Table
 from ..columns.vocabulary import SUMMARY
+from ..files.header import without_empty_columns
 from ..layout.totals import data_rows
 from ..notes import quoted
+from ..reader import LAYOUT_KEYS, ROW_KEYS, Reader, ReadRequest
 from ..runs.grouping import groups_of
 from ..runs.records import RunGroup
-from ..runs.roles import ReadRequest, Roles
+from ..runs.roles import Roles
 
 _REPLICATION = re.compile(r"rep ?([0-9]{1,9})", re.IGNORECASE)
 
 
-def is_arena(table: Table) -> bool:
-    return bool(table.find("Statistic Name")) and any(_REPLICATION.fullmatch(c.name) for c in table.columns)
+class ArenaReader(Reader[Table]):
+    """Reads the CSV export, transposed into a row for each replication."""
 
+    title = "Arena summary statistics"
+    forms = (Table,)
+    keys_without_effect = (*LAYOUT_KEYS, *ROW_KEYS, "scenario")
 
-def read_arena(table: Table, request: ReadRequest) -> list[RunGroup]:
-    table = _statistics(table, request)
-    numbers = {c: int(match[1]) for c in table.columns if (match := _REPLICATION.fullmatch(c.name))}
-    if not numbers or len(set(numbers.values())) < len(numbers):
-        raise StudyError(
-            f"{table.file}: Arena's summary statistics need one column each for Rep 1, Rep 2 ..."
+    def recognises(self, table: Table) -> bool:
+        return bool(table.find("Statistic Name")) and any(
+            _REPLICATION.fullmatch(c.name) for c in table.columns
         )
-    limits.require_shape(table.file, len(numbers), len(table))
-    values = np.column_stack([table.numbers(column).values for column in numbers])
-    replication = Column("Rep", np.array(list(numbers.values()), dtype=np.float64))
-    measures = [Column(name, row) for name, row in zip(_names(table), values, strict=True)]
-    turned = replace(table, columns=[replication, *measures], lines=np.ones(len(numbers), dtype=np.int32))
-    groups = groups_of(turned, Roles(replication=replication), request)
-    request.notes.fact("Layout", "a row for each measure, a column for each replication")
-    return groups
+
+    def read(self, table: Table) -> list[RunGroup]:
+        table = without_empty_columns(table)
+        table = _statistics(table, self.request)
+        numbers = {c: int(match[1]) for c in table.columns if (match := _REPLICATION.fullmatch(c.name))}
+        if not numbers or len(set(numbers.values())) < len(numbers):
+            raise StudyError(
+                f"{table.file}: Arena's summary statistics need one column each for Rep 1, Rep 2 ..."
+            )
+        limits.require_shape(table.file, len(numbers), len(table))
+        values = np.column_stack([table.numbers(column).values for column in numbers])
+        replication = Column("Rep", np.array(list(numbers.values()), dtype=np.float64))
+        measures = [Column(name, row) for name, row in zip(_names(table), values, strict=True)]
+        turned = replace(table, columns=[replication, *measures], lines=np.ones(len(numbers), dtype=np.int32))
+        groups = groups_of(turned, Roles(replication=replication), self.request)
+        self.request.notes.fact("Layout", "a row for each measure, a column for each replication")
+        return groups
 
 
 def _statistics(table: Table, request: ReadRequest) -> Table:

@@ -7,15 +7,17 @@ import numpy as np
 
 from ...errors import StudyError
 from ..columns.cells import Mask
+from ..columns.codes import constant_within, first_rows
 from ..columns.column import Column
 from ..columns.numerals import numeral
-from ..columns.table import Table, constant_within, first_rows
+from ..columns.table import Table
 from ..layout.scenario_columns import find_params, find_planned_columns, name_by_factors
 from ..layout.totals import data_rows
 from ..notes import listed, option
+from ..reader import Reader, ReadRequest
 from ..runs.grouping import groups_of
 from ..runs.records import RunGroup
-from ..runs.roles import AN_ID, ReadRequest, Roles
+from ..runs.roles import AN_ID, Roles
 from .parameters import assign_parameters
 
 _EXPRESSION = re.compile(r"\[[^\]]+\]\.\w|^this\.\w")
@@ -26,32 +28,41 @@ _RUN_LABEL = re.compile(
 _SUMMARY = "JaamSim's means and half-widths, not replications"
 
 
-def is_jaamsim(table: Table) -> bool:
-    names = [column.name for column in table.columns]
-    half_widths = any(column.sample for column in table.columns if not column.name)
-    return any(map(_EXPRESSION.search, names)) or (names[:2] == ["Scenario", "Replication"] and half_widths)
+class JaamSimReader(Reader[Table]):
+    """Reads a row for each replication. An output is followed by an unnamed column for its half-width."""
 
+    title = "JaamSim"
+    forms = (Table,)
 
-def read_jaamsim(table: Table, request: ReadRequest) -> list[RunGroup]:
-    unnamed = [place for place, column in enumerate(table.columns) if not column.name and place]
-    spaced = len(unnamed) > 1 or any(table.columns[place].sample for place in unnamed)
-    first_output = table.columns[unnamed[0] - 1].name if spaced else None
-    table = _replications(table, request)
-    roles = Roles(label=table.find("Scenario"), replication=table.find("Replication"))
-    _add_run_labels(table, roles, request)
-    names = [column.name for column in table.columns]
-    parameters = [c for c in table.columns[: names.index(first_output or names[0])] if c not in roles.taken]
-    if parameters:
-        _add_parameters(table, roles, parameters)
-    elif first_output is None and request.spec.scenario is None:
-        _require_not_a_log(table, roles)
-        free = [c for c in table.columns if c not in roles.taken and c not in request.wanted(table)]
-        find = find_params if roles.scenario else find_planned_columns
-        find(table, roles, np.arange(len(table)), free)
-    roles.override(table, request.spec)
-    roles.runs = np.arange(len(table))
-    _require_one_row_each(table, roles)
-    return groups_of(table, roles, request)
+    def recognises(self, table: Table) -> bool:
+        names = [column.name for column in table.columns]
+        half_widths = any(column.sample for column in table.columns if not column.name)
+        return any(map(_EXPRESSION.search, names)) or (
+            names[:2] == ["Scenario", "Replication"] and half_widths
+        )
+
+    def read(self, table: Table) -> list[RunGroup]:
+        unnamed = [place for place, column in enumerate(table.columns) if not column.name and place]
+        spaced = len(unnamed) > 1 or any(table.columns[place].sample for place in unnamed)
+        first_output = table.columns[unnamed[0] - 1].name if spaced else None
+        table = _replications(table, self.request)
+        roles = Roles(label=table.find("Scenario"), replication=table.find("Replication"))
+        _add_run_labels(table, roles, self.request)
+        names = [column.name for column in table.columns]
+        parameters = [
+            c for c in table.columns[: names.index(first_output or names[0])] if c not in roles.taken
+        ]
+        if parameters:
+            _add_parameters(table, roles, parameters)
+        elif first_output is None and self.request.spec.scenario is None:
+            _require_not_a_log(table, roles)
+            free = [c for c in table.columns if c not in roles.taken and c not in self.request.wanted(table)]
+            find = find_params if roles.scenario else find_planned_columns
+            find(table, roles, np.arange(len(table)), free)
+        roles.override(table, self.request.spec)
+        roles.runs = np.arange(len(table))
+        _require_one_row_each(table, roles)
+        return groups_of(table, roles, self.request)
 
 
 def _replications(table: Table, request: ReadRequest) -> Table:

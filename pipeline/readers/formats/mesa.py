@@ -6,38 +6,51 @@ import numpy as np
 
 from ...errors import StudyError
 from ..columns.cells import Indices
+from ..columns.codes import combine, constant_within, count, first_rows, occurrences
 from ..columns.column import Column
-from ..columns.table import Table, combine, constant_within, count, first_rows, occurrences
+from ..columns.table import Table
 from ..columns.vocabulary import INDEX
+from ..files.header import without_empty_columns
 from ..layout.totals import data_rows
+from ..reader import Reader, ReadRequest
 from ..runs.grouping import groups_of, replication_labels
 from ..runs.records import RunGroup
-from ..runs.roles import AN_ID, ReadRequest, Roles, seed_column
+from ..runs.roles import AN_ID, Roles, seed_column
 from .parameters import assign_parameters, settle_steps
 
 _OWN = ("RunId", "iteration", "Step")
 
 
-def is_mesa(table: Table) -> bool:
-    return all(map(table.find, _OWN))
+class MesaReader(Reader[Table]):
+    """Reads a row for each run, step or agent. The parameters' columns come before the reporters'."""
 
+    title = "Mesa batch_run"
+    forms = (Table,)
 
-def read_mesa(table: Table, request: ReadRequest) -> list[RunGroup]:
-    table = data_rows(table, table.require("RunId", "format"), None, request.notes, by_arithmetic=False)
-    table = _one_row_to_a_step(table, request)
-    run, iteration, step = (table.require(name, "format") for name in _OWN)
-    runs = replication_labels(table, run).codes
-    ids = [run, *table.named(INDEX, request.wanted(table))]
-    roles = Roles(replication=iteration, runs=runs, time=step, last=True, order=run)
-    roles.skipped = dict.fromkeys(ids, AN_ID)
-    assign_parameters(
-        table, roles, [] if request.spec.scenario is not None else _parameters(table, roles, request)
-    )
-    if len(iteration.labels.names) == 1:
-        roles.replication, roles.skipped[iteration] = None, "the same in every run"
-        request.notes.fact("Replications", "the runs with equal parameters, in order of RunId")
-    settle_steps(table, roles, step, request)
-    return groups_of(table, roles, request)
+    def recognises(self, table: Table) -> bool:
+        return all(map(table.find, _OWN))
+
+    def read(self, table: Table) -> list[RunGroup]:
+        table = without_empty_columns(table)
+        table = data_rows(
+            table, table.require("RunId", "format"), None, self.request.notes, by_arithmetic=False
+        )
+        table = _one_row_to_a_step(table, self.request)
+        run, iteration, step = (table.require(name, "format") for name in _OWN)
+        runs = replication_labels(table, run).codes
+        ids = [run, *table.named(INDEX, self.request.wanted(table))]
+        roles = Roles(replication=iteration, runs=runs, time=step, last=True, order=run)
+        roles.skipped = dict.fromkeys(ids, AN_ID)
+        assign_parameters(
+            table,
+            roles,
+            [] if self.request.spec.scenario is not None else _parameters(table, roles, self.request),
+        )
+        if len(iteration.labels.names) == 1:
+            roles.replication, roles.skipped[iteration] = None, "the same in every run"
+            self.request.notes.fact("Replications", "the runs with equal parameters, in order of RunId")
+        settle_steps(table, roles, step, self.request)
+        return groups_of(table, roles, self.request)
 
 
 def _one_row_to_a_step(table: Table, request: ReadRequest) -> Table:

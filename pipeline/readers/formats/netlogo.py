@@ -8,15 +8,17 @@ import numpy as np
 
 from ...errors import StudyError
 from ..columns.cells import clean
+from ..columns.codes import combine, first_rows, occurrences
 from ..columns.column import Column
-from ..columns.table import Table, combine, first_rows, occurrences
+from ..columns.table import Table
 from ..files.header import without_empty_columns
 from ..files.sheet import Sheet, SheetRow
 from ..layout.totals import data_rows
 from ..notes import quoted
+from ..reader import Reader, ReadRequest
 from ..runs.grouping import groups_of, replication_labels
 from ..runs.records import RunGroup
-from ..runs.roles import AN_ID, ReadRequest, Roles
+from ..runs.roles import AN_ID, Roles
 from .parameters import assign_parameters, settle_steps
 
 RUN, STEP = "[run number]", "[step]"
@@ -25,31 +27,38 @@ _ALL_STEPS = "[all run data]"
 _SECTIONS = (_ALL_STEPS, "[initial & final values]", "[final value]", "[final values]")
 
 
-def is_netlogo(head: list[SheetRow]) -> bool:
-    starts = [row.cells[0].casefold() for row in head[:12]]
-    return RUN in starts or any(start.startswith("behaviorspace results") for start in starts)
+class NetLogoReader(Reader[Sheet | Table]):
+    """Reads an export as NetLogo wrote it (a `Sheet`), or its table after another program has saved it."""
+
+    title = "NetLogo BehaviorSpace"
+    forms = (Sheet, Table)
+
+    def recognises(self, source: Sheet | Table) -> bool:
+        if isinstance(source, Table):
+            return any(column.name.casefold() == RUN for column in source.columns)
+        starts = [row.cells[0].casefold() for row in source.head[:12]]
+        return RUN in starts or any(start.startswith("behaviorspace results") for start in starts)
+
+    def read(self, source: Sheet | Table) -> list[RunGroup]:
+        if isinstance(source, Table):
+            return _read_steps(without_empty_columns(source), self.request)
+        return _read_steps(_table_of_steps(source, self.request), self.request)
 
 
-def read_netlogo(sheet: Sheet, request: ReadRequest) -> list[RunGroup]:
+def _table_of_steps(sheet: Sheet, request: ReadRequest) -> Table:
     header = next((row for row in sheet.head if row.cells[0].casefold() == RUN), None)
     if header is None:
         raise StudyError(
             f"{sheet.file}: no row starts with {RUN}. BehaviorSpace's stats and lists outputs have no value for "
             "each run, so export the table instead; if this is the table, it is cut off."
         )
-    if STEP in map(str.casefold, header.cells):
-        table = _table(sheet, header, request)
-    else:
-        table = _unfolded_spreadsheet(sheet, header.line)
-    return read_steps(table, request)
-
-
-def _table(sheet: Sheet, header: SheetRow, request: ReadRequest) -> Table:
+    if STEP not in map(str.casefold, header.cells):
+        return _unfolded_spreadsheet(sheet, header.line)
     table = without_empty_columns(sheet.table(header.cells, header.line))
     return data_rows(table, table.columns[0], None, request.notes, by_arithmetic=False)
 
 
-def read_steps(table: Table, request: ReadRequest) -> list[RunGroup]:
+def _read_steps(table: Table, request: ReadRequest) -> list[RunGroup]:
     """A table of the run's number, the parameters, the step and the measures, in that order."""
     place = table.columns.index(table.require(STEP, "format"))
     run, step = table.require(RUN, "format"), table.columns[place]

@@ -10,16 +10,62 @@ from ...errors import StudyError, suggest
 from ...naming import scenario_name
 from .. import limits
 from ..columns.numerals import level_of
+from ..columns.table import Table
 from ..columns.vocabulary import SEED
+from ..files.decoding import TextFile
+from ..files.delimited import delimited_sheet
+from ..files.sheet import Sheet
 from ..notes import listed, quoted
+from ..reader import LAYOUT_KEYS, ROW_KEYS, Reader, ReadRequest
 from ..runs.records import OutputColumns, RunGroup, RunRecord
-from ..runs.roles import ReadRequest
-from .omnetpp_files import OmnetRun
+from .omnetpp_files import (
+    OmnetRun,
+    is_records_export,
+    is_scalar_file,
+    parse_records_export,
+    parse_scalar_file,
+)
 
 _ASSIGNMENT = re.compile(r'\$(\w+)=((?:"(?:[^"\\]|\\.)*+"|(?!, ?\$\w+=).)*+)')
 
 
-def omnetpp_groups(runs: list[OmnetRun], files: list[str], request: ReadRequest) -> list[RunGroup]:
+class OmnetReader(Reader[TextFile | Sheet | Table]):
+    """Collects the runs of every scalar file and CSV-R export, and groups them after the last."""
+
+    title = "OMNeT++"
+    forms = (TextFile, Sheet, Table)  # a Table only to say why Parquet will not do
+    keys_without_effect = (*LAYOUT_KEYS, *ROW_KEYS)
+
+    def __init__(self, request: ReadRequest) -> None:
+        super().__init__(request)
+        self._runs: list[OmnetRun] = []
+        self._files: list[str] = []
+
+    def recognises(self, source: TextFile | Sheet | Table) -> bool:
+        if isinstance(source, TextFile):
+            return is_scalar_file(source.head)
+        return isinstance(source, Sheet) and is_records_export(source.head)
+
+    def read(self, source: TextFile | Sheet | Table) -> list[RunGroup]:
+        if isinstance(source, Table):
+            raise StudyError(
+                f"{source.file}: OMNeT++ results are read from .sca files and CSV-R, not from Parquet."
+            )
+        notes = self.request.notes
+        if isinstance(source, Sheet):
+            self._runs += parse_records_export(source, notes)
+        elif is_scalar_file(source.head):
+            self._runs += parse_scalar_file(source.file, source.lines(), notes)
+        else:
+            self._runs += parse_records_export(delimited_sheet(source, self.request.spec), notes)
+        self._files.append(source.file)
+        return []
+
+    def finish(self) -> list[RunGroup]:
+        return _groups(self._runs, self._files, self.request) if self._files else []
+
+
+def _groups(runs: list[OmnetRun], files: list[str], request: ReadRequest) -> list[RunGroup]:
     runs = sorted(_with_results(runs, files, request), key=_place)
     if len(runs) > 1 and request.spec.scenario is None and not any(r.attributes or r.variables for r in runs):
         raise StudyError(

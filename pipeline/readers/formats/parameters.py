@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..columns.codes import count
 from ..columns.column import Column
-from ..columns.table import Table, count
+from ..columns.table import Table
 from ..columns.vocabulary import REPLICATION
-from ..runs.roles import AN_ID, ReadRequest, Roles, seed_column
+from ..reader import ReadRequest
+from ..runs.roles import AN_ID, Roles, seed_column
 
 
 def settle_steps(table: Table, roles: Roles, step: Column, request: ReadRequest) -> None:

@@ -8,13 +8,15 @@ import numpy as np
 from ...errors import StudyError
 from ...recording.run import Floats
 from ..columns.cells import Indices
+from ..columns.codes import constant_within, count, first_rows, occurrences
 from ..columns.column import Column
 from ..columns.numerals import level_of
-from ..columns.table import Table, constant_within, count, first_rows, occurrences
+from ..columns.table import Table
 from ..columns.vocabulary import COUNTER, INDEX, ONE_DESIGN, REPLICATION, SCENARIO, SEED, loose_spelling
 from ..notes import listed, option, quoted
+from ..reader import ReadRequest
 from ..runs.grouping import replication_labels, scenario_codes
-from ..runs.roles import ReadRequest, Roles
+from ..runs.roles import Roles
 
 _LEAST_STEPS = 5
 

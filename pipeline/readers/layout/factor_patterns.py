@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..columns.cells import Indices
+from ..columns.codes import combine, count
 from ..columns.column import Column
-from ..columns.table import Table, combine, count
+from ..columns.table import Table
 
 _ATTEMPTS = 4
 _FULL = 0.75  # of a grid's cells: some runs may be missing

@@ -5,11 +5,13 @@ import re
 import numpy as np
 
 from ..columns.cells import Indices
+from ..columns.codes import count
 from ..columns.column import Column
-from ..columns.table import Table, count
+from ..columns.table import Table
 from ..columns.vocabulary import CLOCK, COUNTER, ENTITY, INDEX, ONE_ENTITY, REMARK
+from ..reader import ReadRequest
 from ..runs.grouping import run_codes, scenario_codes
-from ..runs.roles import AN_ID, ReadRequest, Roles
+from ..runs.roles import AN_ID, Roles
 from .ambiguities import (
     require_distinct_names,
     require_no_other_run_column,

@@ -7,12 +7,13 @@ import numpy as np
 from ...errors import StudyError
 from .. import limits
 from ..columns.cells import Indices, Labels
+from ..columns.codes import combine, constant_within, count, first_rows, occurrences
 from ..columns.column import Column
 from ..columns.numerals import TRUTH
-from ..columns.table import Table, combine, constant_within, count, first_rows, occurrences
+from ..columns.table import Table
 from ..columns.vocabulary import MEASURE, VALUE, loose_spelling, names_a_role
 from ..notes import quoted
-from ..runs.roles import ReadRequest
+from ..reader import ReadRequest
 
 
 def name_value_columns(table: Table, request: ReadRequest) -> tuple[Column, Column] | None:

@@ -6,7 +6,8 @@ from ...errors import StudyError
 from ..columns.column import Column
 from ..columns.table import Table
 from ..columns.vocabulary import CALENDAR, CLOCK, COUNTER, DESIGN, INDEX, REPLICATION, SCENARIO, SEED
-from ..runs.roles import AN_ID, ReadRequest, Roles, seed_column
+from ..reader import ReadRequest
+from ..runs.roles import AN_ID, Roles, seed_column
 
 _LONG_COUNT = 8  # a first column that counts this far is an index, whatever its name
 _EVIDENCE = 100_000  # rows that are enough to tell whole numbers from measurements

@@ -4,8 +4,9 @@ import numpy as np
 
 from ...errors import StudyError
 from ..columns.cells import Indices, Mask
+from ..columns.codes import combine, count, first_rows
 from ..columns.column import Column
-from ..columns.table import Table, combine, count, first_rows
+from ..columns.table import Table
 from ..columns.vocabulary import COUNTER
 from ..notes import option, quoted
 from ..runs.grouping import replication_labels, scenario_codes

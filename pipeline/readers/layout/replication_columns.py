@@ -10,7 +10,7 @@ from .. import limits
 from ..columns.column import Column
 from ..columns.table import Table
 from ..columns.vocabulary import DESIGN, MEASURE, ONE_REPLICATION, REPLICATION, SCENARIO, SUMMARY, words
-from ..runs.roles import ReadRequest
+from ..reader import ReadRequest
 
 
 def replication_columns(table: Table, request: ReadRequest) -> list[Column]:

@@ -4,8 +4,9 @@ import numpy as np
 
 from ...errors import StudyError
 from ..columns.cells import Indices
+from ..columns.codes import combine, constant_within, count, first_rows
 from ..columns.column import Column
-from ..columns.table import Table, combine, constant_within, count, first_rows
+from ..columns.table import Table
 from ..notes import listed, option, quoted
 from ..runs.grouping import replication_labels, scenario_codes
 from ..runs.roles import AN_ID, Roles

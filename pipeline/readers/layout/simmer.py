@@ -6,7 +6,7 @@ import numpy as np
 
 from ..columns.column import Column
 from ..columns.table import Table
-from ..runs.roles import ReadRequest
+from ..reader import ReadRequest
 
 _LEVELS = ("server", "queue", "system")
 _LIMITS = ("capacity", "queue_size", "limit")

@@ -9,7 +9,8 @@ from ..columns.column import Column
 from ..columns.table import Table
 from ..columns.vocabulary import CALENDAR, CLOCK, ENTITY, words
 from ..notes import option, quoted
-from ..runs.roles import ReadRequest, Roles
+from ..reader import ReadRequest
+from ..runs.roles import Roles
 
 _LONG_SERIES = 50
 

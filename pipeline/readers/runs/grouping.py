@@ -7,14 +7,16 @@ import numpy as np
 
 from .. import limits
 from ..columns.cells import Indices, Labels, relabel
+from ..columns.codes import combine, constant_within, count, first_rows
 from ..columns.column import Column
 from ..columns.numerals import is_missing, level_of
-from ..columns.table import Table, combine, constant_within, count, first_rows
+from ..columns.table import Table
 from ..columns.vocabulary import SCENARIO
 from ..notes import listed, quoted
+from ..reader import ReadRequest
 from .measures import outputs_of
 from .records import RunGroup, RunRecord
-from .roles import ReadRequest, Roles
+from .roles import Roles
 
 
 def groups_of(table: Table, roles: Roles, request: ReadRequest) -> list[RunGroup]:

@@ -9,8 +9,9 @@ from ..columns.column import Column
 from ..columns.numerals import TRUTH
 from ..columns.table import Table
 from ..notes import listed, quoted
+from ..reader import ReadRequest
 from .records import OutputColumns
-from .roles import ReadRequest, Roles
+from .roles import Roles
 
 
 def outputs_of(table: Table, roles: Roles, request: ReadRequest, *, series: bool) -> OutputColumns:

@@ -6,26 +6,9 @@ from ..columns.cells import Indices
 from ..columns.column import Column
 from ..columns.table import Table
 from ..columns.vocabulary import SEED
-from ..dataset import DataSpec, Needs
-from ..notes import ReadingNotes
+from ..dataset import DataSpec
 
 AN_ID = "an id or index"
-
-
-@dataclass(frozen=True)
-class ReadRequest:
-    """What every reader is given beside its file."""
-
-    spec: DataSpec
-    needs: Needs
-    notes: ReadingNotes
-
-    def wanted(self, table: Table) -> dict[Column, str]:
-        """The columns that the study names as measures, each with the study's spelling."""
-        exact = {column.name: column for column in reversed(table.columns)}
-        loose = {table.find(name): name for name in self.needs.outputs if name not in exact}
-        found = {column: name for column, name in loose.items() if column}
-        return found | {exact[name]: name for name in self.needs.outputs if name in exact}
 
 
 @dataclass
