@@ -8,8 +8,9 @@ from .document import Block, Document, Paragraph, Section
 from .results_view import ResultsView
 from .sections.comparisons import comparisons
 from .sections.estimates import estimates
+from .sections.precision import precision
 from .sections.risk import risk
-from .sections.sequential import precision, selection
+from .sections.selection import selection
 from .sections.setup import reading, reproduce, setup
 from .sections.steady import steady_state
 from .sections.sweep import sweep

@@ -1,7 +1,7 @@
 """The rows of the main tables of results.json. None stands for a number that cannot be given."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 Goal = Literal["min", "max", "none"]
 WarningCode = Literal[
@@ -27,6 +27,10 @@ WarningCode = Literal[
     "shared_seed",
     "no_effect",
 ]
+if TYPE_CHECKING:
+    _Code = WarningCode
+else:
+    _Code = str  # so that a results.json with any other code still loads
 
 
 @dataclass(frozen=True)
@@ -124,7 +128,7 @@ class Selection:
 class StudyWarning:
     """A warning. Its message says what was seen and what to do, and leaves the names to the other fields."""
 
-    code: WarningCode
+    code: _Code
     scenario: str | None
     measure: str | None
     message: str

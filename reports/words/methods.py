@@ -10,7 +10,8 @@ from ..rounding import brief, percent, percents, span_of
 from .guarantees import PROCEDURES, precision_target
 from .statements import amount, levels_of, method_name
 
-ESTIMATORS = {
+# A method that is not listed here goes by its own name.
+_INTERVALS = {
     "t": "Student t intervals across replications",
     "skew_adjusted": "t intervals widened for skewness by Willink's adjustment",
     "guarded": "t intervals widened for skewness and for sequential stopping",
@@ -143,7 +144,8 @@ def _estimates(view: ResultsView) -> str:
         pieces = (
             f" from {span_of(counts)} {SAMPLE_UNITS[method]}" if method in SAMPLE_UNITS and counts else ""
         )
-        phrases.append(f"{percent(confidence)} {ESTIMATORS[method]}{pieces}{scope}")
+        intervals = _INTERVALS.get(method, f"{method_name(method)} intervals")
+        phrases.append(f"{percent(confidence)} {intervals}{pieces}{scope}")
     if not phrases:
         return ""
     joint = f", so that {percent(view.design.confidence)} confidence holds across all measures (Bonferroni)"
@@ -164,7 +166,9 @@ def methods_of(view: ResultsView, groups: Sequence[ComparisonGroup]) -> str:
     def name(row: Comparison) -> str:
         own = view.estimate.get((row.scenario, row.measure))
         # Against a fixed target, the interval is of the same kind as the scenario's own.
-        inherited = own and row.method == "t" and own.method in ("skew_adjusted", "guarded", *SAMPLE_UNITS)
+        inherited = (
+            own and row.method == "t" and own.method not in ("clopper_pearson", "jackknife", "classical")
+        )
         return method_name(own.method if own and inherited else row.method)
 
     return listed(list(dict.fromkeys(name(row) for group in groups for row in group.rows)))

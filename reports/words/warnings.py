@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 
-from halfwidth.results.tables import StudyWarning, WarningCode
+from halfwidth.results.tables import StudyWarning
 
 from ..document import Notice
 from ..prose import capital, counted, listed, named, sentences, titled
 from ..results_view import ResultsView, grouped
 
-# From the gravest to the mildest.
-TITLES: dict[WarningCode, str] = {
+# From the most severe to the least. A code that is not listed comes last, and is its own title.
+TITLES: dict[str, str] = {
     "job_failed": "a job failed",
     "state_leak": "one replication affects the next",
     "shared_seed": "two generators share a seed",
@@ -49,20 +49,24 @@ _LOWER_COVERAGE = frozenset(
 ABOUT_COMPARISONS = frozenset({"welch_with_crn", "crn_ineffective", "unequal_variances", "unequal_windows"})
 
 
-def _by_severity(warnings: Iterable[StudyWarning]) -> list[tuple[WarningCode, list[StudyWarning]]]:
-    kinds = grouped(warnings, lambda warning: warning.code)
-    return [(code, kinds[code]) for code in TITLES if code in kinds]
+def _title(code: str) -> str:
+    return TITLES.get(code, code.replace("_", " "))
+
+
+def _by_severity(warnings: Iterable[StudyWarning]) -> list[tuple[str, list[StudyWarning]]]:
+    kinds: dict[str, list[StudyWarning]] = grouped(warnings, lambda warning: warning.code)
+    return [(code, kinds[code]) for code in dict.fromkeys([*TITLES, *kinds]) if code in kinds]
 
 
 def marks(warnings: Iterable[StudyWarning]) -> list[str]:
     """What to flag a number with."""
-    return [TITLES[code] for code, _ in _by_severity(warnings) if code not in _HARMLESS]
+    return [_title(code) for code, _ in _by_severity(warnings) if code not in _HARMLESS]
 
 
 def warning_line(warnings: Iterable[StudyWarning]) -> str:
     """What to bear in mind beside a conclusion."""
     kinds = _by_severity(warning for warning in warnings if warning.code not in _HARMLESS)
-    phrases = [titled(TITLES[code], _places(same) if len(kinds) <= 2 else "") for code, same in kinds]
+    phrases = [titled(_title(code), _places(same) if len(kinds) <= 2 else "") for code, same in kinds]
     coverage = "Intervals may miss more often than stated." if _LOWER_COVERAGE & dict(kinds).keys() else ""
     return sentences(f"Caution: {'; '.join(phrases)}.", coverage) if phrases else ""
 
@@ -75,7 +79,7 @@ def notices(warnings: Iterable[StudyWarning], most: int) -> list[Notice]:
         cases = [(_places(same), message) for message, same in alike[:most]]
         left = sum(len(same) for _, same in alike[most:])
         more = f"And {left:,} more of this kind, all in results.json." if left else ""
-        made.append(Notice(capital(TITLES[code]), code, cases, more))
+        made.append(Notice(capital(_title(code)), code, cases, more))
     return made
 
 
