@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from halfwidth.analysis.analyse import analyse
-from halfwidth.analysis.measures import declared_measures, statistics_to_record
-from halfwidth.experiment.conduct import arms_of, conduct
-from halfwidth.experiment.scheduler import RunScheduler
+from halfwidth.experiment.conduct import conduct, empty_evidence
 from halfwidth.results.findings import Findings
 from halfwidth.simulate.adapters.call import ModelFunction, call_model
 from halfwidth.simulate.checks.verdict import Verdict
@@ -31,9 +29,8 @@ class _InMemory:
 def repeat_study(document: dict, seeds) -> Iterator[Findings]:
     source = open_source(document)
     study = build_study(source, Composer(source, may_import=True).compose(()))
-    statistics = statistics_to_record(declared_measures(study.spec))
     for seed in seeds:
-        supply = RunScheduler(study.spec, statistics, _InMemory(document["model"], int(seed)))
-        yield analyse(
-            study, supply.serve(conduct(study, arms_of(study, None, Verdict()), Verdict())), None
-        ).findings
+        evidence = conduct(
+            study, empty_evidence(study, None, Verdict()), _InMemory(document["model"], int(seed))
+        )
+        yield analyse(study, evidence, None).findings

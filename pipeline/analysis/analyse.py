@@ -5,26 +5,27 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..experiment.conduct import Evidence
-from ..experiment.output_checks import has_output, kinds_of
 from ..readers.dataset import Dataset
 from ..recording.run import StatisticRequest
 from ..results.details import Details, SweepPoint
 from ..results.findings import Findings
 from ..results.study_results import replication_table
 from ..results.tables import MeasureRow, Risk, ScenarioRow, StudyWarning
+from ..study.schema import StudySpec
 from ..study.study import Study
-from .checks.model_warnings import identical_replications, model_cautions
-from .checks.no_effect import ScenarioOutputs, no_effect_cautions, no_effect_of, outputs_of
-from .checks.sample_warnings import risk_cautions, sample_cautions
-from .comparisons.compare import Samples, Stopped, compare
+from .checks.model_warnings import identical_replications, model_warnings
+from .checks.no_effect import ScenarioOutputs, no_effect_of, no_effect_warnings, outputs_of
+from .checks.sample_warnings import risk_warnings, sample_warnings
+from .comparisons.compare import Samples, compare
 from .comparisons.factor_effects import sweep_of
-from .estimates import correlation_row, estimate_row, halving_row, risk_rows
+from .estimate_rows import correlation_row, estimate_row, halving_row, risk_rows
+from .estimators.choice import estimate, estimate_confidence
+from .estimators.sample import Sample
+from .evidence import Evidence, IntervalKey
 from .measures import Measure
 from .method_notes import design_of
-from .samples import Sample, estimate_confidence, sample_of
-from .scenario_runs import ScenarioRuns
-from .steady.convergence import Settling
+from .scenario_runs import ScenarioRuns, output_kinds
+from .steady.convergence import ConvergenceChecks
 from .steady.warmup_curves import warmup_curves
 
 _Case = tuple[ScenarioRuns, Measure, Sample]
@@ -32,7 +33,7 @@ _Case = tuple[ScenarioRuns, Measure, Sample]
 
 @dataclass(frozen=True)
 class Analysis:
-    """The samples and outputs go with the findings, so that a sweep can compare across its jobs."""
+    """One study's findings, with the samples and outputs by which a sweep compares its jobs."""
 
     findings: Findings
     replications: pd.DataFrame
@@ -41,16 +42,15 @@ class Analysis:
 
 
 def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analysis:
-    spec, arms, measures = study.spec, evidence.arms, evidence.measures
+    spec, scenarios, measures = study.spec, evidence.scenarios, evidence.measures
     confidence = estimate_confidence(spec, len(measures))
-    stopped = _stopped(evidence)
-    cases = _cases(study, evidence, confidence, stopped)
+    cases = _cases(spec, evidence, confidence)
     samples = {(sample.scenario, sample.measure): sample for _, _, sample in cases}
     risks = {sample: list(risk_rows(measure, sample, confidence)) for _, measure, sample in cases}
-    outputs = outputs_of(study, arms, measures)
+    outputs = outputs_of(study, scenarios, measures)
     no_effect = no_effect_of(outputs)
-    names, specs = [arm.name for arm in arms], {measure.name: measure.spec for measure in measures}
-    compared = compare(spec, names, specs, samples, stopped, no_effect)
+    specs = {measure.name: measure.spec for measure in measures}
+    compared = compare(spec, [one.name for one in scenarios], specs, samples, evidence.stopped_on, no_effect)
     details = Details(
         design=design_of(study, evidence, list(samples.values())),
         families=tuple(compared.families),
@@ -61,81 +61,68 @@ def analyse(study: Study, evidence: Evidence, dataset: Dataset | None) -> Analys
         ),
         correlations=tuple(filter(None, (correlation_row(*case) for case in cases))),
         warmup_curves=warmup_curves(cases, spec.confidence),
-        precision=evidence.pursued.outcome if evidence.pursued else None,
-        selection=evidence.selected.outcome if evidence.selected else None,
-        sweep=sweep_of(_points(study, dataset), [m.name for m in measures], samples, confidence),
+        precision=evidence.precision,
+        selection=evidence.selection_outcome,
+        sweep=sweep_of(_points(study, dataset), list(specs), samples, confidence),
         reading=dataset.reading if dataset else None,
         no_effect=no_effect,
     )
     findings = Findings(
         title=study.title,
         question=spec.question,
-        scenarios=tuple(ScenarioRow(a.name, a.params, len(a.runs), a.horizon, a.warmup) for a in arms),
+        scenarios=tuple(ScenarioRow(s.name, s.params, len(s.runs), s.horizon, s.warmup) for s in scenarios),
         measures=_measure_rows(evidence, dataset),
-        estimates=tuple(estimate_row(spec, measure, sample, confidence) for _, measure, sample in cases),
+        estimates=tuple(estimate_row(spec, sample, confidence) for sample in samples.values()),
         risks=tuple(risk for rows in risks.values() for risk in rows),
         comparisons=tuple(compared.rows),
-        selection=evidence.selected.row if evidence.selected else None,
+        selection=evidence.selection,
         warnings=(
-            *_cautions(study, evidence, cases, risks),
-            *no_effect_cautions(no_effect),
-            *compared.cautions,
+            *_warnings(study, evidence, cases, risks),
+            *no_effect_warnings(no_effect),
+            *compared.warnings,
         ),
         details=details,
     )
-    return Analysis(findings, _replications(arms, measures), samples, outputs)
+    return Analysis(findings, _replications(scenarios, measures), samples, outputs)
 
 
 def _measure_rows(evidence: Evidence, dataset: Dataset | None) -> tuple[MeasureRow, ...]:
-    kinds, units = kinds_of(evidence.arms), dict(dataset.units if dataset else {})
+    kinds, units = output_kinds(evidence.scenarios), dict(dataset.units if dataset else {})
     units |= {
-        m.name: m.spec.unit for m in evidence.measures if m.spec.unit and m.probe == StatisticRequest(m.name)
+        m.name: m.spec.unit
+        for m in evidence.measures
+        if m.spec.unit and m.request == StatisticRequest(m.name)
     }
     return tuple(MeasureRow(m.name, m.unit(kinds, units), m.spec.goal or "none") for m in evidence.measures)
 
 
-def _stopped(evidence: Evidence) -> Stopped:
-    if (pursued := evidence.pursued) is None:
-        return {}
-    return {
-        (aim.comparison, None if aim.comparison else aim.arm.name, aim.measure.name): pursued.stopping
-        for aim in pursued.stopped_on
-    }
-
-
-def _cases(study: Study, evidence: Evidence, confidence: float, stopped: Stopped) -> list[_Case]:
+def _cases(spec: StudySpec, evidence: Evidence, confidence: float) -> list[_Case]:
+    """Every scenario and measure that has values, with its estimate."""
     cases = []
-    for arm in evidence.arms:
-        settling = Settling(arm)
+    for scenario in evidence.scenarios:
+        convergence = ConvergenceChecks(scenario)
         for measure in evidence.measures:
-            if has_output(arm, measure):
-                sample = sample_of(
-                    study.spec,
-                    arm,
-                    measure,
-                    confidence,
-                    settling,
-                    stopped.get((None, arm.name, measure.name)),
+            if scenario.has_outputs(measure.outputs):
+                stopping = evidence.stopped_on.get(IntervalKey(measure.name, scenario.name))
+                cases.append(
+                    (scenario, measure, estimate(spec, scenario, measure, confidence, convergence, stopping))
                 )
-                cases.append((arm, measure, sample))
     return cases
 
 
-def _cautions(
+def _warnings(
     study: Study, evidence: Evidence, cases: list[_Case], risks: dict[Sample, list[Risk]]
 ) -> list[StudyWarning]:
-    cautions = model_cautions(study, evidence.arms, evidence.verdict)
-    shares_seeds = any(caution.code == "shared_seed" for caution in cautions)
-    for stage in (evidence.selected, evidence.pursued):
-        cautions += stage.cautions if stage else ()
-    by_arm: dict[ScenarioRuns, list[Sample]] = {}
-    for arm, _, sample in cases:
-        by_arm.setdefault(arm, []).append(sample)
-    for arm, samples in by_arm.items():
-        cautions += [] if shares_seeds else identical_replications(study.spec, arm, samples)
-    for _, measure, sample in cases:
-        cautions += sample_cautions(study.spec, measure, sample) + risk_cautions(risks[sample], sample)
-    return cautions
+    warnings = model_warnings(study, evidence.scenarios, evidence.verdict) + evidence.warnings
+    by_scenario: dict[ScenarioRuns, list[Sample]] = {}
+    for scenario, _, sample in cases:
+        by_scenario.setdefault(scenario, []).append(sample)
+    if not any(warning.code == "shared_seed" for warning in warnings):  # which would be the truer cause
+        for scenario, samples in by_scenario.items():
+            warnings += identical_replications(study.spec, scenario, samples)
+    for sample, rows in risks.items():
+        warnings += sample_warnings(study.spec.kind, sample) + risk_warnings(rows, sample)
+    return warnings
 
 
 def _points(study: Study, dataset: Dataset | None) -> list[SweepPoint]:
@@ -148,9 +135,12 @@ def _points(study: Study, dataset: Dataset | None) -> list[SweepPoint]:
     ]
 
 
-def _replications(arms: list[ScenarioRuns], measures: list[Measure]) -> pd.DataFrame:
+def _replications(scenarios: list[ScenarioRuns], measures: list[Measure]) -> pd.DataFrame:
     return replication_table(
-        [arm.name for arm in arms for _ in arm.runs],
-        [number for arm in arms for number in arm.replications],
-        {measure.name: np.concatenate([measure.values(arm.runs) for arm in arms]) for measure in measures},
+        [scenario.name for scenario in scenarios for _ in scenario.runs],
+        [number for scenario in scenarios for number in scenario.replications],
+        {
+            measure.name: np.concatenate([measure.values(scenario.runs) for scenario in scenarios])
+            for measure in measures
+        },
     )

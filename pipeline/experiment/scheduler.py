@@ -1,73 +1,55 @@
-"""The one loop that serves every procedure with runs, from the model or from files."""
+"""Gives procedures the runs that they ask for, from the model or from files."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import TypeVar
 
-from ..analysis.scenario_runs import RunRequest, ScenarioRuns, Steps
-from ..recording.run import Recording, StatisticRequest
+from ..analysis.measures import statistics_to_record
+from ..analysis.scenario_runs import ScenarioRuns
 from ..simulate.run_spec import RunSpec
 from ..simulate.simulator import Simulator
 from ..study.schema import StudySpec
-
-TRACED = 100  # replications whose course over time is kept, for warm-up rules, checks and plots
-_Result = TypeVar("_Result")
-
-
-def recording_for(spec: StudySpec, statistics: tuple[StatisticRequest, ...], arm: ScenarioRuns) -> Recording:
-    steady = spec.steady
-    return Recording(
-        horizon=arm.horizon,
-        warmup=arm.warmup,
-        cycle=steady.cycle,
-        statistics=statistics,
-        trace=spec.is_steady,
-        fine=spec.is_single_run,
-        batches=None if steady.batches == "auto" else steady.batches,
-        regenerative=steady.method == "regenerative",
-    )
-
-
-def run_spec_for(spec: StudySpec, statistics: tuple[StatisticRequest, ...], arm: ScenarioRuns) -> RunSpec:
-    recording = recording_for(spec, statistics, arm)
-    return RunSpec(arm.name, arm.params, spec.seed, spec.crn, recording, bool(spec.reseed))
+from .procedures.base import RunRequest
 
 
 class RunScheduler:
-    def __init__(
-        self, spec: StudySpec, statistics: tuple[StatisticRequest, ...], simulator: Simulator | None
-    ) -> None:
-        self._spec, self._probes, self._simulator = spec, statistics, simulator
-        self._settings: dict[tuple[ScenarioRuns, float | None, float], tuple[RunSpec, RunSpec]] = {}
+    """`simulator` is None for a study of data files alone."""
 
-    def serve(self, steps: Steps[_Result]) -> _Result:
-        while True:
-            try:
-                demand = next(steps)
-            except StopIteration as finished:
-                result: _Result = finished.value
-                return result
-            self.fill(demand)
+    def __init__(self, spec: StudySpec, simulator: Simulator | None) -> None:
+        self._spec, self._simulator = spec, simulator
+        self._statistics = statistics_to_record(spec)
+        self._run_specs: dict[tuple[ScenarioRuns, float | None, float], tuple[RunSpec, RunSpec]] = {}
 
-    def fill(self, demand: RunRequest) -> None:
-        arms, wanted = [], []
-        for arm, total in demand.items():
-            if arm.data:
-                arm.runs = arm.runs or arm.data.runs(recording_for(self._spec, self._probes, arm))
+    def serve(self, requests: Iterable[RunRequest]) -> None:
+        for request in requests:
+            self._fill(request)
+
+    def run_spec(self, scenario: ScenarioRuns) -> RunSpec:
+        """For the scenario's present horizon and warm-up."""
+        spec = self._spec
+        recording = spec.kind.recording(scenario.horizon, scenario.warmup, self._statistics)
+        return RunSpec(scenario.name, scenario.params, spec.seed, spec.crn, recording, bool(spec.reseed))
+
+    def _fill(self, request: RunRequest) -> None:
+        scenarios, wanted = [], []
+        traced = self._spec.kind.traced_replications
+        for scenario, total in request.items():
+            if scenario.data:
+                scenario.runs = scenario.runs or scenario.data.runs(self.run_spec(scenario).recording)
                 continue
-            have, traced = len(arm.runs), TRACED if self._spec.is_steady else 0
+            have = len(scenario.runs)
             spans = range(have + 1, min(total, traced) + 1), range(max(have, traced) + 1, total + 1)
-            for setting, indices in zip(self._settings_of(arm), spans, strict=True):
+            for run_spec, indices in zip(self._traced_and_untraced(scenario), spans, strict=True):
                 if indices:
-                    arms.append(arm)
-                    wanted.append((setting, indices))
+                    scenarios.append(scenario)
+                    wanted.append((run_spec, indices))
         if self._simulator and wanted:
-            for arm, runs in zip(arms, self._simulator.runs(wanted), strict=True):
-                arm.runs.extend(runs)
+            for scenario, runs in zip(scenarios, self._simulator.runs(wanted), strict=True):
+                scenario.runs.extend(runs)
 
-    def _settings_of(self, arm: ScenarioRuns) -> tuple[RunSpec, RunSpec]:
-        """For the traced replications, and for the rest."""
-        key = (arm, arm.horizon, arm.warmup)
-        if key not in self._settings:
-            traced = run_spec_for(self._spec, self._probes, arm)
-            self._settings[key] = traced, replace(traced, recording=replace(traced.recording, trace=False))
-        return self._settings[key]
+    def _traced_and_untraced(self, scenario: ScenarioRuns) -> tuple[RunSpec, RunSpec]:
+        """The same objects each time, so that the simulator need not work out their store keys again."""
+        key = (scenario, scenario.horizon, scenario.warmup)
+        if key not in self._run_specs:
+            traced = self.run_spec(scenario)
+            self._run_specs[key] = traced, replace(traced, recording=replace(traced.recording, trace=False))
+        return self._run_specs[key]

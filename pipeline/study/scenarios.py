@@ -1,4 +1,4 @@
-"""Expands params, scenarios and factors into the scenarios to run."""
+"""Expands params, named scenarios and designs into the scenarios to run."""
 
 import itertools
 import math
@@ -7,8 +7,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from ..catalogue import DESIGNS, load
 from ..errors import KeyPath, StudyKeyError
 from ..naming import scenario_name
+from .designs.base import Design
 from .field_types import MOST_RUNS
 from .hydra.overrides import Override
 from .schema import StudySpec
@@ -19,6 +21,8 @@ MOST_SCENARIOS = 10_000
 
 @dataclass(frozen=True)
 class Scenario:
+    """One set of params to simulate. `levels` are those of its point in the design."""
+
     name: str
     params: dict[str, Any]
     base: str | None  # the entry of `scenarios` that it comes from
@@ -26,17 +30,18 @@ class Scenario:
 
 
 def expand_scenarios(spec: StudySpec) -> tuple[Scenario, ...]:
-    _check_size(spec)
+    """Each named scenario at each point of the study's designs."""
+    designs: list[Design] = [load(target)(spec) for key, target in DESIGNS.items() if getattr(spec, key)]
+    _check_size(spec, designs)
     _check_factors_are_free(spec)
     bases: list[tuple[str | None, dict[str, Any]]] = [*spec.scenarios.items()] or [(None, {})]
     scenarios = []
-    for base, own in bases:
-        for point in itertools.product(*spec.factors.values()):
-            levels = dict(zip(spec.factors, point, strict=True))
-            params = {**spec.params, **{name: merged(spec.params.get(name), v) for name, v in own.items()}}
-            for factor, level in levels.items():
-                params = assigned(params, factor_path(factor), level, ("factors",))
-            scenarios.append(Scenario(scenario_name(base, levels), params, base, levels))
+    for (base, own), *points in itertools.product(bases, *(design.points() for design in designs)):
+        levels = {factor: level for point in points for factor, level in point.items()}
+        params = {**spec.params, **{name: merged(spec.params.get(name), v) for name, v in own.items()}}
+        for factor, level in levels.items():
+            params = assigned(params, factor_path(factor), level, ("factors",))
+        scenarios.append(Scenario(scenario_name(base, levels), params, base, levels))
     if repeated := [name for name, count in Counter(s.name for s in scenarios).items() if count > 1]:
         raise StudyKeyError(("factors",), f"two scenarios would be named '{repeated[0]}'. Rename one.")
     return tuple(scenarios)
@@ -89,8 +94,8 @@ def overlap(first: KeyPath, second: KeyPath) -> bool:
     return first[: len(second)] == second[: len(first)]
 
 
-def _check_size(spec: StudySpec) -> None:
-    count = max(len(spec.scenarios), 1) * math.prod(len(levels) for levels in spec.factors.values())
+def _check_size(spec: StudySpec, designs: list[Design]) -> None:
+    count = max(len(spec.scenarios), 1) * math.prod(design.size() for design in designs)
     if count > MOST_SCENARIOS:
         key = ("factors",) if spec.factors else ("scenarios",)
         raise StudyKeyError(

@@ -33,6 +33,7 @@ from .field_types import (
     one_or_more,
 )
 from .field_types import Section as Section
+from .kinds import SingleRun, SteadyState, StudyKind, Terminating
 from .markers import AlsoCalled, Example, Mark
 
 Method = Literal["auto", "paired_t", "welch"]
@@ -278,28 +279,31 @@ class StudySpec(Section):
     """What is written besides the data files."""
 
     @property
-    def is_steady(self) -> bool:
-        return self.steady_state is not None or self.warmup != 0
-
-    @property
-    def steady(self) -> SteadyStateSpec:
-        return self.steady_state or _BY_REPLICATIONS
-
-    @property
-    def is_single_run(self) -> bool:
-        return self.steady.method != "replications"
+    def kind(self) -> StudyKind:
+        steady = self.steady_state
+        if steady is None:
+            return Terminating() if self.warmup == 0 else SteadyState("replications")
+        if steady.method == "replications":
+            return SteadyState(steady.method, steady.cycle)
+        return SingleRun(steady.method, steady.cycle, steady.batches, steady.gap, steady.lag1_correction)
 
     @property
     def first_stage(self) -> int:
-        return self.replications or (1 if self.is_single_run else 10 if self.precision else 20)
+        """The replications of each scenario before any sequential procedure adds more."""
+        return self.replications or self.kind.default_replications(to_precision=self.precision is not None)
 
     @property
     def grows_horizon(self) -> bool:
-        return self.precision is not None and (self.is_single_run or self.precision.grow == "horizon")
+        """Whether `precision` lengthens the runs, instead of adding replications."""
+        if self.precision is None:
+            return False
+        return self.precision.grow == "horizon" or not self.kind.can_add_replications
+
+    @property
+    def chooses_window(self) -> bool:
+        """Whether the warm-up or the horizon is found as the study runs."""
+        return isinstance(self.warmup, str) or self.grows_horizon
 
     @property
     def families(self) -> dict[str, ComparisonSpec]:
         return {} if self.comparisons is None else self.comparisons or {"default": ComparisonSpec()}
-
-
-_BY_REPLICATIONS = SteadyStateSpec()

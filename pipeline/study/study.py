@@ -20,6 +20,7 @@ from .checks.signature import fit_scenarios, overloads, parameters_of
 from .checks.validate import validate_spec
 from .files.source import StudySource
 from .hydra.compose import ComposedStudy
+from .kinds import SteadyState
 from .locations import data_spec, execution_of, model_spec
 from .origins import KeyOrigins
 from .scenarios import Scenario, check_overrides_take_effect, expand_scenarios
@@ -97,4 +98,6 @@ def build_study(source: StudySource, composed: ComposedStudy, *, whole: bool = T
     reasons = {
         name: {output: why for outputs, why in loads for output in outputs} for name, loads in found.items()
     }
-    return replace(study, scenarios=scenarios, overloads=reasons if spec.is_steady else {})
+    return replace(
+        study, scenarios=scenarios, overloads=reasons if isinstance(spec.kind, SteadyState) else {}
+    )

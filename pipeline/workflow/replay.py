@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-from ..analysis.measures import declared_measures, define_measure, statistics_to_record
+from ..analysis.measures import reported_measures
 from ..analysis.scenario_runs import ScenarioRuns
 from ..errors import StudyError, suggest
-from ..experiment.conduct import arms_of
-from ..experiment.procedures.warmup_pilot import settle_warmup
-from ..experiment.scheduler import RunScheduler, run_spec_for
+from ..experiment.conduct import empty_evidence
+from ..experiment.procedures.warmup_pilot import choose_warmup
+from ..experiment.scheduler import RunScheduler
 from ..observer import Observer
-from ..recording.run import StatisticRequest
 from ..simulate.checks.verdict import Verdict
 from ..simulate.engines.choice import usable_cores
 from ..simulate.simulator import Simulator
@@ -18,36 +17,38 @@ from ..study.request import StudyRequest
 from ..study.study import Study, build_study
 
 
-def replay(request: StudyRequest, scenario: str, index: int, observer: Observer) -> dict[str, float]:
-    """The value of each measure. The model's exceptions and prints pass through."""
-    study = _study_with(request, scenario)
+def replay(request: StudyRequest, name: str, index: int, observer: Observer) -> dict[str, float]:
+    """Each measure's value in one replication of the named scenario. The model's exceptions and prints pass through."""
+    study = _study_with(request, name)
     assert study.model
-    spec, arms = study.spec, arms_of(study, None, Verdict())
-    arm = next(arm for arm in arms if arm.name == scenario)
-    measures = declared_measures(spec)
-    statistics = statistics_to_record(measures)
-    if isinstance(spec.warmup, str):
-        arm = next(arm for arm in _after_pilot(study, statistics, observer) if arm.name == scenario)
-        observer.note(f"The warm-up rule chose {arm.warmup:,}. To skip its pilot, add warmup={arm.warmup}.")
+    spec, has_rule = study.spec, isinstance(study.spec.warmup, str)
+    scenarios = (
+        _after_pilot(study, observer) if has_rule else empty_evidence(study, None, Verdict()).scenarios
+    )
+    scenario = next(scenario for scenario in scenarios if scenario.name == name)
+    if has_rule:
+        observer.note(
+            f"The warm-up rule chose {scenario.warmup:,}. To skip its pilot, add warmup={scenario.warmup}."
+        )
     if spec.grows_horizon:
         observer.note("This is the run at the first horizon. For a later one, give horizon and warmup.")
-    run = study.model.run(run_spec_for(spec, statistics, arm), index)
-    shown = measures or [define_measure(output, {}) for output in run.kinds]
-    return {measure.name: float(measure.values([run])[0]) for measure in shown}
+    scenario.runs = [study.model.run(RunScheduler(spec, None).run_spec(scenario), index)]
+    return {
+        measure.name: float(measure.values(scenario.runs)[0])
+        for measure in reported_measures(spec, [scenario])
+    }
 
 
-def _after_pilot(
-    study: Study, statistics: tuple[StatisticRequest, ...], observer: Observer
-) -> list[ScenarioRuns]:
-    """It runs on workers, so that the replication to replay is the first in this process."""
+def _after_pilot(study: Study, observer: Observer) -> list[ScenarioRuns]:
+    """The scenarios with their chosen warm-ups. The pilot runs on workers, to leave this process unused."""
     assert study.model
     execution = replace(study.execution, workers=max(study.execution.workers or usable_cores(), 2))
     with Simulator(study.model, execution, observer) as simulator:
 
         def pilot(verdict: Verdict) -> list[ScenarioRuns]:
-            arms = arms_of(study, None, verdict)
-            RunScheduler(study.spec, statistics, simulator).serve(settle_warmup(study.spec, arms))
-            return arms
+            scenarios = empty_evidence(study, None, verdict).scenarios
+            RunScheduler(study.spec, simulator).serve(choose_warmup(study.spec, scenarios))
+            return scenarios
 
         return simulator.conduct(pilot)
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from ..analysis.across_jobs import combine
 from ..analysis.analyse import Analysis
-from ..analysis.combine import combine
 from ..errors import HalfwidthError, ModelError, StudyError, write_failure
 from ..observer import Observer
 from ..results.folder import write_folder

@@ -10,7 +10,7 @@ from ...results.tables import StudyWarning, WarningCode
 from ...simulate.checks.verdict import Verdict
 from ...study.schema import StudySpec
 from ...study.study import Study
-from ..samples import Sample
+from ..estimators.sample import Sample
 from ..scenario_runs import ScenarioRuns
 
 _Found = Iterator[tuple[WarningCode, str]]
@@ -18,34 +18,35 @@ _Seeds = dict[int, tuple[SeedUse, ...]]  # by replication, for those whose seeds
 _MOST_PLACES = 5
 
 
-def model_cautions(study: Study, arms: Sequence[ScenarioRuns], verdict: Verdict) -> list[StudyWarning]:
+def model_warnings(study: Study, scenarios: Sequence[ScenarioRuns], verdict: Verdict) -> list[StudyWarning]:
     if study.model is None:
         return []
-    seeds = [{n: run.seeds for n, run in enumerate(arm.runs, 1) if run.seeds is not None} for arm in arms]
+    seeds = [
+        {n: run.seeds for n, run in enumerate(scenario.runs, 1) if run.seeds is not None}
+        for scenario in scenarios
+    ]
     found = (*_of_verdict(study, verdict, seeds), *_fixed_seeds(seeds), *_shared_seeds(seeds))
     return [StudyWarning(code, None, None, message) for code, message in found]
 
 
 def identical_replications(
-    spec: StudySpec, arm: ScenarioRuns, samples: Sequence[Sample]
+    spec: StudySpec, scenario: ScenarioRuns, samples: Sequence[Sample]
 ) -> list[StudyWarning]:
-    """A true/false outcome that never occurs is no sign of a fixed seed."""
+    """Warns if no output ever varied, unless all are true/false, for which that is common."""
     if (
-        len(arm.runs) < 2
-        or _varies(arm)
+        len(scenario.runs) < 2
+        or _varies(scenario)
         or all(sample.binary or not len(sample.present) for sample in samples)
     ):
         return []
     cause = (
         "The simulator probably used one seed for all of them; give each run its own."
-        if arm.data
+        if scenario.data
         else "Unless the model has no randomness, it fixes its own seed, as with random.seed(42): "
         + ("pass it {seed}." if spec.command else "remove that, or use its seed, rng or rep argument.")
     )
-    message = (
-        f"All {len(arm.runs):,} replications gave the same outputs, so the intervals mean nothing. {cause}"
-    )
-    return [StudyWarning("identical_replications", arm.name, None, message)]
+    message = f"All {len(scenario.runs):,} replications gave the same outputs, so the intervals mean nothing. {cause}"
+    return [StudyWarning("identical_replications", scenario.name, None, message)]
 
 
 def _of_verdict(study: Study, verdict: Verdict, seeds: list[_Seeds]) -> _Found:
@@ -126,8 +127,8 @@ def _all(seeds: list[_Seeds]) -> Iterator[tuple[SeedUse, ...]]:
     return (uses for recorded in seeds for uses in recorded.values())
 
 
-def _varies(arm: ScenarioRuns) -> bool:
-    first = arm.runs[0].values
+def _varies(scenario: ScenarioRuns) -> bool:
+    first = scenario.runs[0].values
     row = np.array(list(first.values()))
-    rows = ([run.values.get(key, np.inf) for key in first] for run in arm.runs[1:])
+    rows = ([run.values.get(key, np.inf) for key in first] for run in scenario.runs[1:])
     return any(not np.array_equal(other, row, equal_nan=True) for other in rows)

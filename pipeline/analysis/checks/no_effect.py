@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...experiment.output_checks import kinds_of
 from ...naming import level_text
 from ...recording.run import Floats
 from ...results.details import NoEffect
@@ -15,12 +14,12 @@ from ...results.tables import StudyWarning
 from ...study.checks.signature import default_params
 from ...study.study import Study
 from ..measures import Measure
-from ..scenario_runs import ScenarioRuns
+from ..scenario_runs import ScenarioRuns, output_kinds
 
 
 @dataclass(frozen=True, eq=False)
 class ScenarioOutputs:
-    """Two scenarios with equal `conditions` differ only through their params."""
+    """One scenario's outputs. Two with equal `conditions` can differ only through their params."""
 
     name: str
     params: dict[str, str]  # by dotted name, with the model's defaults
@@ -29,27 +28,38 @@ class ScenarioOutputs:
 
 
 def outputs_of(
-    study: Study, arms: Sequence[ScenarioRuns], measures: Sequence[Measure]
+    study: Study, scenarios: Sequence[ScenarioRuns], measures: Sequence[Measure]
 ) -> tuple[ScenarioOutputs, ...]:
-    """An output that only repeats the param of its name is left out."""
-    paired = [arm for arm in arms if not arm.data and not arm.leaks and arm.group is not None]
+    """Every output of each paired scenario. One that only repeats the param of its name is left out."""
+    paired = [
+        scenario
+        for scenario in scenarios
+        if not scenario.data and not scenario.leaks and scenario.group is not None
+    ]
     defaults = default_params(study.model) if study.model else {}
-    statistics = (probe.key for measure in measures for probe in measure.statistics)
-    keys = list(dict.fromkeys((*kinds_of(paired), *statistics)))
+    statistics = (request.key for measure in measures for request in measure.statistics)
+    keys = list(dict.fromkeys((*output_kinds(paired), *statistics)))
     found = []
-    for arm in paired:
-        params = defaults | arm.params
-        columns = {key: np.array([run.values.get(key, math.nan) for run in arm.runs]) for key in keys}
+    for scenario in paired:
+        params = defaults | scenario.params
+        columns = {key: np.array([run.values.get(key, math.nan) for run in scenario.runs]) for key in keys}
         kept = {key: column for key, column in columns.items() if not _repeats(column, params.get(key))}
-        conditions = (study.label, study.spec.reseed, arm.group, arm.horizon, arm.warmup, tuple(kept))
+        conditions = (
+            study.label,
+            study.spec.reseed,
+            scenario.group,
+            scenario.horizon,
+            scenario.warmup,
+            tuple(kept),
+        )
         if kept:
             values = np.column_stack(list(kept.values()))
-            found.append(ScenarioOutputs(arm.name, dict(_leaves(params)), conditions, values))
+            found.append(ScenarioOutputs(scenario.name, dict(_leaves(params)), conditions, values))
     return tuple(found)
 
 
 def no_effect_of(scenarios: Sequence[ScenarioOutputs]) -> NoEffect | None:
-    """A param that matters at some of its values, or with some values of the others, has an effect."""
+    """The params that never matter: not at any of their values, nor with any values of the others."""
     groups = list(_identical(scenarios))
     outcome = {scenario: group[0] for group in groups for scenario in group}
     varied = dict.fromkeys(name for group in groups for name in _varied(group))
@@ -65,7 +75,7 @@ def no_effect_of(scenarios: Sequence[ScenarioOutputs]) -> NoEffect | None:
     return NoEffect(tuple(params), identical) if identical else None
 
 
-def no_effect_cautions(found: NoEffect | None) -> list[StudyWarning]:
+def no_effect_warnings(found: NoEffect | None) -> list[StudyWarning]:
     if found is None:
         return []
     one, other = found.identical[0][:2]
@@ -82,7 +92,7 @@ def no_effect_cautions(found: NoEffect | None) -> list[StudyWarning]:
 
 
 def _identical(scenarios: Sequence[ScenarioOutputs]) -> Iterator[list[ScenarioOutputs]]:
-    """On the replications that they share, since a procedure may have run some scenarios further."""
+    """The sets of scenarios whose outputs are equal in all the replications that they share."""
     fewest = min((len(scenario.values) for scenario in scenarios), default=0)
     alike: dict[Hashable, list[ScenarioOutputs]] = defaultdict(list)
     for scenario in scenarios if len(scenarios) > 1 else ():

@@ -1,4 +1,4 @@
-"""The warnings that one scenario's samples call for."""
+"""The warnings that one sample calls for."""
 
 from collections.abc import Iterator, Sequence
 
@@ -8,19 +8,19 @@ from ...results.tables import Risk, StudyWarning, WarningCode
 from ...stats.intervals.skewed import is_skewed
 from ...stats.rounding import is_constant
 from ...stats.steady.estimate import SteadyEstimate
-from ...study.schema import StudySpec
-from ..estimators.long_run import LongRun
-from ..measures import Measure
-from ..samples import Sample
+from ...study.kinds import StudyKind
+from ..estimators.choice import estimator_named
+from ..estimators.sample import Sample
 from ..steady.convergence import round_up
+from ..steady.long_run import LongRun
 
 _Found = Iterator[tuple[WarningCode, str]]
 
 
-def sample_cautions(spec: StudySpec, measure: Measure, sample: Sample) -> list[StudyWarning]:
-    found = [(sample.unsettled.code, sample.unsettled.message)] if sample.unsettled else []
+def sample_warnings(kind: StudyKind, sample: Sample) -> list[StudyWarning]:
+    found = [(sample.not_converged.code, sample.not_converged.message)] if sample.not_converged else []
     if not (sample.unstable or sample.leaks):
-        found += _of_long_run(sample) if sample.long_run else _of_pieces(spec, measure, sample)
+        found += _of_long_run(sample) if sample.long_run else _of_replications(kind, sample)
     first_of_each = dict(reversed(found))
     return [
         StudyWarning(code, sample.scenario, sample.measure, text)
@@ -28,7 +28,7 @@ def sample_cautions(spec: StudySpec, measure: Measure, sample: Sample) -> list[S
     ]
 
 
-def risk_cautions(risks: Sequence[Risk], sample: Sample) -> list[StudyWarning]:
+def risk_warnings(risks: Sequence[Risk], sample: Sample) -> list[StudyWarning]:
     unbounded = [
         r for r in risks if r.estimate is not None and None in (r.low, r.high) and not sample.unstable
     ]
@@ -43,7 +43,7 @@ def risk_cautions(risks: Sequence[Risk], sample: Sample) -> list[StudyWarning]:
     return [StudyWarning("too_few_replications", sample.scenario, sample.measure, message)]
 
 
-def batch_cautions(estimate: SteadyEstimate, run: LongRun) -> _Found:
+def batch_warnings(estimate: SteadyEstimate, run: LongRun) -> _Found:
     advice = f"Try a length of {round_up(run.length_to_try(estimate)):,}."
     if estimate.insufficient:
         yield (
@@ -77,7 +77,7 @@ def _of_long_run(sample: Sample) -> _Found:
                 "The run holds too few observations for an interval. Make it ten times as long.",
             )
         return
-    yield from batch_cautions(estimate, run)
+    yield from batch_warnings(estimate, run)
     if estimate.standard_error == 0:
         yield (
             "zero_variance",
@@ -85,9 +85,9 @@ def _of_long_run(sample: Sample) -> _Found:
         )
 
 
-def _of_pieces(spec: StudySpec, measure: Measure, sample: Sample) -> _Found:
+def _of_replications(kind: StudyKind, sample: Sample) -> _Found:
     present, total = sample.present, len(sample.values)
-    if measure.spec.of_means and not len(present):
+    if sample.of_means and not len(present):
         yield (
             "missing_values",
             "The function has no finite value on these data. Check it for a division by zero.",
@@ -100,16 +100,15 @@ def _of_pieces(spec: StudySpec, measure: Measure, sample: Sample) -> _Found:
                 "because the runs without a value may be the extreme ones. Find out why they have none."
             ),
         )
-    if len(present) == 1 and spec.is_single_run and measure.spec.of_means:
+    if len(present) == 1 and not kind.can_add_replications and sample.of_means:
         yield (
             "run_too_short",
             "The function has no finite value on parts of the run. For an interval, make it ten times as long.",
         )
     elif len(present) == 1:
-        remedy = "Record it as a series, or use" if spec.is_single_run else "Run"
         yield (
             "too_few_replications",
-            f"One value cannot show how much runs vary. {remedy} 10 or more replications.",
+            f"One value cannot show how much runs vary. {kind.advice_on_one_value()}",
         )
     if len(present) < 2 or sample.binary:
         return
@@ -121,7 +120,7 @@ def _of_pieces(spec: StudySpec, measure: Measure, sample: Sample) -> _Found:
                 "If a rare event can change it, run more replications."
             ),
         )
-    elif sample.method not in ("skew_adjusted", "guarded") and is_skewed(present):
+    elif not estimator_named(sample.estimator).allows_for_skew and is_skewed(present):
         yield (
             "skewed",
             f"The outcomes are skewed, so the t interval may miss more often than it says. {_skew_remedy(sample)}",

@@ -1,70 +1,75 @@
-"""Each scenario against the best of the others."""
+"""Multiple comparisons with the best: each scenario against the best of the others."""
 
 import itertools
 
 import numpy as np
 
 from ...stats.arguments import Goal, direction
-from ...stats.comparisons.differences import Difference
 from ...stats.comparisons.pairwise import Pairs
-from ...stats.comparisons.with_best import best_of_pairs, compare_with_best
+from ...stats.comparisons.with_best import BestComparison, best_of_pairs, compare_with_best
 from ...stats.intervals.interval import t_quantile
 from ...study.schema import MeasureSpec
-from ..estimators.differences import difference, is_paired
-from ..samples import Sample
-from .plans import Plan
+from ..estimators.choice import estimator_of_difference
+from ..estimators.sample import Sample
+from ..pairing import is_paired, paired_sets
+from .difference import EstimatedDifference, difference
+from .plans import BEST_OF_THE_OTHERS, ComparisonPlan
 
 
 def against_best(
-    plan: Plan, method: str, members: list[Sample], measure: MeasureSpec
-) -> tuple[dict[Sample, Difference], bool]:
-    """The differences, and whether any pair had no variance. A sample without an interval takes no part."""
-    samples = [sample for sample in members if sample.usable]
-    if len(samples) < 2:
-        return {}, False
-    goal: Goal = "min" if measure.goal == "min" else "max"
-    confidence = plan.family_confidence
-    pairing = {is_paired(plan, method, samples[0], other) for other in samples[1:]}
-    if _are_plain(samples) and (pairing == {True} or (pairing == {False} and _are_apart(samples, method))):
-        result = compare_with_best(
-            [s.values for s in samples], goal=goal, paired=True in pairing, confidence=confidence
+    plan: ComparisonPlan, method: str, members: list[Sample], measure: MeasureSpec
+) -> tuple[list[EstimatedDifference], bool]:
+    """A difference for each member, and whether any pair had no variance. One without an interval gets none."""
+    paired = all(is_paired(plan.name, method, members[0], other) for other in members[1:])
+    usable = [sample for sample in members if sample.usable]
+    result = _compare(plan, method, usable, "min" if measure.goal == "min" else "max") if usable[1:] else None
+    intervals = dict(zip(usable, result.differences, strict=True)) if result else {}
+    differences = []
+    for sample in members:
+        estimator = estimator_of_difference(sample, members[0], None)
+        name = estimator.paired_method if paired else estimator.unpaired_method
+        differences.append(
+            EstimatedDifference(sample, BEST_OF_THE_OTHERS, paired, name, intervals.get(sample))
         )
-    elif pairs := _pairs(plan, method, samples, direction(goal)):
-        result = best_of_pairs(pairs, goal=goal, confidence=confidence)
-    else:
-        return {}, False
-    return dict(zip(samples, result.differences, strict=True)), result.zero_variance
+    return differences, bool(result and result.zero_variance)
 
 
-def _are_plain(samples: list[Sample]) -> bool:
-    """Whether they are complete columns of numbers that line up by position, which is the fast case."""
+def _compare(plan: ComparisonPlan, method: str, samples: list[Sample], goal: Goal) -> BestComparison | None:
+    """All at once where one t method serves every pair, which is much quicker than pair by pair."""
+    confidence = plan.family_confidence
+    paired = [is_paired(plan.name, method, samples[0], other) for other in samples[1:]]
+    none_paired = not any(paired) and (method == "welch" or len(paired_sets(samples)) == len(samples))
+    if _line_up(samples) and (all(paired) or none_paired):
+        values = [sample.values for sample in samples]
+        return compare_with_best(values, goal=goal, paired=all(paired), confidence=confidence)
+    pairs = _pair_by_pair(plan, method, samples, direction(goal))
+    return best_of_pairs(pairs, goal=goal, confidence=confidence) if pairs else None
+
+
+def _line_up(samples: list[Sample]) -> bool:
+    """Whether they are complete columns, compared by t, in which a position is the same replication."""
     longest = max((sample.ids for sample in samples), key=len)
     return all(
-        not (s.binary or s.long_run)
-        and len(s.present) == len(s.ids)
-        and np.array_equal(s.ids, longest[: len(s.ids)])
-        for s in samples
+        estimator_of_difference(sample, sample, None).compares_by_t
+        and len(sample.present) == len(sample.ids)
+        and np.array_equal(sample.ids, longest[: len(sample.ids)])
+        for sample in samples
     )
 
 
-def _are_apart(samples: list[Sample], method: str) -> bool:
-    groups = [sample.group for sample in samples if sample.group is not None]
-    return method == "welch" or len(set(groups)) == len(groups)
-
-
-def _pairs(plan: Plan, method: str, samples: list[Sample], sign: float) -> Pairs | None:
-    """Every pair by its own method, each with the standard error that reproduces its interval's longer arm."""
+def _pair_by_pair(plan: ComparisonPlan, method: str, samples: list[Sample], sign: float) -> Pairs | None:
+    """Each pair by its own method, with the standard error that gives its interval's longer side."""
     k = len(samples)
     tail = (1 - plan.family_confidence) / (k - 1)
     lead, error, df, n = np.zeros((k, k)), np.zeros((k, k)), np.ones((k, k)), np.ones((k, k))
     for i, j in itertools.combinations(range(k), 2):
-        paired = is_paired(plan, method, samples[i], samples[j])
-        found, _ = difference(samples[i], samples[j], max(1 - 2 * tail, 0.01), paired=paired)
+        paired = is_paired(plan.name, method, samples[i], samples[j])
+        found = difference(samples[i], samples[j], max(1 - 2 * tail, 0.01), paired=paired).interval
         if found is None:
             return None
-        arm = max(found.estimate - found.low, found.high - found.estimate)
+        longer_side = max(found.estimate - found.low, found.high - found.estimate)
         lead[i, j], lead[j, i] = sign * found.estimate, -sign * found.estimate
-        error[i, j] = error[j, i] = arm / t_quantile((1 + found.confidence) / 2, found.df)
+        error[i, j] = error[j, i] = longer_side / t_quantile((1 + found.confidence) / 2, found.df)
         df[i, j] = df[j, i] = found.df
         n[i, j] = n[j, i] = found.n
     return Pairs(lead, error, df, n)

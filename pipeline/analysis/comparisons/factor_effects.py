@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,9 @@ from ...stats.comparisons.effects import contrast, effect_weights, factorial_eff
 from ...stats.intervals.interval import Interval
 from ...stats.rounding import ROUNDING
 from ...stats.steady.automatic import BATCH_COUNTS, automatic_batch_means
-from ..estimators.long_run import LongRun
-from ..samples import Sample, common_values
+from ..estimators.sample import Sample, common_values
+from ..pairing import paired_sets
+from ..steady.long_run import LongRun
 from .compare import Samples
 
 _Found = Iterator[tuple[tuple[int, ...], tuple[int, ...], Interval]]  # factors, their levels, the effect
@@ -25,7 +26,7 @@ _Found = Iterator[tuple[tuple[int, ...], tuple[int, ...], Interval]]  # factors,
 def sweep_of(
     points: Sequence[SweepPoint], measures: Sequence[str], samples: Samples, confidence: float
 ) -> Sweep | None:
-    """A measure's effects hold together at `confidence`. They need every cell of the grid."""
+    """The grid and, where all its cells have intervals, the effects. Those of one measure hold together."""
     factors: dict[str, dict[str, Any]] = {}
     for point in points:
         for factor, level in point.levels.items():
@@ -53,7 +54,7 @@ def _effects(
     names, shape = list(levels), [len(values) for values in levels.values()]
     varied = sum(count > 1 for count in shape)
     each = bonferroni_confidence(confidence, sum(shape) - len(shape) + math.comb(varied, 2))
-    runs = [run for sample in grid if (run := sample.long_run) and run.spec.batches == "auto"]
+    runs = [run for sample in grid if (run := sample.long_run) and run.kind.batches == "auto"]
     automatic = len(runs) == len(grid)
     for numbers, ends, found in (
         _of_automatic_batches(grid, runs, shape, each) if automatic else _of_pieces(grid, shape, each)
@@ -77,17 +78,10 @@ def _effects(
         )
 
 
-def _group_of(sample: Sample) -> Hashable:
-    """An unpaired sample is a group of its own."""
-    return sample if sample.group is None else sample.group
-
-
-def _groups(grid: list[Sample]) -> dict[Hashable, list[int]]:
-    """The positions of the cells that share random numbers."""
-    groups: dict[Hashable, list[int]] = {}
-    for position, sample in enumerate(grid):
-        groups.setdefault(_group_of(sample), []).append(position)
-    return groups
+def _groups(grid: list[Sample]) -> list[list[int]]:
+    """The positions of the cells, in sets that share random numbers."""
+    position = {sample: at for at, sample in enumerate(grid)}
+    return [[position[sample] for sample in members] for members in paired_sets(grid)]
 
 
 def _pieces(grid: list[Sample]) -> list[Floats]:
@@ -99,13 +93,13 @@ def _pieces(grid: list[Sample]) -> list[Floats]:
             _batch_values(sample, *run.time_batches(count)) for sample, run in zip(grid, runs, strict=True)
         ]
     values: dict[int, Floats] = {}
-    for cells in _groups(grid).values():
+    for cells in _groups(grid):
         values.update(zip(cells, common_values(*(grid[cell] for cell in cells)), strict=True))
     return [values[cell] for cell in range(len(grid))]
 
 
 def _batch_values(sample: Sample, means: Floats, weights: Floats) -> Floats:
-    """A value a batch, whose plain mean is the run's estimate however the batches' weights differ."""
+    """A value for each batch, such that their plain mean is the run's estimate even if their weights differ."""
     assert sample.interval
     return np.asarray(
         sample.interval.estimate + (means - np.average(means, weights=weights)) * weights / weights.mean()
@@ -115,8 +109,8 @@ def _batch_values(sample: Sample, means: Floats, weights: Floats) -> Floats:
 def _of_automatic_batches(
     grid: list[Sample], runs: list[LongRun], shape: list[int], confidence: float
 ) -> _Found:
-    """Within a group the effect is itself a series in time, which gets the corrections that a mean does."""
-    groups = _groups(grid).values()
+    """The effects of single runs. Among paired ones an effect is a series in time, and is batched like a mean."""
+    groups = _groups(grid)
     alone = {cells[0]: found for cells in groups if len(cells) == 1 and (found := grid[cells[0]].interval)}
     tables = [
         (cells, _batch_table([grid[cell] for cell in cells], [runs[cell] for cell in cells]))
@@ -147,7 +141,8 @@ def _batch_table(samples: list[Sample], runs: list[LongRun]) -> Floats:
 
 def _of_pieces(grid: list[Sample], shape: list[int], confidence: float) -> _Found:
     pieces = _pieces(grid)
-    groups = [_group_of(sample) for sample in grid]
+    group_of = {cell: number for number, cells in enumerate(_groups(grid)) for cell in cells}
+    groups = [group_of[cell] for cell in range(len(grid))]
     if min(map(len, pieces)) >= 2:
         for effect in factorial_effects(pieces, shape, groups=groups, confidence=confidence):
             yield effect.factors, effect.levels, effect.difference

@@ -8,9 +8,11 @@ from ...stats.comparisons.corrections import bonferroni_confidence
 from ...study.checks.references import has_goal
 from ...study.schema import ComparisonSpec, MeasureSpec, StudySpec
 
+BEST_OF_THE_OTHERS = "best of the others"
+
 
 @dataclass(frozen=True)
-class Plan:
+class ComparisonPlan:
     """One entry of `comparisons`, for one measure. `pairs` are (scenario, against)."""
 
     name: str
@@ -27,12 +29,14 @@ class Plan:
 
     @property
     def confidence(self) -> float:
-        """Of each interval."""
+        """The confidence of each single interval."""
         count = 1 if self.spec.correction == "none" else len(self.pairs)
         return bonferroni_confidence(self.stated, self.shares * count)
 
 
-def plans_of(spec: StudySpec, scenarios: Sequence[str], measures: dict[str, MeasureSpec]) -> list[Plan]:
+def plans_of(
+    spec: StudySpec, scenarios: Sequence[str], measures: dict[str, MeasureSpec]
+) -> list[ComparisonPlan]:
     plans = []
     for name, family in spec.families.items():
         members = tuple(family.scenarios or scenarios)
@@ -42,7 +46,9 @@ def plans_of(spec: StudySpec, scenarios: Sequence[str], measures: dict[str, Meas
             shares = len(compared) if spec.joint else 1
             if pairs:
                 plans.append(
-                    Plan(name, family, measure, members, pairs, family.confidence or spec.confidence, shares)
+                    ComparisonPlan(
+                        name, family, measure, members, pairs, family.confidence or spec.confidence, shares
+                    )
                 )
     return plans
 
@@ -61,7 +67,7 @@ def _pairs(
     if family.target:
         return tuple((member, family.target[measure]) for member in members)
     if family.plan == "best":
-        return tuple((member, "best of the others") for member in members)
+        return tuple((member, BEST_OF_THE_OTHERS) for member in members)
     if family.plan == "standard":
         standard = family.standard or members[0]
         return tuple((member, standard) for member in members if member != standard)

@@ -1,13 +1,15 @@
-"""Lengthens the runs until the intervals are narrow enough."""
+"""Lengthens the runs until the intervals that `precision` names are narrow enough."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...analysis.estimators.differences import difference
-from ...analysis.measures import Measure
-from ...analysis.samples import Sample, sample_of
-from ...analysis.scenario_runs import ScenarioRuns, Steps
-from ...analysis.steady.convergence import Settling, round_up
+from ...analysis.comparisons.difference import difference
+from ...analysis.estimators.choice import estimate
+from ...analysis.estimators.sample import Sample
+from ...analysis.measures import need_equal_windows
+from ...analysis.scenario_runs import ScenarioRuns, simulated
+from ...analysis.steady.convergence import ConvergenceChecks, round_up
 from ...analysis.steady.warmup_curves import as_curve
 from ...errors import StudyKeyError
 from ...results.details import PrecisionPath
@@ -15,9 +17,15 @@ from ...results.tables import StudyWarning
 from ...stats.intervals.interval import Interval
 from ...stats.steady.growth import BLIND_STEP, grow_run, step_for_validity
 from ...study.schema import PrecisionSpec, StudySpec
-from ..output_checks import need_one_window
-from ..precision_targets import PrecisionTarget, Pursued, aims_of, not_reached, outcome_of, teams_of
-from .warmup_pilot import settle_warmup
+from ..precision_targets import (
+    PrecisionTarget,
+    growing_together,
+    not_reached,
+    precision_targets,
+    report_precision,
+)
+from .base import Procedure, RunRequest
+from .warmup_pilot import choose_warmup
 
 HORIZONS = 1000  # the default limit, in first horizons
 DRIFTING_LENGTHS = 3  # a measure that drifts at so many lengths in a row is given up on
@@ -26,7 +34,7 @@ _TELLING_SLICES = 100  # a shorter series may have the same length twice by chan
 
 @dataclass(frozen=True)
 class _Check:
-    """One aim at one horizon. `wanted` is the horizon to try next, or None if a longer run would not help."""
+    """One target at one horizon. `wanted` is the horizon to try next, or None if a longer run would not help."""
 
     horizon: float
     interval: Interval | None
@@ -36,34 +44,67 @@ class _Check:
     needed: float | None = None
 
 
-def lengthen_runs(
-    spec: StudySpec, precision: PrecisionSpec, arms: list[ScenarioRuns], measures: list[Measure]
-) -> Steps[Pursued]:
-    aims = aims_of(spec, precision, arms, measures)
-    history: dict[PrecisionTarget, list[_Check]] = {aim: [] for aim in aims}
-    simulated = [arm for arm in arms if not arm.data]
-    together = simulated and need_one_window(spec, simulated)
-    for members, own in [(simulated, aims)] if together else teams_of(arms, aims):
-        while horizon := _next_horizon(spec, precision, members, {aim: history[aim] for aim in own}):
-            unmet = [aim for aim in own if not history[aim][-1].met]
-            before = {aim: _recorded_length(aim, _TELLING_SLICES) for aim in unmet}
-            for arm in members:
-                arm.set_window(horizon, _grown_warmup(spec, horizon))
-            yield from settle_warmup(spec, members)
-            yield dict.fromkeys(members, spec.first_stage)
-            for aim, length in before.items():
-                _check_grew(aim, length, horizon / history[aim][-1].horizon)
-    return _report(precision, history)
+_History = dict[PrecisionTarget, list[_Check]]
 
 
-def _check_grew(aim: PrecisionTarget, before: float, step: float) -> None:
-    """Otherwise the growing warm-up would eat the run."""
-    trimmed = any(aim.arm.runs[0].kinds.get(output) == "trimmed" for output in aim.measure.outputs)
-    if step > 1.1 and not trimmed and 0 < _recorded_length(aim) < 1.01 * before:
+class RunLengthToPrecision(Procedure):
+    def applies(self) -> bool:
+        return self.spec.grows_horizon
+
+    def run(self) -> Iterator[RunRequest]:
+        spec, growing = self.spec, simulated(self.scenarios)
+        assert spec.precision
+        precision = spec.precision.model_copy(update={"grow": "horizon"})
+        targets = precision_targets(spec, precision, self.evidence)
+        history: _History = {target: [] for target in targets}
+        all_at_once = growing and need_equal_windows(spec, growing)
+        for members, own in (
+            [(growing, targets)] if all_at_once else growing_together(self.scenarios, targets)
+        ):
+            yield from self._lengthen(precision, members, {target: history[target] for target in own})
+        self._report(precision, history)
+
+    def _lengthen(
+        self, precision: PrecisionSpec, members: list[ScenarioRuns], history: _History
+    ) -> Iterator[RunRequest]:
+        while horizon := _next_horizon(self.spec, precision, members, history):
+            unmet = [target for target, checks in history.items() if not checks[-1].met]
+            before = {target: _recorded_length(target, _TELLING_SLICES) for target in unmet}
+            for scenario in members:
+                scenario.set_window(horizon, _grown_warmup(self.spec, horizon))
+            yield from choose_warmup(self.spec, members)
+            yield dict.fromkeys(members, self.spec.first_stage)
+            for target, length in before.items():
+                _check_grew(target, length, horizon / history[target][-1].horizon)
+
+    def _report(self, precision: PrecisionSpec, history: _History) -> None:
+        paths = [path for target, checks in history.items() if (path := _path(target, checks))]
+        warnings = [
+            _shortfall(precision, target, checks[-1])
+            for target, checks in history.items()
+            if not checks[-1].met
+        ]
+        report_precision(self.evidence, precision, history, paths, warnings)
+        notes, first = self.evidence.notes, self.spec.horizon
+        if self.evidence.stopped_on:
+            notes.append(
+                "The intervals that ended the run's growth are widened by 1 + 3/df, to allow for stopping on the data."
+            )
+        grew = first and any((scenario.horizon or 0) > first for scenario in self.scenarios)
+        if grew and need_equal_windows(self.spec, self.scenarios):
+            notes.append(
+                "Any total, count or extreme refers to the final length of the runs, not to the horizon in the study."
+            )
+
+
+def _check_grew(target: PrecisionTarget, before: float, step: float) -> None:
+    """Refuses a model that ignores its horizon, since the growing warm-up would then delete ever more of it."""
+    trimmed = any(target.scenario.runs[0].kinds.get(output) == "trimmed" for output in target.measure.outputs)
+    if step > 1.1 and not trimmed and 0 < _recorded_length(target) < 1.01 * before:
         raise StudyKeyError(
             ("precision",),
-            f"a longer horizon did not lengthen '{aim.measure.name}' in '{aim.arm.name}'. Make the model run "
-            "until its horizon, or leave this measure out with precision.measures.",
+            f"a longer horizon did not lengthen '{target.measure.name}' in '{target.scenario.name}'. "
+            "Make the model run until its horizon, or leave this measure out with precision.measures.",
         )
 
 
@@ -71,17 +112,18 @@ def _next_horizon(
     spec: StudySpec,
     precision: PrecisionSpec,
     members: list[ScenarioRuns],
-    history: dict[PrecisionTarget, list[_Check]],
+    history: _History,
 ) -> float | None:
-    settling = {arm: Settling(arm) for arm in members}
-    for aim, checks in history.items():
-        checks.append(_check(spec, precision, aim, settling))
+    """Checks each target at the present horizon, and gives a longer one unless the runs are to end."""
+    convergence = {scenario: ConvergenceChecks(scenario) for scenario in members}
+    for target, checks in history.items():
+        checks.append(_check(spec, precision, target, convergence))
     wanted = [
         checks[-1].wanted
         for checks in history.values()
         if checks[-1].wanted and sum(check.drifts for check in checks[-DRIFTING_LENGTHS:]) < DRIFTING_LENGTHS
     ]
-    current, cycle = members[0].horizon, spec.steady.cycle
+    current, cycle = members[0].horizon, spec.kind.cycle
     if not (wanted and spec.horizon and current) or members[0].data:
         return None
     longer = round_up(max(wanted), digits=3)
@@ -102,16 +144,24 @@ def _grown_warmup(spec: StudySpec, horizon: float) -> float:
 
 
 def _check(
-    spec: StudySpec, precision: PrecisionSpec, aim: PrecisionTarget, settling: dict[ScenarioRuns, Settling]
+    spec: StudySpec,
+    precision: PrecisionSpec,
+    target: PrecisionTarget,
+    convergence: dict[ScenarioRuns, ConvergenceChecks],
 ) -> _Check:
-    samples = [sample_of(spec, arm, aim.measure, aim.confidence, settling[arm]) for arm in aim.arms]
-    length = aim.arm.horizon or _recorded_length(aim) or 1  # a file has no horizon
-    if any(output in arm.overloaded for arm in aim.arms for output in aim.measure.outputs):
+    samples = [
+        estimate(spec, scenario, target.measure, target.confidence, convergence[scenario])
+        for scenario in target.scenarios
+    ]
+    length = target.scenario.horizon or _recorded_length(target) or 1  # a file has no horizon
+    if any(
+        output in scenario.overloaded for scenario in target.scenarios for output in target.measure.outputs
+    ):
         return _Check(length, None, met=False, drifts=True, wanted=None)
-    interval, reference, estimates = _interval(aim, samples)
+    interval, reference, estimates = _interval(target, samples)
     if interval is None:
         drifts = any(sample.unstable for sample in samples)
-        can_grow = samples[0].long_run or aim.measure.spec.of_means or len(samples[0].values) > 1
+        can_grow = samples[0].long_run or target.measure.spec.of_means or len(samples[0].values) > 1
         return _Check(
             length, None, met=False, drifts=drifts, wanted=length * BLIND_STEP if can_grow else None
         )
@@ -121,10 +171,12 @@ def _check(
         relative=precision.relative,
         absolute=precision.absolute,
         reference=reference,
-        guarded=not (aim.arm.data or samples[0].binary),
+        guarded=not (target.scenario.data or samples[0].binary),
     )
     interval = growth.interval
-    too_short = any(sample.unsettled and sample.unsettled.code == "run_too_short" for sample in samples)
+    too_short = any(
+        sample.not_converged and sample.not_converged.code == "run_too_short" for sample in samples
+    )
     step = max([2 if too_short else 1, *map(step_for_validity, estimates)])
     if growth.met and step == 1:
         return _Check(length, interval, met=True, drifts=False, wanted=None)
@@ -142,42 +194,39 @@ def _check(
     )
 
 
-def _interval(aim: PrecisionTarget, samples: list[Sample]) -> tuple[Interval | None, float, list[Interval]]:
+def _interval(
+    target: PrecisionTarget, samples: list[Sample]
+) -> tuple[Interval | None, float, list[Interval]]:
     """The interval, what a relative target refers to, and the estimates whose batches must be sound."""
     estimates = [sample.interval for sample in samples if sample.interval]
-    if aim.against is None:
+    if target.against is None:
         return samples[0].interval if samples[0].usable else None, samples[0].mean or 0, estimates
-    against = samples[1] if isinstance(aim.against, ScenarioRuns) else aim.against
-    found, series = difference(samples[0], against, aim.confidence, paired=aim.paired)
+    against = samples[1] if isinstance(target.against, ScenarioRuns) else target.against
+    found = difference(samples[0], against, target.confidence, paired=target.paired)
     reference = (against.mean or 0) if isinstance(against, Sample) else against
-    return found, reference, [series] if series else estimates
+    return found.interval, reference, [found.series] if found.series else estimates
 
 
-def _recorded_length(aim: PrecisionTarget, fewest_slices: int = 0) -> float:
+def _recorded_length(target: PrecisionTarget, fewest_slices: int = 0) -> float:
     """The time that the first run's series cover; 0 if it has none."""
-    traces = [trace for output in aim.measure.outputs if (trace := aim.arm.runs[0].traces.get(output))]
+    traces = [
+        trace for output in target.measure.outputs if (trace := target.scenario.runs[0].traces.get(output))
+    ]
     return max((len(t.sums) * t.width for t in traces if len(t.sums) >= fewest_slices), default=0)
 
 
-def _report(precision: PrecisionSpec, history: dict[PrecisionTarget, list[_Check]]) -> Pursued:
-    paths, cautions = [], []
-    for aim, checks in history.items():
-        last = checks[-1]
-        if not last.met:
-            remedy = "make a longer run" if aim.arm.data else "raise precision.max_horizon"
-            advice = f"A length of about {last.needed:,} is likely needed: {remedy}." if last.needed else ""
-            limit = f"at a length of {last.horizon:,.10g}"
-            if aim.measure.is_binary(aim.arm.runs):
-                message = "A run gives one true/false outcome however long it is. Run more replications."
-                cautions.append(
-                    StudyWarning("precision_not_reached", aim.arm.name, aim.measure.name, message)
-                )
-            else:
-                cautions.append(not_reached(precision, aim, last.interval, limit, advice))
-        if seen := [(check.horizon, i.estimate, i.low, i.high) for check in checks if (i := check.interval)]:
-            curves = map(as_curve, zip(*seen, strict=True))
-            paths.append(
-                PrecisionPath(aim.measure.name, aim.arm.name, aim.label, last.met, last.needed, *curves)
-            )
-    outcome = outcome_of(precision, "horizon", paths, reached=not cautions)
-    return Pursued(outcome, tuple(cautions), tuple(aim for aim in history if not aim.arm.data))
+def _shortfall(precision: PrecisionSpec, target: PrecisionTarget, last: _Check) -> StudyWarning:
+    if target.measure.is_binary(target.scenario.runs):
+        return target.warning("A run gives one true/false outcome however long it is. Run more replications.")
+    remedy = "make a longer run" if target.scenario.observed else "raise precision.max_horizon"
+    advice = f"A length of about {last.needed:,} is likely needed: {remedy}." if last.needed else ""
+    return not_reached(precision, target, last.interval, f"at a length of {last.horizon:,.10g}", advice)
+
+
+def _path(target: PrecisionTarget, checks: list[_Check]) -> PrecisionPath | None:
+    """The interval at each horizon that had one."""
+    points = [(c.horizon, c.interval.estimate, c.interval.low, c.interval.high) for c in checks if c.interval]
+    if not points:
+        return None
+    names, last = (target.measure.name, target.scenario.name, target.label), checks[-1]
+    return PrecisionPath(*names, last.met, last.needed, *map(as_curve, zip(*points, strict=True)))

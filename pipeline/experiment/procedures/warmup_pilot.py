@@ -1,37 +1,51 @@
-"""Chooses the warm-up by a rule, from a pilot that deletes nothing."""
+"""Chooses the warm-up by a rule, from pilot runs that delete nothing."""
 
-from ...analysis.scenario_runs import ScenarioRuns, Steps, linked
+from collections.abc import Iterator
+
+from ...analysis.measures import need_equal_windows, reported_measures
+from ...analysis.pairing import paired_sets
+from ...analysis.scenario_runs import ScenarioRuns, simulated
 from ...analysis.steady.slices import trace_of
 from ...stats.steady.transient.diagnosis import diagnose
 from ...stats.steady.transient.warmup import find_warmup
 from ...study.schema import StudySpec, WarmupRule
-from ..output_checks import need_one_window, reported_measures
-from ..scheduler import TRACED
+from .base import Procedure, RunRequest
 
 
-def settle_warmup(spec: StudySpec, arms: list[ScenarioRuns]) -> Steps[None]:
-    """Arms that are paired, or report totals, get one warm-up, so that they cover the same window."""
+class WarmupPilot(Procedure):
+    needs_intervals = False
+
+    def applies(self) -> bool:
+        return isinstance(self.spec.warmup, str)
+
+    def run(self) -> Iterator[RunRequest]:
+        return choose_warmup(self.spec, simulated(self.scenarios) or self.scenarios)
+
+
+def choose_warmup(spec: StudySpec, scenarios: list[ScenarioRuns]) -> Iterator[RunRequest]:
+    """Scenarios that are paired, or that report totals, get one warm-up, so that they cover the same time."""
     if not isinstance(spec.warmup, str):
         return
-    for arm in arms:
-        arm.warmup_rule = spec.warmup
-        arm.set_window(arm.horizon, 0)
-    yield dict.fromkeys(arms, min(spec.first_stage, TRACED))
-    outputs = list(dict.fromkeys(o for measure in reported_measures(spec, arms) for o in measure.outputs))
-    for members in [arms] if need_one_window(spec, arms) else linked(arms):
-        choices = [_choose(arm, outputs, spec.warmup) for arm in members]
+    for scenario in scenarios:
+        scenario.warmup_rule = spec.warmup
+        scenario.set_window(scenario.horizon, 0)
+    yield dict.fromkeys(scenarios, min(spec.first_stage, spec.kind.traced_replications))
+    measures = reported_measures(spec, scenarios)
+    outputs = list(dict.fromkeys(output for measure in measures for output in measure.outputs))
+    for members in [scenarios] if need_equal_windows(spec, scenarios) else paired_sets(scenarios):
+        choices = [_warmup_of(scenario, outputs, spec.warmup) for scenario in members]
         stable = [time for time, drifts in choices if not drifts]
-        for arm in members:
-            arm.set_window(arm.horizon, max(stable or [time for time, _ in choices]))
+        for scenario in members:
+            scenario.set_window(scenario.horizon, max(stable or [time for time, _ in choices]))
 
 
-def _choose(arm: ScenarioRuns, outputs: list[str], rule: WarmupRule) -> tuple[float, bool]:
+def _warmup_of(scenario: ScenarioRuns, outputs: list[str], rule: WarmupRule) -> tuple[float, bool]:
     """The longest warm-up among the outputs that settle, and whether any never does."""
-    longest, drifts = 0.0, bool(arm.overloaded)
-    arm.unsettled = set()
+    longest, drifts = 0.0, bool(scenario.overloaded)
+    scenario.too_short = set()
     for output in outputs:
-        trace = trace_of(arm.runs, output)
-        if trace is None or output in arm.overloaded:
+        trace = trace_of(scenario.runs, output)
+        if trace is None or output in scenario.overloaded:
             continue
         values = trace.values
         found = find_warmup(values, trace.weights, rule=rule)
@@ -39,6 +53,6 @@ def _choose(arm: ScenarioRuns, outputs: list[str], rule: WarmupRule) -> tuple[fl
             drifts = True
             continue
         if found.too_short:
-            arm.unsettled.add(output)
+            scenario.too_short.add(output)
         longest = max(longest, float(f"{found.deleted * trace.width:.12g}"))
     return longest, drifts

@@ -3,8 +3,9 @@
 from ...errors import KeyPath, StudyKeyError
 from ...expression import Expression
 from ..keys import keys_marked
+from ..kinds import SingleRun, Terminating
 from ..markers import Mark
-from ..schema import ComparisonSpec, MeasureSpec, PrecisionSpec, SelectionSpec, StudySpec
+from ..schema import ComparisonSpec, MeasureSpec, PrecisionSpec, SelectionSpec, SteadyStateSpec, StudySpec
 
 _NEEDS_REPLICATIONS = "needs independent replications: use steady_state.method=replications."
 
@@ -15,6 +16,8 @@ def check_rules(spec: StudySpec) -> None:
     for name, measure in spec.measures.items():
         _check_measure(spec, ("measures", name), measure)
         _check_acyclic(spec, (name,))
+    if isinstance(spec.kind, SingleRun):
+        _check_single_run(spec, spec.kind)
     for name, family in spec.families.items():
         _check_family(spec, ("comparisons", name), family)
     if spec.precision:
@@ -54,7 +57,7 @@ def _check_source(spec: StudySpec) -> None:
 
 
 def _check_steady_state(spec: StudySpec) -> None:
-    steady = spec.steady
+    steady = spec.steady_state or SteadyStateSpec()
     if not isinstance(spec.warmup, str) and spec.horizon and spec.warmup >= spec.horizon:
         problem = (
             f"{spec.warmup:g} leaves nothing of a horizon of {spec.horizon:g}, which includes the warm-up."
@@ -81,11 +84,33 @@ def _check_steady_state(spec: StudySpec) -> None:
             key,
             "the horizon must hold at least two cycles.",
         )
-    if spec.is_single_run:
-        problem = f"{steady.method} uses one long run. Remove replications, or use steady_state.method=replications."
-        _refuse(spec.first_stage > 1, ("replications",), problem)
-        _refuse(spec.interval != "t", ("interval",), _NEEDS_REPLICATIONS)
-        _refuse(spec.selection, ("selection",), _NEEDS_REPLICATIONS)
+
+
+def _check_single_run(spec: StudySpec, kind: SingleRun) -> None:
+    """Refuses all that needs independent replications."""
+    problem = (
+        f"{kind.method} uses one long run. Remove replications, or use steady_state.method=replications."
+    )
+    _refuse(spec.first_stage > 1, ("replications",), problem)
+    _refuse(spec.interval != "t", ("interval",), _NEEDS_REPLICATIONS)
+    _refuse(spec.selection, ("selection",), _NEEDS_REPLICATIONS)
+    for name, measure in spec.measures.items():
+        key = ("measures", name)
+        _refuse(
+            measure.during and not kind.cycle,
+            (*key, "during"),
+            "with one long run, needs steady_state.cycle.",
+        )
+        problem = f"batches give intervals for means and shares; this {_NEEDS_REPLICATIONS}"
+        _refuse(measure.statistic not in (None, "mean"), (*key, "statistic"), problem)
+        _refuse(measure.formula, (*key, "formula"), "with one long run, write it as of_means.")
+        _refuse(measure.risk, (*key, "risk"), _NEEDS_REPLICATIONS)
+    for name, family in spec.families.items():
+        _refuse(
+            family.correction == "dunnett",
+            ("comparisons", name, "correction"),
+            f"Dunnett {_NEEDS_REPLICATIONS}",
+        )
 
 
 def _check_measure(spec: StudySpec, key: KeyPath, measure: MeasureSpec) -> None:
@@ -115,20 +140,11 @@ def _check_measure(spec: StudySpec, key: KeyPath, measure: MeasureSpec) -> None:
     )
     if measure.during:
         opens, closes = measure.during
-        where, cycle = (*key, "during"), spec.steady.cycle
+        where, cycle = (*key, "during"), spec.kind.cycle
         _refuse(opens >= closes, where, "the first time must be before the second.")
         _refuse(cycle and closes > cycle, where, "must lie within one cycle, counted from the cycle's start.")
         deleted = not cycle and not isinstance(spec.warmup, str) and closes <= spec.warmup
         _refuse(deleted, where, "lies wholly within the warm-up.")
-        _refuse(spec.is_single_run and not cycle, where, "with one long run, needs steady_state.cycle.")
-    if spec.is_single_run:
-        _refuse(
-            not is_mean,
-            (*key, "statistic"),
-            f"batches give intervals for means and shares; this {_NEEDS_REPLICATIONS}",
-        )
-        _refuse(measure.formula, (*key, "formula"), "with one long run, write it as of_means.")
-        _refuse(measure.risk, (*key, "risk"), _NEEDS_REPLICATIONS)
 
 
 def _check_acyclic(spec: StudySpec, chain: tuple[str, ...]) -> None:
@@ -171,7 +187,6 @@ def _check_family(spec: StudySpec, key: KeyPath, family: ComparisonSpec) -> None
         _refuse(
             family.plan != "standard" or family.target, where, "Dunnett compares with a standard scenario."
         )
-        _refuse(spec.is_single_run, where, f"Dunnett {_NEEDS_REPLICATIONS}")
         _refuse(
             _shares_random_numbers(spec),
             where,
@@ -199,7 +214,7 @@ def _check_precision(spec: StudySpec, precision: PrecisionSpec) -> None:
             precision.grow == "replications", (*key, "grow"), f"growing by replications {_NEEDS_REPLICATIONS}"
         )
         _refuse(
-            not spec.is_steady,
+            isinstance(spec.kind, Terminating),
             (*key, "grow"),
             "a longer run answers another question, unless the study is steady-state.",
         )
@@ -216,7 +231,7 @@ def _check_precision(spec: StudySpec, precision: PrecisionSpec) -> None:
         _refuse(precision.max_horizon, (*key, "max_horizon"), "has no effect without grow: horizon.")
         _check_first_stage(spec, "precision", precision.max_replications)
     _refuse(
-        spec.grows_horizon and not spec.is_single_run and spec.first_stage < 2,
+        spec.grows_horizon and spec.kind.can_add_replications and spec.first_stage < 2,
         ("replications",),
         "must be at least 2.",
     )

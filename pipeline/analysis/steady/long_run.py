@@ -14,25 +14,27 @@ from ...stats.steady.differences import difference_series
 from ...stats.steady.estimate import SteadyEstimate
 from ...stats.steady.regenerative import regenerative
 from ...stats.steady.series import Series
-from ...study.schema import SteadyStateSpec
-from ..steady.slices import aligned, in_batches, slice_means
+from ...study.kinds import SingleRun
+from .slices import aligned, in_batches, slice_means
 
 
 @dataclass(frozen=True)
 class LongRun:
-    spec: SteadyStateSpec
+    """One output of one run after its warm-up: in `fine` slices of time, and in regenerative `cycles` if marked."""
+
+    kind: SingleRun
     fine: Slices
     cycles: Slices | None
     warmup: float
 
     def length_to_try(self, estimate: SteadyEstimate) -> float:
-        """The horizon that an estimate from this run asks for."""
+        """The horizon that would give the estimator the data that it asks for."""
         kept = len(self.fine.sums) * self.fine.width
         return self.warmup + kept * (estimate.length_to_try or estimate.length) / estimate.length
 
     def estimate(self, confidence: float) -> SteadyEstimate | None:
-        """None where the run holds too little for the method."""
-        if self.spec.method != "regenerative":
+        """The interval for its mean, or None where the run holds too little for the method."""
+        if self.kind.method != "regenerative":
             values = slice_means(self.fine.sums, self.fine.weights)
             return self._apply(values, self.fine.weights, self.fine.width, confidence)
         if self.cycles is None or np.count_nonzero(self.cycles.weights) < 2:
@@ -40,7 +42,7 @@ class LongRun:
         return regenerative(self.cycles.sums, self.cycles.weights, confidence=confidence)
 
     def difference(self, other: "LongRun", confidence: float) -> SteadyEstimate | None:
-        """Regenerative cycles do not line up across runs, so their difference is batched by time."""
+        """Of two paired runs. It is always batched by time, since regenerative cycles do not line up."""
         (sums, weights), (other_sums, other_weights) = aligned(self.fine, other.fine)
         values, occupied = difference_series(
             slice_means(sums, weights), slice_means(other_sums, other_weights), weights, other_weights
@@ -48,7 +50,7 @@ class LongRun:
         coarser = max(self, other, key=lambda run: run.fine.width)
         found = coarser._apply(values, occupied, coarser.fine.width, confidence)
         own, others = self.estimate(confidence), other.estimate(confidence)
-        if not (found and own and others) or self.spec.method == "spaced":
+        if not (found and own and others) or self.kind.method == "spaced":
             return found
         # A gap or a dropped remainder moves the centre slightly; the reported means should subtract exactly.
         scale = max(abs(own.estimate), abs(others.estimate))
@@ -72,11 +74,11 @@ class LongRun:
 
     def _layout(self, slices: int, width: float) -> tuple[int, int]:
         """The number of batches, and the gap in slices."""
-        if self.spec.batches == "auto":
+        if self.kind.batches == "auto":
             return min(DEFAULT_BATCHES, slices), 0
-        count, gap = self.spec.batches, math.ceil(self.spec.gap / width - 1e-9)
+        count, gap = self.kind.batches, math.ceil(self.kind.gap / width - 1e-9)
         if slices < count + gap * (count - 1):
-            unit = "cycles" if self.spec.cycle else "observations"
+            unit = "cycles" if self.kind.cycle else "observations"
             held = "too little time" if gap else f"only {slices} {unit}"
             raise StudyKeyError(
                 ("steady_state", "gap" if gap else "batches"),
@@ -90,13 +92,13 @@ class LongRun:
     ) -> SteadyEstimate | None:
         if np.count_nonzero(weights) < 2:
             return None
-        method, (count, gap) = self.spec.method, self._layout(len(values), width)
+        method, (count, gap) = self.kind.method, self._layout(len(values), width)
         if method == "spaced":
             return spaced_samples(values, weights, confidence=confidence)
         if method == "overlapping":
-            size = None if self.spec.batches == "auto" else len(values) // count
+            size = None if self.kind.batches == "auto" else len(values) // count
             return overlapping_batch_means(values, weights, batch_size=size, confidence=confidence)
-        if self.spec.batches == "auto":
+        if self.kind.batches == "auto":
             return automatic_batch_means(values, weights, confidence=confidence)
         if not in_batches(values, weights, count, gap)[1].any():
             return None
@@ -105,6 +107,6 @@ class LongRun:
             weights,
             batches=count,
             gap=gap,
-            lag1_correction=self.spec.lag1_correction,
+            lag1_correction=self.kind.lag1_correction,
             confidence=confidence,
         )

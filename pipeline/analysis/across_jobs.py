@@ -6,7 +6,6 @@ from typing import TypeVar
 
 import pandas as pd
 
-from ..experiment.precision_targets import MOST_PATHS
 from ..results.details import Design, Details, PrecisionOutcome, SweepPoint
 from ..results.findings import Findings
 from ..results.tables import ScenarioRow, StudyWarning
@@ -14,11 +13,12 @@ from ..study.checks.references import check_measure_references
 from ..study.multirun import Job, Multirun
 from ..study.schema import MeasureSpec
 from .analyse import Analysis
-from .checks.no_effect import no_effect_cautions, no_effect_of
+from .checks.no_effect import no_effect_of, no_effect_warnings
 from .comparisons.compare import Compared, Samples, compare
 from .comparisons.factor_effects import sweep_of
-from .samples import estimate_confidence
-from .steady.warmup_curves import MOST_PICTURES
+from .estimators.choice import estimate_confidence
+from .evidence import MOST_PRECISION_PATHS
+from .steady.warmup_curves import MOST_PLOTS
 
 _Row = TypeVar("_Row")
 _WINDOW_EFFECTS = {
@@ -55,7 +55,7 @@ def combine(multirun: Multirun, finished: dict[Job, Analysis]) -> Analysis:
         pairings=(*joined(lambda part: part.details.pairings), *across.pairings.values()),
         outlooks=(*joined(lambda part: part.details.outlooks), *across.outlooks.values()),
         correlations=joined(lambda part: part.details.correlations),
-        warmup_curves=joined(lambda part: part.details.warmup_curves)[:MOST_PICTURES],
+        warmup_curves=joined(lambda part: part.details.warmup_curves)[:MOST_PLOTS],
         precision=_precision([part.details.precision for part in parts if part.details.precision]),
         sweep=sweep and replace(sweep, within_jobs=() if multirun.compares_jobs else multirun.swept),
         job_selections={
@@ -65,7 +65,7 @@ def combine(multirun: Multirun, finished: dict[Job, Analysis]) -> Analysis:
         },
         no_effect=no_effect,
     )
-    own = (caution for caution in joined(lambda part: part.warnings) if caution.code != "no_effect")
+    own = (warning for warning in joined(lambda part: part.warnings) if warning.code != "no_effect")
     failures = [_failure(job) for job in multirun.jobs if job not in finished]
     findings = replace(
         first,
@@ -76,7 +76,7 @@ def combine(multirun: Multirun, finished: dict[Job, Analysis]) -> Analysis:
         comparisons=(*joined(lambda part: part.comparisons), *across.rows),
         selection=None,
         warnings=tuple(
-            dict.fromkeys((*failures, *no_effect_cautions(no_effect), *own, *mismatches, *across.cautions))
+            dict.fromkeys((*failures, *no_effect_warnings(no_effect), *own, *mismatches, *across.warnings))
         ),
         details=details,
     )
@@ -86,13 +86,13 @@ def combine(multirun: Multirun, finished: dict[Job, Analysis]) -> Analysis:
 def _on_equal_windows(
     multirun: Multirun, scenarios: Sequence[ScenarioRow], samples: Samples
 ) -> tuple[Samples, list[StudyWarning]]:
-    """Jobs that chose their own warm-ups or lengths differ in their totals for that reason alone."""
+    """Takes the intervals from totals that cover different times in different jobs, and warns of them."""
     specs = [job.study.spec for job in multirun.jobs]
-    chosen = any(isinstance(spec.warmup, str) or spec.grows_horizon for spec in specs)
+    chosen = any(spec.chooses_window for spec in specs)
     if not chosen or len({(row.horizon, row.warmup) for row in scenarios}) == 1:
         return samples, []
     effects = {sample.measure: sample.window_effect for sample in samples.values() if sample.window_effect}
-    cautions = [
+    warnings = [
         StudyWarning(
             "unequal_windows",
             None,
@@ -105,7 +105,7 @@ def _on_equal_windows(
     return {
         key: replace(sample, interval=None) if effects.get(sample.measure) == "certain" else sample
         for key, sample in samples.items()
-    }, cautions
+    }, warnings
 
 
 def _failure(job: Job) -> StudyWarning:
@@ -147,12 +147,14 @@ def _precision(outcomes: list[PrecisionOutcome]) -> PrecisionOutcome | None:
         return None
     paths = sorted((path for outcome in outcomes for path in outcome.paths), key=lambda path: path.reached)
     return replace(
-        outcomes[0], reached=all(outcome.reached for outcome in outcomes), paths=tuple(paths[:MOST_PATHS])
+        outcomes[0],
+        reached=all(outcome.reached for outcome in outcomes),
+        paths=tuple(paths[:MOST_PRECISION_PATHS]),
     )
 
 
 def _replications(analyses: list[Analysis], measures: list[str]) -> pd.DataFrame:
-    """Columns are matched by position, since a measure may itself be called "scenario"."""
+    """One table for all jobs. Columns go by position, since a measure may itself be called "scenario"."""
     place = {name: position for position, name in enumerate(measures, 2)}
     tables = [
         a.replications.set_axis([0, 1, *(place[m.name] for m in a.findings.measures)], axis=1)

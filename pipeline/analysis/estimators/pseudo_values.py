@@ -3,19 +3,20 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from ...recording.run import Floats, Run, Slices
 from ...stats.steady.functions import FunctionEstimator, function_of_means
 from ..measures import Measure
-from .long_run import LongRun
+from ..steady.long_run import LongRun
 
 _SLICES = 1024  # enough for automatic batches, and few enough that leaving one out is not lost in rounding
 
 
 def replication_values(measure: Measure, runs: Sequence[Run]) -> Floats:
-    """One independent value a replication, whose mean is the estimate."""
+    """One independent value for each replication, such that their mean is the estimate."""
     if not measure.spec.of_means or len(runs) < 2:
         return measure.values(runs)
     table = np.column_stack([part.values(runs) for part in measure.parts])
@@ -25,13 +26,13 @@ def replication_values(measure: Measure, runs: Sequence[Run]) -> Floats:
 def pseudo_run(measure: Measure, parts: Sequence[LongRun]) -> LongRun | None:
     """A run whose mean is the function of the parts' means; None where that has no finite value."""
     first, estimator = parts[0], measure.spec.estimator or "jackknife"
-    spec = first.spec
+    kind = first.kind
     pieces = _of_batches(measure, [part.batches() for part in parts], estimator)
     if len(pieces) < 2 or np.isnan(pieces).any():
         return None
-    automatic = (spec.method, spec.batches) == ("batch_means", "auto") and estimator != "batch_means"
-    if not (automatic or spec.method == "regenerative"):
-        batched = spec.model_copy(update={"method": "batch_means", "batches": len(pieces), "gap": 0})
+    automatic = (kind.method, kind.batches) == ("batch_means", "auto") and estimator != "batch_means"
+    if not (automatic or kind.method == "regenerative"):
+        batched = replace(kind, method="batch_means", batches=len(pieces), gap=0)
         return LongRun(batched, _spread_over(first.fine, pieces), None, first.warmup)
     # Few long pieces remove the bias best, but the interval and the pairing of two runs need short ones.
     count = min(_SLICES, *(len(part.fine.sums) for part in parts))
@@ -39,7 +40,7 @@ def pseudo_run(measure: Measure, parts: Sequence[LongRun]) -> LongRun | None:
     if np.isnan(course).any():
         return None
     fine = _spread_over(first.fine, course + (pieces.mean() - course.mean()))
-    return LongRun(spec, fine, first.cycles and _spread_over(first.cycles, pieces), first.warmup)
+    return LongRun(kind, fine, first.cycles and _spread_over(first.cycles, pieces), first.warmup)
 
 
 def _spread_over(slices: Slices, values: Floats) -> Slices:
@@ -58,7 +59,7 @@ def _of_batches(
 def _pseudo_values(
     measure: Measure, table: Floats, weights: Floats | None, estimator: FunctionEstimator
 ) -> Floats:
-    """All NaN where the function has no finite value."""
+    """One for each row of the table of parts, or all NaN where the function has no finite value."""
     expression, names = measure.expression, [part.name for part in measure.parts]
     assert expression
     values = np.full(len(table), np.nan)

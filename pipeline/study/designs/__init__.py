@@ -1,0 +1,1 @@
+"""The designs, each of which lists the combinations of levels to run."""
