@@ -38,7 +38,7 @@ _ALLOWED = (
 
 
 class Expression:
-    """Raises ValueError for text that is not plain arithmetic."""
+    """A formula on the outputs in `names`. Raises ValueError for text that is not plain arithmetic."""
 
     def __init__(self, text: str) -> None:
         if len(text) > LONGEST:
@@ -53,12 +53,13 @@ class Expression:
             raise ValueError(f"'{text}' names no output.")
 
     def __call__(self, values: Mapping[str, Floats]) -> Floats:
-        """NaN wherever the result is not a finite number."""
+        """The formula's values, with NaN wherever the result is not a finite number."""
         with np.errstate(all="ignore"):
             result = self._walk(self._tree, {f"_{i}": values[name] for i, name in enumerate(self.names)})
         return np.where(np.isfinite(result), result, np.nan)
 
     def _slot(self, match: re.Match[str]) -> str:
+        """Replaces an output's name, which may be any text, by a Python identifier."""
         name = match[1] or match[2]
         if name not in self.names:
             self.names.append(name)

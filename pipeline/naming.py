@@ -1,4 +1,4 @@
-"""How a combination of factor levels is named, whether it comes from factors, a sweep or a file."""
+"""Names a combination of factor levels, in the same way for factors, sweeps and data files."""
 
 from collections.abc import Mapping
 
@@ -17,6 +17,6 @@ def level_text(level: object) -> str:
 
 
 def scenario_name(base: str | None, levels: Mapping[str, object]) -> str:
-    """For example `s=20,S=40`, or `today,s=20` under a named scenario."""
+    """A scenario's name from its levels, such as `s=20,S=40`, or `today,s=20` under a named scenario."""
     parts = [f"{factor}={level_text(level)}" for factor, level in levels.items()]
     return ",".join(parts if base is None else [base, *parts]) or "base"

@@ -1,4 +1,4 @@
-"""Text as people's editors and spreadsheets save it and read it."""
+"""Detects the encoding of a text file, and guards CSV cells against being run as formulas."""
 
 import codecs
 
@@ -29,9 +29,10 @@ def detect_encoding(head: bytes) -> str:
 
 
 def guard_cell(text: str) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Puts an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{text}" if text.lstrip("' ").startswith(_FORMULA_STARTS) else text
 
 
 def unguard_cell(text: str) -> str:
+    """Undoes `guard_cell`."""
     return text[1:] if text.startswith("'") and guard_cell(text[1:]) == text else text

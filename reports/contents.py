@@ -1,4 +1,4 @@
-"""The sections of a report, in the order that a reader wants them."""
+"""Puts the sections of a report in order."""
 
 from collections.abc import Iterable
 
@@ -19,7 +19,7 @@ from .words.answers import answers, outline
 from .words.methods import methods_paragraph
 from .words.warnings import incomplete, notices
 
-_MOST_DETAIL_SENTENCES = 10  # sentences of detail among the findings
+_MOST_DETAIL_SENTENCES = 10
 
 
 def compose(results: StudyResults) -> Document:
@@ -27,6 +27,7 @@ def compose(results: StudyResults) -> Document:
     found = view.findings
     rows = {"Comparisons": comparisons(view), "Estimates": estimates(view)}
     overview_first = len(found.scenarios) > MOST_CHART_ROWS or view.within_jobs
+    warnings: list[Block] = [*notices(found.warnings, most=8)]
     contents: dict[str, Iterable[Block]] = {
         "Findings": answers(view, _MOST_DETAIL_SENTENCES),
         "How the files were read": reading(view),
@@ -35,9 +36,7 @@ def compose(results: StudyResults) -> Document:
         "Risk": risk(view),
         "Precision": precision(view),
         "Steady state": steady_state(view),
-        "Warnings": notices(found.warnings, most=8)
-        if found.warnings
-        else [Paragraph("The checks raised none.")],
+        "Warnings": warnings or [Paragraph("The checks raised none.")],
         "Set-up": setup(view),
         "Methods": [Paragraph(methods_paragraph(view))],
         "Reproducing this report": reproduce(view),

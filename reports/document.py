@@ -1,6 +1,6 @@
-"""The one description of a report's content, from which every format is written.
+"""The content of a report as blocks, from which every format is written.
 
-All text is unescaped, and may hold names marked by `text.strong`.
+All text is unescaped, and may hold names marked by `prose.strong`.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -30,6 +30,8 @@ FULL_WIDTH, NARROW_WIDTH = 760, 360  # of a chart, in pixels
 
 
 class Chart(Protocol):
+    """Anything that can draw itself as SVG at a given width."""
+
     def svg(self, width: int, description: str) -> str: ...
 
 
@@ -46,17 +48,21 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Command:
+    """A line to type in a shell."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Facts:
+    """A list of (label, text)."""
+
     pairs: Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)
 class Notice:
-    """One kind of warning. Each case is (where, message)."""
+    """A box with the warnings of one code. Each case is (where, message)."""
 
     title: str
     code: str
@@ -66,7 +72,7 @@ class Notice:
 
 @dataclass(frozen=True)
 class InlineInterval:
-    """An interval and the zero line, each as a share of the width that they are drawn in."""
+    """The small interval drawn beside a finding. Each position is a share of the drawing's width."""
 
     low: float
     estimate: float
@@ -77,6 +83,8 @@ class InlineInterval:
 
 @dataclass(frozen=True)
 class Finding:
+    """One sentence about an estimate or a comparison."""
+
     sentence: str
     verdict: Verdict | None = None
     sketch: InlineInterval | None = None
@@ -84,7 +92,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Answer:
-    """A conclusion, the findings behind it, and what a reader must bear in mind."""
+    """A conclusion, the findings behind it, and any remark or warning that qualifies it."""
 
     headline: str
     findings: Sequence[Finding] = ()
@@ -94,13 +102,15 @@ class Answer:
 
 @dataclass(frozen=True)
 class Row:
+    """A table's row. `marks` are the short warnings that flag it."""
+
     cells: Sequence[str]
     marks: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The first `text_columns` hold words and the rest numbers. `marks` apply to every row."""
+    """A table whose first `text_columns` hold words and the rest numbers. `marks` apply to every row."""
 
     caption: str
     headings: Sequence[str]
@@ -125,7 +135,7 @@ class Table:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """`kind` names the file, so it is never the user's text."""
+    """A chart and its caption. `kind` goes into the file's name, so it is never the user's text."""
 
     kind: str
     caption: str
@@ -141,7 +151,7 @@ class Gallery:
 
 @dataclass(frozen=True)
 class Fold:
-    """Detail that is out of the way until the reader asks for it."""
+    """Blocks that are hidden until the reader opens them."""
 
     summary: str
     blocks: Sequence["Block"]
@@ -167,7 +177,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Document:
-    """`alert` says that part of the study is missing, and comes before all else."""
+    """A whole report. `alert` says that part of the study is missing, and comes before all else."""
 
     title: str
     question: str
@@ -191,8 +201,9 @@ class Document:
 
     @cached_property
     def notes(self) -> dict[Table, str]:
-        """For a reader who meets the tables in order: a note stands under the first table that has it."""
-        return {table: note for note, table in {table.note: table for table in reversed(self.tables)}.items()}
+        """The note to print under each table. One that several share stands only under the first."""
+        first_with = {table.note: table for table in reversed(self.tables)}
+        return {table: note for note, table in first_with.items()}
 
     def path_of(self, figure: Figure) -> str:
         return f"figures/{self.figures[figure]:02}-{figure.kind}.svg"

@@ -1,7 +1,7 @@
-"""Plain text with names marked in it, and small pieces of grammar.
+"""Marks names in plain text, for each format to set in bold, and joins words into lists and sentences.
 
-A name is marked by two control characters. Every control character of the user's is spelt out before it
-is shown, so the most that a stray pair could do is to make some words bold.
+A name is marked by two control characters. Every control character of the user's is spelt out before it is shown,
+so the most that a stray pair could do is to make some words bold.
 """
 
 import re
@@ -13,7 +13,7 @@ _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff
 
 
 def visible(text: str) -> str:
-    """One line, with whatever could steer a terminal or reverse the text spelt out."""
+    """The text on one line, with any character that could steer a terminal or reverse text spelt out."""
     return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], _BREAKS.sub(" ", text))
 
 
@@ -22,7 +22,7 @@ def strong(name: str) -> str:
 
 
 def spans(text: str) -> Iterator[tuple[str, bool]]:
-    """Each stretch of the text, and whether it is a marked name."""
+    """Each piece of the text, and whether it is a marked name."""
     for position, part in enumerate(_MARKED.split(text)):
         if part:
             yield visible(part), position % 2 == 1
@@ -37,19 +37,20 @@ def counted(number: int, noun: str) -> str:
 
 
 def listed(items: Sequence[str], most: int | None = None, comma: str = ", ") -> str:
-    """For example "a, b and c", or "a, b and 7 others"."""
+    """Joins items as "a, b and c", or beyond `most` as "a, b and 7 others"."""
     if most is not None and len(items) > most + 1:
         items = [*items[:most], f"{len(items) - most:,} others"]
     return " and ".join(filter(None, [comma.join(items[:-1]), *items[-1:]]))
 
 
 def named(names: Sequence[str], most: int = 4) -> str:
+    """Lists names in bold, with semicolons if they hold commas."""
     comma = "; " if any("," in name for name in names[:most]) else ", "
     return listed([strong(name) for name in names], most, comma)
 
 
 def capital(text: str) -> str:
-    """For text that starts with a word of ours, or with a marked name, which is left as typed."""
+    """Capitalises the first letter. A marked name at the start is left as typed."""
     return text[:1].upper() + text[1:]
 
 

@@ -1,4 +1,4 @@
-"""The findings, arranged for the questions that a report asks of them."""
+"""A study's results, indexed for the questions that a report asks of them."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -9,7 +9,7 @@ from typing import Literal, TypeVar
 from halfwidth.naming import scenario_name
 from halfwidth.results.details import Pairing
 from halfwidth.results.study_results import StudyResults
-from halfwidth.results.tables import Comparison, Estimate, MeasureRow, StudyWarning
+from halfwidth.results.tables import Comparison, Estimate, MeasureRow, StudyWarning, WarningCode
 
 from .prose import visible
 
@@ -39,12 +39,12 @@ class ComparisonGroup:
 
     @cached_property
     def pairs(self) -> list[list[Comparison]]:
-        """The rows of each pair, one for each method. The first speaks for the pair."""
+        """The rows of each pair of scenarios, one for each method. The first gives the pair's verdict."""
         return list(grouped(self.rows, lambda row: (row.scenario, row.against)).values())
 
     @property
     def is_single_pair(self) -> bool:
-        """Whether it sets just one scenario against another."""
+        """Whether it compares just one scenario with one other."""
         return len(self.pairs) == 1 and isinstance(self.against, str) and self.plan != "best"
 
     @property
@@ -56,7 +56,7 @@ class ComparisonGroup:
 
     @cached_property
     def ranked_pairs(self) -> list[list[Comparison]]:
-        """The pairs in that order."""
+        """The pairs, sorted by `order`."""
 
         def rank(pair: Sequence[Comparison]) -> tuple[bool, bool, float]:
             row, difference = pair[0], pair[0].difference or 0.0
@@ -70,22 +70,24 @@ class ComparisonGroup:
 
     @property
     def corrected(self) -> bool:
-        """Whether a job has several intervals, made to hold together."""
+        """Whether a job has several intervals, corrected to hold simultaneously."""
         return len(self.pairs) > self.jobs and (self.plan == "best" or self.rows[0].correction != "none")
 
     @property
     def together(self) -> bool:
-        """Whether all its intervals hold together. Those of different jobs never do."""
+        """Whether all its intervals hold simultaneously. Those of different jobs never do."""
         return self.corrected and self.jobs == 1
 
     @cached_property
     def against(self) -> str | float | None:
-        """What every row is set against, if that is one thing."""
+        """The scenario or target that every row is compared with, if they share one."""
         others = {row.against for row in self.rows}
         return others.pop() if len(others) == 1 else None
 
 
 class ResultsView:
+    """A study's results, with its estimates, comparisons and warnings indexed by measure and scenario."""
+
     def __init__(self, results: StudyResults) -> None:
         self.results = results
         self.findings = found = results.findings
@@ -108,7 +110,7 @@ class ResultsView:
 
     @cached_property
     def measures(self) -> list[MeasureRow]:
-        """Those that decide come first: the one selected on, those with a goal, then those that vary."""
+        """The measures by importance: the one selected on, those with a goal, those that vary, and the rest."""
         selected = self.findings.selection.measure if self.findings.selection else None
 
         def place(measure: MeasureRow) -> tuple[bool, bool, bool]:
@@ -119,6 +121,7 @@ class ResultsView:
 
     @property
     def featured(self) -> list[MeasureRow]:
+        """The measures that get figures of their own."""
         return self.measures[:FEATURED_MEASURES]
 
     @cached_property
@@ -141,7 +144,7 @@ class ResultsView:
         return ComparisonGroup(family, plan, measure, rows, self._leader(measure, rows), jobs)
 
     def validates(self, row: Comparison) -> bool:
-        """Whether it sets a simulated scenario against data beside the model."""
+        """Whether a row compares a simulated scenario with one from data files, and so validates the model."""
         files = self.design.from_files
         return isinstance(row.against, str) and (row.scenario in files) != (row.against in files)
 
@@ -152,7 +155,7 @@ class ResultsView:
 
     @cached_property
     def topics(self) -> list[list[ComparisonGroup]]:
-        """The groups that are told together: all the measures of a duel, and any other group alone."""
+        """The groups that share a heading: all the measures of a single pair, and any other group alone."""
 
         def topic(group: ComparisonGroup) -> tuple[object, ...]:
             row = group.rows[0]
@@ -165,11 +168,11 @@ class ResultsView:
         return self.details.sweep.within_jobs if self.details.sweep else ()
 
     def name_within_job(self, scenario: str) -> str:
-        """The name that it shares with its counterparts in a multirun's other jobs."""
+        """A scenario's name without the swept keys, which is the same in every job of a multirun."""
         return self._place_in_sweep(scenario)[0]
 
     def _place_in_sweep(self, scenario: str) -> tuple[str, str]:
-        """Its name within its job, and the job's."""
+        """A scenario's name within its job, and the job's name."""
         point = self._points.get(scenario)
         if point is None or not self.within_jobs:
             return scenario, ""
@@ -187,20 +190,23 @@ class ResultsView:
         return sorted(known, key=lambda row: sign * (row.mean or 0.0))
 
     def warnings_about(self, measure: str, scenarios: Iterable[str | float]) -> list[StudyWarning]:
-        """Those about this measure's mean in any of these scenarios, including ones that name only either."""
+        """The warnings that apply to this measure's mean in these scenarios, general ones included."""
         names = [None, *dict.fromkeys(name for name in scenarios if isinstance(name, str))]
         keys = [(name, about) for name in names for about in (measure, None)]
         return [each for key in keys for each in self._warnings.get(key, []) if not self.is_about_risk(each)]
+
+    def warnings_with(self, code: WarningCode) -> list[StudyWarning]:
+        return [warning for warning in self.findings.warnings if warning.code == code]
 
     def is_unstable(self, measure: str, scenarios: Iterable[str | float]) -> bool:
         return any(warning.code == "unstable" for warning in self.warnings_about(measure, scenarios))
 
     @cached_property
     def has_state_leak(self) -> bool:
-        return any(warning.code == "state_leak" for warning in self.findings.warnings)
+        return bool(self.warnings_with("state_leak"))
 
     def is_identical(self, row: Comparison) -> bool:
-        """Whether its two scenarios differ only in params that have no effect."""
+        """Whether a row's two scenarios differ only in params that have no effect."""
         return self._identical.get(row.scenario, row) == self._identical.get(str(row.against))
 
     @cached_property
@@ -209,7 +215,7 @@ class ResultsView:
         return {name: group[0] for group in groups for name in group}
 
     def is_about_risk(self, warning: StudyWarning) -> bool:
-        """Too few replications to bound a quantile can still be enough for the mean."""
+        """Whether a warning concerns only a quantile, which can need more replications than the mean."""
         return (
             warning.code == "too_few_replications" and (warning.scenario, warning.measure) in self._unbounded
         )

@@ -19,7 +19,7 @@ class Rounded:
     decimals: int | None
 
     def alike(self, number: float) -> str:
-        """Another number of the same kind, such as a bound or a standard deviation."""
+        """Rounds another number, such as a bound or a standard deviation, to the same place."""
         return _never_zero(number, self.decimals)
 
 
@@ -28,7 +28,7 @@ def rounded(value: float | None, low: float | None, high: float | None) -> Round
 
 
 def rounded_together(rows: Sequence[Estimated], *, values_only: bool = False) -> list[Rounded]:
-    """So that a column lines up, a row gives up its last digit, unless an interval on show needs it."""
+    """Rounds a column to line up: a row gives up its last digit, unless an interval on show needs it."""
     alone = [rounded(*row) for row in rows]
     fewest = min((each.decimals for each in alone if each.decimals is not None), default=0)
 
@@ -48,7 +48,7 @@ def _at(decimals: int | None, value: float | None, low: float | None, high: floa
 
 
 def _decimals(low: float | None, high: float | None) -> int | None:
-    """Two digits of the half-width, or one from 9 up."""
+    """The decimal places that show two digits of the half-width, or one digit if it starts with 9."""
     if low is None or high is None:
         return None
     half_width = high / 2 - low / 2
@@ -58,7 +58,7 @@ def _decimals(low: float | None, high: float | None) -> int | None:
 
 
 def _never_zero(number: float, decimals: int | None) -> str:
-    """With a digit more if it would pass for zero: the side that an interval ends on decides the verdict."""
+    """Rounds, with more digits if the result would be zero: the sign of an interval's end decides the verdict."""
     if decimals is not None and round(number, decimals) == 0 and abs(number) > 10.0 ** -(decimals + 4):
         decimals = -math.floor(math.log10(abs(number)))
     return _show(number, decimals)
@@ -69,7 +69,7 @@ def _show(number: float | None, decimals: int | None) -> str:
 
 
 def fixed(number: float, decimals: int) -> str:
-    """Rounded at a decimal place, which may be left of the point."""
+    """Rounds at a decimal place, which may be left of the point."""
     number = round(number, decimals) + 0.0
     if abs(number) < 1e12 and -5 <= decimals <= 7:
         return _signed(f"{number:,.{max(decimals, 0)}f}")
@@ -80,7 +80,7 @@ def fixed(number: float, decimals: int) -> str:
 
 
 def brief(number: float | None, digits: int = 4) -> str:
-    """A number that has no interval to round it by."""
+    """Rounds to significant digits a number that has no interval to round it by."""
     if number is None:
         return ABSENT
     if 10 ** (digits - 1) <= abs(number) < 1e12:
@@ -89,7 +89,7 @@ def brief(number: float | None, digits: int = 4) -> str:
 
 
 def exact(number: float) -> str:
-    """A number that the user chose, or that is known without error."""
+    """Shows in full a number that the user chose, or that is known without error."""
     return _signed(f"{number + 0.0:,.12g}")
 
 
@@ -101,7 +101,7 @@ def about(count: float) -> str:
 
 
 def span_of(numbers: Iterable[float]) -> str:
-    """For example "20", or "20 to 340"."""
+    """The range of some numbers, such as "20" or "20 to 340"."""
     values = sorted(numbers)
     low, high = brief(values[0], 6), brief(values[-1], 6)
     return low if low == high else f"{low} to {high}"
@@ -114,7 +114,7 @@ def percent(share: float) -> str:
 
 
 def percents(shares: Iterable[float]) -> str:
-    """The level of several intervals. Those of a multirun's jobs may differ."""
+    """The confidence levels of several intervals, joined by "or". Those of a multirun's jobs may differ."""
     return " or ".join(map(percent, sorted(set(shares))))
 
 

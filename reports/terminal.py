@@ -17,7 +17,7 @@ from .words.warnings import incomplete, notices
 
 _STYLES = {"good": "blue", "bad": "red", "clear": "", "unclear": "dim"}
 _SPELLINGS = {"−": "-", "–": "-", "—": "-", "±": "+/-", "×": "x", "’": "'", "…": "...", "≥": ">=", "≤": "<="}
-_MOST_DETAIL_SENTENCES = 8  # sentences of detail
+_MOST_DETAIL_SENTENCES = 8
 
 
 def print_summary(results: StudyResults, stream: TextIO) -> None:
@@ -61,7 +61,7 @@ def print_warnings(results: StudyResults, stream: TextIO) -> None:
 
 
 class _Screen:
-    """Wrapped lines, in colour only on a terminal that wants it, and only in characters the stream has."""
+    """Prints wrapped lines, in colour only if the terminal wants it, and in characters that the stream has."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
@@ -73,7 +73,7 @@ class _Screen:
         self._stream.write("\n")
 
     def say(self, text: str, style: str = "", lead: str = "", lead_style: str = "") -> None:
-        """Later lines hang under the first, past `lead`."""
+        """Prints `lead` and then the text, whose later lines are indented to the end of `lead`."""
         if not text:
             return
         body, margin = self._styled(text.strip(), style), self._styled(lead, lead_style)

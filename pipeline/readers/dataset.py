@@ -1,4 +1,4 @@
-"""What the readers are told, and what they hand to analysis."""
+"""The readers' input (`DataSpec` and `Needs`) and their output (`Dataset`)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from ..results.details import Reading
 
 @dataclass(frozen=True)
 class DataSpec:
-    """The `data` key of a study. None leaves a choice to the reader; paths are absolute."""
+    """The `data` section of a study, with absolute paths. None leaves a choice to the reader."""
 
     files: tuple[Path, ...]
     format: str = "auto"  # or a name in READERS
@@ -40,7 +40,11 @@ class Needs:
 
 @dataclass(frozen=True)
 class DataScenario:
-    """`runs` gives one run for each of `replications`: the file's own numbers, rising, by which runs pair."""
+    """One scenario read from files.
+
+    `replications` are the file's own numbers, in rising order, by which runs are paired. `runs` makes one `Run`
+    for each of them.
+    """
 
     name: str
     params: dict[str, Any]
@@ -50,6 +54,8 @@ class DataScenario:
 
 @dataclass(frozen=True)
 class Dataset:
+    """All that a study's files hold: the scenarios, whether their runs are paired, and how they were read."""
+
     scenarios: tuple[DataScenario, ...]
     paired: bool
     reading: Reading

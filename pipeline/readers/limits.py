@@ -1,4 +1,4 @@
-"""The largest input that is read, and the one form of a refusal."""
+"""Limits on the size of input, and the error that refuses anything larger."""
 
 from ..errors import StudyError
 

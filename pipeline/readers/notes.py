@@ -1,4 +1,4 @@
-"""What the readers say about how they read, and how they quote a file in a message."""
+"""The record of how files were read, for the report, and helpers that word the readers' messages."""
 
 import re
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ _ORDER = ("Sheet", "Layout", "Scenarios", "Replications", "Time", "Measures", "V
 
 
 def quoted(text: str) -> str:
-    """A cell or name, short and on one line."""
+    """A cell or a name in quotes, shortened and on one line."""
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
 
 
@@ -20,14 +20,14 @@ def listed(names: Iterable[str], most: int = 12) -> str:
 
 
 def option(key: str, *names: str) -> str:
-    """An override as it would be typed."""
+    """An override of `data.KEY`, as it would be typed on the command line."""
     words = [name if re.fullmatch(r"[A-Za-z_][\w.-]*", name) else f"'{name}'" for name in names]
     setting = f"data.{key}={words[0] if len(words) == 1 else '[' + ','.join(words) + ']'}"
     return f'"{setting}"' if "'" in setting else setting
 
 
 class ReadingNotes:
-    """Files that are read alike share one note."""
+    """Collects facts about how the files were read, and what was skipped. A repeated note is kept once."""
 
     def __init__(self) -> None:
         self._facts: dict[str, dict[str, None]] = {label: {} for label in _ORDER}

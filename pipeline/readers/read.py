@@ -1,4 +1,4 @@
-"""The way in: data files to a `Dataset`."""
+"""Reads a study's data files into a `Dataset`. This is the readers' entry point."""
 
 from collections import Counter
 from dataclasses import replace
@@ -71,7 +71,7 @@ def _display_names(paths: tuple[Path, ...]) -> dict[Path, str]:
 
 
 def _spell_alike(outputs: list[OutputColumns]) -> None:
-    """`Wait` in one file is `wait` in another."""
+    """Gives a measure one spelling across the files, so that `Wait` in one is `wait` in another."""
     spellings: dict[str, str] = {}
     for own in outputs:
         uses = Counter(name.casefold() for name in own.columns)
@@ -84,7 +84,7 @@ def _spell_alike(outputs: list[OutputColumns]) -> None:
 
 
 def _agree_on_flags(outputs: list[OutputColumns]) -> None:
-    """A measure is true/false in every file or in none."""
+    """Makes each measure true/false in every file or in none."""
     flags = {name for own in outputs for name in own.flags}
     for own in outputs:
         for name in flags & own.columns.keys():

@@ -20,7 +20,7 @@ ROW_KEYS = ("replication", "time", "levels")
 
 @dataclass(frozen=True)
 class ReadRequest:
-    """What every reader is given beside its file."""
+    """What every reader is given beside its file: the `data` keys, the study's needs, and the notes to add to."""
 
     spec: DataSpec
     needs: Needs

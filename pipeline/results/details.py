@@ -8,8 +8,11 @@ Curve = tuple[float | None, ...]
 
 @dataclass(frozen=True)
 class Design:
-    """How the study was run. `seed` and `crn` are None for data files; also `seed` where a sweep varies it,
-    and `crn` where the runs are not reproducible."""
+    """How the study was run.
+
+    `seed` and `crn` are None for data files. So is `seed` where a sweep varies it, and `crn` where the runs are
+    not reproducible.
+    """
 
     model: str | None
     seed: int | None
@@ -28,7 +31,7 @@ class Design:
 
 @dataclass(frozen=True)
 class Family:
-    """One entry of `comparisons`; its rows carry its name."""
+    """One entry of the study's `comparisons`. Each of its `Comparison` rows carries its name."""
 
     name: str
     plan: Literal["standard", "target", "pair", "all_pairs", "best"]
@@ -36,7 +39,7 @@ class Family:
 
 @dataclass(frozen=True)
 class Pairing:
-    """`variance_saved` is the share of the difference's variance that pairing removed; it can be negative."""
+    """What pairing did for a difference. `variance_saved` is the share of variance removed, and can be negative."""
 
     measure: str
     scenario: str
@@ -47,7 +50,7 @@ class Pairing:
 
 @dataclass(frozen=True)
 class Outlook:
-    """Replications in all that would halve an estimate's interval or, with `against`, settle a comparison."""
+    """The total replications that would halve an estimate's interval or, with `against`, settle a comparison."""
 
     measure: str
     scenario: str
@@ -57,7 +60,10 @@ class Outlook:
 
 @dataclass(frozen=True)
 class Correlation:
-    """What correlation within a run did. `naive_ratio` is a naive interval's width over the right one's."""
+    """The effect of autocorrelation within a run on an estimate.
+
+    `naive_ratio` is the width of an interval that assumes independence, over that of the right one.
+    """
 
     scenario: str
     measure: str
@@ -71,7 +77,10 @@ class Correlation:
 
 @dataclass(frozen=True)
 class WarmupCurves:
-    """The warm-up pictures of one measure. Every curve but the last is against `times`; one run has no band."""
+    """The curves of one measure's warm-up plots.
+
+    All but `autocorrelation` are against `times`. A single run has no `low` and `high`.
+    """
 
     scenario: str
     measure: str
@@ -89,7 +98,7 @@ class WarmupCurves:
 
 @dataclass(frozen=True)
 class PrecisionPath:
-    """One interval as the study grew. `sizes` are replications, or horizons."""
+    """One interval at each size of a growing study. `sizes` are replications or horizons."""
 
     measure: str
     scenario: str
@@ -104,6 +113,8 @@ class PrecisionPath:
 
 @dataclass(frozen=True)
 class PrecisionOutcome:
+    """A study's precision target, and whether it was reached."""
+
     rule: Literal["guarded", "textbook"]
     grow: Literal["replications", "horizon"]
     relative: float | None
@@ -114,7 +125,7 @@ class PrecisionOutcome:
 
 @dataclass(frozen=True)
 class SelectionOutcome:
-    """`guaranteed` is false when a cap was reached, or data files hold too few runs."""
+    """How a selection went. `guaranteed` is false when a cap was reached, or data files hold too few runs."""
 
     guaranteed: bool
     first_stage: int
@@ -125,6 +136,8 @@ class SelectionOutcome:
 
 @dataclass(frozen=True)
 class SweepPoint:
+    """A scenario's level of each factor."""
+
     scenario: str
     base: str | None  # the named scenario that the factors are crossed with
     levels: dict[str, Any]
@@ -152,7 +165,10 @@ class Effect:
 
 @dataclass(frozen=True)
 class Sweep:
-    """`within_jobs` names the swept keys when comparisons stay inside each job of a multirun."""
+    """The factors that a study varied, and their effects.
+
+    `within_jobs` names the swept keys when comparisons stay inside each job of a multirun.
+    """
 
     factors: dict[str, tuple[Any, ...]]
     points: tuple[SweepPoint, ...]
@@ -180,6 +196,8 @@ class NoEffect:
 
 @dataclass(frozen=True)
 class Details:
+    """The results that are not in the main tables."""
+
     design: Design
     families: tuple[Family, ...] = ()
     pairings: tuple[Pairing, ...] = ()

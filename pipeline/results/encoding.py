@@ -18,7 +18,7 @@ FORMAT = 1
 
 
 def plain(value: Any) -> Any:
-    """Lists, dicts, text and finite numbers: what strict JSON can hold."""
+    """Converts a value to what strict JSON can hold: lists, dicts, text and finite numbers."""
     if isinstance(value, float):
         return float(value) + 0.0 if math.isfinite(value) else str(value)  # only a param can be infinite
     if value is None or isinstance(value, str | int):
@@ -35,7 +35,7 @@ def results_document(findings: Findings) -> dict[str, Any]:
 
 
 def json_text(value: Any, indent: str = "") -> str:
-    """A row to a line, so that two files can be compared with diff."""
+    """JSON with each table row on one line, so that two files can be compared with diff."""
     inner = indent + "  "
     if isinstance(value, dict) and value:
         entries = (f"{inner}{_compact(key)}: {json_text(item, inner)}" for key, item in value.items())

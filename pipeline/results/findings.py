@@ -1,4 +1,4 @@
-"""All that a study found: what analysis makes, the output folder holds and reports draw."""
+"""The content of results.json and of manifest.json."""
 
 from dataclasses import dataclass, field
 

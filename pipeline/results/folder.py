@@ -26,7 +26,10 @@ def write_folder(
     report: Callable[[Path], None],
     outdated: Sequence[Path] = (),
 ) -> None:
-    """Replaces an earlier run's files, and removes those `outdated`. After an OSError all are as they were."""
+    """Writes the output folder, replacing an earlier run's files and removing those `outdated`.
+
+    `report` writes into the folder that it is given. After an OSError, all files are as they were.
+    """
     files = {**study_files, **data_files(results.findings, results.replications)}
     files["manifest.json"] = json_text({"format": FORMAT, **plain(results.manifest)}) + "\n"
     staging = folder / STAGING
@@ -58,15 +61,13 @@ def read_document(folder: Path, name: str) -> dict[str, Any]:
 
 def read_results(folder: Path | str) -> StudyResults:
     folder = Path(folder)
-    findings, manifest = read_document(folder, "results.json"), read_document(folder, "manifest.json")
+    documents = read_document(folder, "results.json"), read_document(folder, "manifest.json")
     try:
-        checked = (
-            TypeAdapter(Findings).validate_python(findings),
-            TypeAdapter(Manifest).validate_python(manifest),
-        )
+        findings = TypeAdapter(Findings).validate_python(documents[0])
+        manifest = TypeAdapter(Manifest).validate_python(documents[1])
     except ValueError:
         raise _damaged(folder) from None
-    return StudyResults(checked[0], _read_replications(folder / "replications.csv", checked[0]), checked[1])
+    return StudyResults(findings, _read_replications(folder / "replications.csv", findings), manifest)
 
 
 def _move_into(folder: Path, staging: Path, outdated: Sequence[Path]) -> None:
@@ -86,7 +87,7 @@ def _move_into(folder: Path, staging: Path, outdated: Sequence[Path]) -> None:
 
 
 def _read_replications(path: Path, findings: Findings) -> pd.DataFrame:
-    """Python's own float() gives back every bit, which pandas' reader does not promise."""
+    """Reads replications.csv with Python's float(), which restores every bit; pandas' reader does not promise to."""
     measures = [measure.name for measure in findings.measures]
     try:
         with path.open(encoding="utf-8-sig", newline="") as stream:

@@ -16,7 +16,10 @@ class FolderInUse(Exception):
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Creates the folder if need be, so an OSError means that it cannot be written."""
+    """Holds the folder's lock, or raises FolderInUse.
+
+    Creates the folder; an OSError means that it is not writable.
+    """
     path = folder / LOCK
     descriptor = None
     while descriptor is None:
@@ -25,9 +28,8 @@ def locked(folder: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        if (
-            sys.platform == "win32"
-        ):  # an open file cannot be removed there, which also protects the next run's
+        # Windows cannot remove an open file, which also protects the next run's.
+        if sys.platform == "win32":
             os.close(descriptor)
         with suppress(OSError):
             path.unlink()
@@ -36,7 +38,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 def _acquire(path: Path) -> int | None:
-    """None if a run that was just ending removed the file or its folder."""
+    """The descriptor of the locked file, or None if a run that was just ending removed the file or its folder."""
     try:
         descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
     except FileNotFoundError:

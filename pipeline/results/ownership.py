@@ -1,4 +1,4 @@
-"""Which folders and files are a run's own, and so may be replaced."""
+"""Tells which folders and files halfwidth wrote, and so may replace."""
 
 import itertools
 import json
@@ -27,14 +27,14 @@ _CLUTTER = (".DS_Store", "Thumbs.db", "desktop.ini", LOCK, STAGING)
 
 def is_ours(folder: Path) -> bool:
     with suppress(OSError, ValueError, LookupError, TypeError):
-        return (folder / MARKER).exists() or "halfwidth" in json.loads(
-            (folder / "manifest.json").read_bytes()
-        )["versions"]
+        if (folder / MARKER).exists():
+            return True
+        return "halfwidth" in json.loads((folder / "manifest.json").read_bytes())["versions"]
     return False
 
 
 def may_write(folder: Path, store: Path | None) -> bool:
-    """A folder that holds nothing but the store counts as empty."""
+    """Whether the folder is new, empty or halfwidth's own. One that holds only the store counts as empty."""
     if not folder.exists() or is_ours(folder):
         return True
     return all(
@@ -53,13 +53,16 @@ def numbered_folder(folder: Path, first: int = 1) -> Path:
 
 
 def result_files(folder: Path) -> list[Path]:
-    """An earlier run's own files, the manifest first. None may stay to pass for part of the next run."""
+    """The files that an earlier run wrote, the manifest first.
+
+    All must go, or one could pass for the next run's.
+    """
     named = (*(folder / name for name in _FILES), *folder.glob("figures/[0-9][0-9]*-*.svg"))
     return [path for path in named if path.is_file()]
 
 
 def job_files(folder: Path) -> list[Path]:
-    """What Hydra and the jobs of a sweep wrote."""
+    """The files that Hydra and the jobs of a sweep wrote."""
     paths = [folder / "multirun.yaml", *folder.glob(".submitit/**/*")]
     for hydra in folder.glob("*/.hydra"):
         paths += [*result_files(hydra.parent), *hydra.rglob("*")]

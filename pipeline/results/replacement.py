@@ -9,7 +9,7 @@ from .ownership import MARKER, remove_empty_parents
 
 
 class Replacement:
-    """Earlier files wait in the subfolder `aside` until `finish` deletes them or `undo` puts them back."""
+    """A set of file moves. Earlier files wait in `aside` until `finish` deletes them or `undo` puts them back."""
 
     def __init__(self, folder: Path, aside: str) -> None:
         self._folder, self._aside = folder, folder / aside

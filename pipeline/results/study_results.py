@@ -1,4 +1,4 @@
-"""The three things that make up a finished study."""
+"""A finished study: its findings, its replications and its manifest."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,9 +11,10 @@ from .findings import Findings, Manifest
 
 @dataclass(frozen=True, eq=False)
 class StudyResults:
-    """`replications` has `scenario` and `replication` first, then a column per measure in their order.
+    """All that an output folder holds and a report draws.
 
-    Take columns by position: a measure may itself be called "scenario".
+    `replications` has the columns `scenario` and `replication`, then one for each measure in order. Take columns
+    by position, as a measure may itself be called "scenario".
     """
 
     findings: Findings

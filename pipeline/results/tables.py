@@ -35,6 +35,8 @@ else:
 
 @dataclass(frozen=True)
 class ScenarioRow:
+    """A scenario's params, and how much of it was run."""
+
     name: str
     params: dict[str, Any]
     replications: int
@@ -44,6 +46,8 @@ class ScenarioRow:
 
 @dataclass(frozen=True)
 class MeasureRow:
+    """A measure's name, its unit, and whether lower or higher is better."""
+
     name: str
     unit: str | None
     goal: Goal
@@ -51,8 +55,11 @@ class MeasureRow:
 
 @dataclass(frozen=True)
 class Estimate:
-    """`method` is t, skew_adjusted, guarded, clopper_pearson, jackknife, classical, or a single-run method
-    (batch_means, overlapping, spaced, regenerative), for which `n` counts batches, samples or cycles."""
+    """The interval estimate of one measure in one scenario.
+
+    `method` names the estimator: t, skew_adjusted, guarded, clopper_pearson, jackknife, classical, or a single-
+    run method (batch_means, overlapping, spaced, regenerative), for which `n` counts batches, samples or cycles.
+    """
 
     scenario: str
     measure: str
@@ -71,7 +78,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Risk:
-    """Across replications: the `at` quantile, or the probability of exceeding `at`. None is an unbounded end."""
+    """The `at` quantile across replications, or the probability of exceeding `at`. None is an unbounded end."""
 
     scenario: str
     measure: str
@@ -85,10 +92,11 @@ class Risk:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`scenario` minus `against`: a scenario, a fixed target, or "best of the others" under `plan: best`.
+    """The difference `scenario` minus `against`: a scenario, a target, or "best of the others" under `plan:
+    best`.
 
-    `method` is paired_t, welch, t (against a target), dunnett, or for true/false measures
-    paired_proportions, proportions or binomial (against a target).
+    `method` is paired_t, welch, t (against a target), dunnett, or for true/false measures paired_proportions,
+    proportions or binomial (against a target).
     """
 
     name: str
@@ -113,7 +121,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Selection:
-    """`best` is None where the procedure did not single one out."""
+    """The result of a selection procedure. `best` is None where it did not single one out."""
 
     procedure: Literal["kn", "rinott", "dudewicz_dalal", "subset"]
     measure: str

@@ -17,7 +17,7 @@ _LARGEST = 1e300  # beyond it the arithmetic of a scale overflows
 
 @dataclass(frozen=True)
 class Scale:
-    """Takes the values from `low` to `high` to the pixels from `start` to `end`."""
+    """Maps the values from `low` to `high` to the pixels from `start` to `end`."""
 
     low: float
     high: float
@@ -72,7 +72,7 @@ def _thinned(ticks: Sequence[Tick], scale: Scale, width: float) -> list[Tick]:
 
 
 def draw_bottom_axis(canvas: Canvas, scale: Scale, ticks: Sequence[Tick], y: float, title: str) -> float:
-    """Returns where the axis and its title end."""
+    """Draws the axis, its ticks and its title, and returns the y at which they end."""
     canvas.line([(scale.start, y), (scale.end, y)], Pen(GREY))
     for value, label in _thinned(ticks, scale, canvas.width):
         canvas.line([(scale(value), y), (scale(value), y + 4)], Pen(GREY))

@@ -30,7 +30,10 @@ _OUTLINES: dict[Symbol, Sequence[Point]] = {
 
 @dataclass(frozen=True)
 class Pen:
-    """A colour always comes with a symbol or a dash of its own. A pen of no width draws no line."""
+    """How to draw a line and its symbol. A pen of no width draws no line.
+
+    Give each colour a symbol or a dash of its own, so that no meaning rests on colour alone.
+    """
 
     colour: str
     symbol: Symbol | None = None
@@ -39,6 +42,8 @@ class Pen:
 
 
 class Canvas:
+    """An SVG drawing of a fixed width, to which shapes are added."""
+
     def __init__(self, width: int) -> None:
         self.width = width
         self._shapes: list[str] = []
@@ -82,7 +87,7 @@ class Canvas:
     def text(
         self, x: float, y: float, text: str, anchor: str = "start", colour: str = INK, size: float = SIZE
     ) -> None:
-        """`y` is the middle of the line. Text that would cross an edge of the chart is moved inside."""
+        """Draws text whose middle is at `y`. Text that would cross an edge of the chart is moved inside."""
         text = plain(text)
         width = text_width(text, size)
         before = width * {"start": 0, "middle": 0.5, "end": 1}[anchor]

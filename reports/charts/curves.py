@@ -25,7 +25,7 @@ _MOST_SYMBOLS = 25
 
 @dataclass(frozen=True)
 class Series:
-    """A gap in the values is a gap in the line. `stems` stand on zero and are not joined."""
+    """One curve and its band. A None leaves a gap. With `stems`, each point gets a line from zero instead."""
 
     label: str
     x: Values
@@ -38,6 +38,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Guide:
+    """A reference line across the chart."""
+
     value: float
     pen: Pen
     label: str = ""
@@ -45,6 +47,8 @@ class Guide:
 
 @dataclass(frozen=True)
 class CurveChart:
+    """A line chart of several series."""
+
     series: Sequence[Series]
     x_title: str
     y_title: str
@@ -89,7 +93,7 @@ class CurveChart:
 
 
 def _unbroken_rows(*columns: Values) -> Iterator[list[list[float]]]:
-    """The unbroken runs of rows in which every column has a value."""
+    """Each block of consecutive rows in which every column has a value."""
     rows = list(zip(*columns, strict=False))
     rows = [*rows[: -1 : 1 + len(rows) // _MOST_POINTS], *rows[-1:]]
     for whole, run in groupby(rows, lambda row: None not in row):

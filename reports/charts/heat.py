@@ -1,4 +1,4 @@
-"""A grid of estimates over two factors."""
+"""A heat map of estimates over two factors."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ _STEPS = 24
 
 @dataclass(frozen=True)
 class HeatMap:
-    """`cells` takes (column, row) to a value and its text. Row 0 is at the bottom."""
+    """A grid of shaded cells. `cells` maps (column, row) to a value and its text; row 0 is at the bottom."""
 
     cells: Mapping[tuple[int, int], tuple[float, str]]
     columns: Sequence[str]

@@ -1,4 +1,4 @@
-"""A row for each name, with an interval on a shared axis and, behind it, the outcomes that it came from."""
+"""A chart with a row for each name: its interval on a shared axis, and the outcomes that it came from."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -39,6 +39,8 @@ class Mark:
 
 @dataclass(frozen=True, eq=False)
 class ChartRow:
+    """One labelled row: its intervals, and the replications' outcomes, drawn as dots or a histogram."""
+
     label: str
     marks: Sequence[Mark] = ()
     outcomes: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
@@ -47,7 +49,7 @@ class ChartRow:
 
 @dataclass(frozen=True)
 class IntervalChart:
-    """`sides` says what lies to the left and to the right of the first of the `guides`."""
+    """Rows of intervals on one axis. `sides` labels the left and the right of the first of the `guides`."""
 
     strips: Sequence[ChartRow]
     title: str

@@ -35,7 +35,7 @@ def _unlisted(character: str) -> float:
 
 
 def shortened(text: str, room: float, size: float = SIZE) -> str:
-    """Cut in the middle, since long names tend to differ at their ends."""
+    """Shortens text to fit `room` pixels. It cuts the middle, since long names tend to differ at their ends."""
     if text_width(text, size) <= room:
         return text
     half = (room - size) / 2

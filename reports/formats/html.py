@@ -1,4 +1,4 @@
-"""One page with no script and nothing to fetch."""
+"""Writes a document as one HTML page, with no script and nothing to fetch."""
 
 import re
 from functools import cache

@@ -55,7 +55,7 @@ def _cells(row: Row) -> list[str]:
 
 
 def _columns(table: Table) -> str:
-    """Numbers take the width they need. Words share what is left, and wrap if that is too little."""
+    """The column specification. Numbers take the width they need; words share the rest, and wrap if need be."""
     columns = zip(*map(_cells, table.rows), strict=True)
     widths = [
         max(map(len, [*cells, *_stacked(heading, column >= table.text_columns)]))
@@ -72,7 +72,7 @@ def _columns(table: Table) -> str:
 
 
 def _stacked(heading: str, numeric: bool) -> list[str]:
-    """A number's heading is stacked, so that it does not set the column's width."""
+    """A heading's lines. That of a numeric column is split in two, so that it does not set the column's width."""
     words = heading.split()
     half = len(words) // 2
     return [" ".join(words[:half]), " ".join(words[half:])] if numeric and half else [heading]

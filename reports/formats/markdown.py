@@ -50,7 +50,7 @@ def _text(text: str) -> str:
 
 
 def _line(text: str) -> str:
-    """Text at the start of a line, where a dash or a number would begin a list."""
+    """Escapes text for the start of a line, where a dash or a number would begin a list."""
     return _BLOCK_START.sub(r"\1\\", _text(text).strip())
 
 

@@ -1,4 +1,4 @@
-"""Differences against a zero line, and their tables."""
+"""The Comparisons section: charts of differences against a zero line, and their tables."""
 
 from collections.abc import Iterator, Sequence
 
@@ -196,7 +196,7 @@ def _table(view: ResultsView, group: ComparisonGroup) -> Table:
 
 
 def _single_pair_table(view: ResultsView, groups: Sequence[ComparisonGroup]) -> Table:
-    """Both scenarios' own means stand beside each difference, to give it a scale."""
+    """The table of one pair. Both scenarios' means stand beside each difference, to give it a scale."""
 
     def to_row(item: tuple[ComparisonGroup, Comparison]) -> Row:
         group, row = item

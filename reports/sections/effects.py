@@ -29,7 +29,7 @@ def _name(effect: Effect) -> str:
 
 
 def _sampled(effects: Sequence[Effect]) -> list[Effect]:
-    """As many as a chart holds, shared between the factors and spread over each one's levels."""
+    """As many effects as a chart holds, shared between the factors and spread over each one's levels."""
     if len(effects) <= MOST_CHART_ROWS:
         return list(effects)
     terms = grouped(effects, lambda each: (each.base, each.factors)).values()
@@ -38,7 +38,7 @@ def _sampled(effects: Sequence[Effect]) -> list[Effect]:
 
 
 def effects_figure(view: ResultsView, effects: Sequence[Effect]) -> Figure:
-    """Of one measure."""
+    """The chart of one measure's effects."""
     measure, drawn = view.measure[effects[0].measure], _sampled(effects)
     pens = {True: PENS["clear"], False: PENS["unclear"]}
     strips = [

@@ -1,4 +1,4 @@
-"""Each scenario's own mean, with the replications behind it."""
+"""The Estimates section: each scenario's mean, with the replications behind it."""
 
 from collections.abc import Iterator, Sequence
 
@@ -54,7 +54,7 @@ def estimates(view: ResultsView) -> Iterator[Block]:
 
 
 def _of_one_scenario(view: ResultsView) -> Iterator[Block]:
-    """Its measures share a table."""
+    """The section for a study of one scenario, whose measures share a table."""
     rows = [row for measure in view.measures for row in view.estimates_of(measure)]
     drawn = [view.measure[row.measure] for row in rows[: len(view.featured)] if _can_be_drawn(view, row)]
     if drawn:
@@ -73,7 +73,7 @@ def _can_be_drawn(view: ResultsView, row: Estimate) -> bool:
 
 
 def in_order(view: ResultsView, measure: MeasureRow) -> list[Estimate]:
-    """In the study's order while all can be drawn, otherwise from the best on."""
+    """A measure's estimates: in the study's order if a chart holds them all, and otherwise the best first."""
     rows = view.estimates_of(measure)
     if len(rows) <= MOST_CHART_ROWS:
         return rows
@@ -83,6 +83,7 @@ def in_order(view: ResultsView, measure: MeasureRow) -> list[Estimate]:
 def outcomes_of(
     view: ResultsView, measure: MeasureRow, rows: Sequence[Estimate]
 ) -> list[NDArray[np.float64]]:
+    """For each row, the measure's value in every replication that has one."""
     frame = view.results.replications
     values = frame.iloc[:, 2 + view.findings.measures.index(measure)].to_numpy(float, na_value=np.nan)
     codes, names = frame.iloc[:, 0].factorize()

@@ -16,7 +16,7 @@ Place = tuple[str, ...]  # a level of each dimension
 
 @dataclass(frozen=True)
 class Dimension:
-    """A factor, or with no `factor` the named scenarios that the factors are crossed with."""
+    """One axis of the grid: a factor or, with no `factor`, the named scenarios that the factors are crossed with."""
 
     position: int
     factor: str | None
@@ -36,6 +36,8 @@ class Dimension:
 
 
 class Grid:
+    """Finds a sweep's scenarios by their levels. An `anchor` is the place that a slice passes through."""
+
     def __init__(self, sweep: Sweep) -> None:
         bases = list(dict.fromkeys(point.base or "" for point in sweep.points))
         axes: list[tuple[str | None, Sequence[Any]]] = [*sweep.factors.items(), (None, bases)]
@@ -68,7 +70,7 @@ class Grid:
 
 
 def _dimension(position: int, factor: str | None, levels: Sequence[Any]) -> Dimension:
-    """Numbers keep their distances, unless they span so many powers of ten that most would crowd together."""
+    """Places a factor's levels on an axis. Numbers keep their distances, unless most would crowd at the low end."""
     numeric = all(isinstance(level, int | float) and not isinstance(level, bool) for level in levels)
     ordered = sorted(levels) if numeric else list(levels)
     spaced = (

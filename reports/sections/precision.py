@@ -26,9 +26,7 @@ def precision(view: ResultsView) -> Iterator[Block]:
     grown = [path for path in paths if len(path.sizes) > 1]
     cut = f"Only {_MOST_PATHS} intervals are drawn, any that missed first." if grown[_MOST_PATHS:] else ""
     yield Paragraph(sentences(precision_sentence(view, outcome), cut))
-    yield from notices(
-        (each for each in view.findings.warnings if each.code == "precision_not_reached"), most=2
-    )
+    yield from notices(view.warnings_with("precision_not_reached"), most=2)
     if grown:
         yield side_by_side([_path_figure(view, outcome, path) for path in grown[:_MOST_PATHS]])
     if paths:
@@ -80,9 +78,5 @@ def _paths_table(view: ResultsView, outcome: PrecisionOutcome, paths: list[Preci
         "Likely needed",
     ]
     return tabulate(
-        "Where the intervals stood when the study stopped.",
-        headings,
-        paths,
-        to_row,
-        text_columns=3,
+        "Where the intervals stood when the study stopped.", headings, paths, to_row, text_columns=3
     )

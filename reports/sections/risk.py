@@ -1,4 +1,4 @@
-"""The spread of outcomes from run to run, beside the uncertainty of the mean."""
+"""The Risk section: the spread of outcomes from run to run, beside the uncertainty of the mean."""
 
 from collections.abc import Iterator, Sequence
 

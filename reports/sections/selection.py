@@ -1,4 +1,4 @@
-"""How a study that chose its own size got there: selection, and growth to a precision."""
+"""The Selection section: how many replications each scenario got, and which were dropped."""
 
 from collections.abc import Iterator
 
@@ -44,9 +44,7 @@ def selection(view: ResultsView) -> Iterator[Block]:
     yield Paragraph(
         f"The study used {PROCEDURES[chosen.procedure]} and {total} in all. {_DESCRIPTIONS[chosen.procedure]}"
     )
-    yield from notices(
-        (each for each in view.findings.warnings if each.code == "selection_not_reached"), most=2
-    )
+    yield from notices(view.warnings_with("selection_not_reached"), most=2)
     names = _in_finishing_order(view, chosen)
     yield _selection_figure(view, chosen, names)
     yield _selection_table(view, chosen, names)

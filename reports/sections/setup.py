@@ -1,4 +1,4 @@
-"""What was run or read, and how to get the same numbers again."""
+"""The sections on what was run or read, and on how to get the same numbers again."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -30,24 +30,22 @@ def setup(view: ResultsView) -> Iterator[Block]:
     yield _scenarios(view, params, varied)
     if len((measures := _measures(view)).headings) > 1:
         yield measures
-    if shared := [
-        (key, value) for key, value in next(iter(params.values()), {}).items() if key not in varied
-    ]:
+    first = next(iter(params.values()), {})
+    if shared := [(key, value) for key, value in first.items() if key not in varied]:
         yield Heading("Parameters of every scenario" if len(params) > 1 else "Parameters")
         yield Facts(shared)
 
 
 def _flattened(params: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    """Dotted keys, as an override spells them. A distribution stays in one piece."""
+    """Nested params under dotted keys, as an override spells them. A distribution stays in one piece."""
     for key, value in params.items():
         if isinstance(value, Mapping) and value and "dist" not in value:
             yield from _flattened(value, f"{prefix}{key}.")
         else:
             text = _value_text(value)
-            yield (
-                f"{prefix}{key}",
-                text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}… (see study.yaml)",
-            )
+            if len(text) > _LONGEST_VALUE:
+                text = f"{text[:_LONGEST_VALUE]}… (see study.yaml)"
+            yield f"{prefix}{key}", text
 
 
 def _value_text(value: object) -> str:
@@ -61,7 +59,6 @@ def _value_text(value: object) -> str:
 
 def _scenarios(view: ResultsView, params: dict[str, dict[str, str]], varied: list[str]) -> Table:
     apart = len(varied) <= _MOST_COLUMNS and sum(map(len, varied)) <= 60
-
     first = next(iter(params.values()), {})
 
     def to_row(row: ScenarioRow) -> Row:
@@ -103,7 +100,7 @@ def reproduce(view: ResultsView) -> Iterator[Block]:
     manifest, design = view.results.manifest, view.design
     yield Paragraph("These results came from:")
     yield Command(manifest.command)
-    if warnings := [each for each in view.findings.warnings if each.code == "not_reproducible"]:
+    if warnings := view.warnings_with("not_reproducible"):
         yield from notices(warnings, most=1)
     else:
         yield Paragraph("To work them out afresh and compare every number, run this in the report's folder:")

@@ -1,4 +1,4 @@
-"""The warm-up pictures, and what correlation within a run did to the estimates."""
+"""The Steady state section: warm-up plots, and the effect of autocorrelation on the estimates."""
 
 from collections.abc import Iterator
 

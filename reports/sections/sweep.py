@@ -1,4 +1,4 @@
-"""Response curves, heat maps, and how each difference moves along a sweep."""
+"""The Sweep section: response curves, heat maps, and how each difference changes along a sweep."""
 
 from collections.abc import Iterator, Sequence
 
@@ -54,7 +54,7 @@ def sweep(view: ResultsView) -> Iterator[Block]:
 
 
 def _anchors(view: ResultsView, grid: Grid) -> list[tuple[MeasureRow, Place]]:
-    """The measures to draw, each with the place that its slices pass through: its best estimate, if it has one."""
+    """The measures to draw, each with the place its slices pass through: its best, if it has a goal."""
     anchors = []
     for measure in view.measures[:_MOST_MEASURES]:
         if ranked := [row.scenario for row in view.ranked(measure) if row.scenario in grid.place]:
@@ -75,7 +75,7 @@ def _introduction(view: ResultsView, swept: Sweep) -> str:
 
 
 def _series(label: str, along: Dimension, values: Sequence[Estimated], turn: int) -> Series:
-    """A value with no interval, such as the mean of an unstable run, is left as a gap."""
+    """One response curve. A value with no interval, such as the mean of an unstable run, is left as a gap."""
     middle, low, high = zip(
         *((None, None, None) if each[1] is None else each for each in values), strict=True
     )

@@ -26,7 +26,10 @@ def tabulate(
     source: str = "results.json",
     most: int = MOST_ROWS,
 ) -> Table:
-    """A column with nothing in it is left out, and so is its entry of `notes`, which go by heading."""
+    """A table with a row for each item, up to `most`.
+
+    An empty column is left out, and so is its entry in `notes`, which maps headings to explanations.
+    """
     rows = [to_row(item) for item in items[:most]]
     kept = [column for column in range(len(headings)) if any(row.cells[column] for row in rows)]
     explained = [(notes or {}).get(headings[column]) for column in kept]

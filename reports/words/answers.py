@@ -28,7 +28,7 @@ MOST_ANSWERS = 6  # about measures
 
 
 def outline(view: ResultsView) -> list[str]:
-    """The size of the study, in a few words each."""
+    """The size of the study as short phrases: scenarios, measures, replications and confidence."""
     scenarios = view.findings.scenarios
     parts = [counted(len(scenarios), "scenario"), counted(len(view.measures), "measure")]
     if scenarios:
@@ -42,7 +42,7 @@ def outline(view: ResultsView) -> list[str]:
 
 
 def answers(view: ResultsView, room: int) -> list[Answer]:
-    """Once `room` sentences have been spent on detail, later measures get their headline alone."""
+    """The conclusions of a study. After `room` sentences of detail, later measures get only their headline."""
     about_measures = [*_compared(view), *_uncompared(view)]
     made = [*_without_effect(view)]
     made += [_selected(view, view.findings.selection)] if view.findings.selection else []
@@ -137,7 +137,7 @@ def _group_answer(view: ResultsView, group: ComparisonGroup) -> Answer:
 
 
 def _group_findings(view: ResultsView, group: ComparisonGroup) -> tuple[list[Finding], str]:
-    """A sentence for each pair. If they are too many, a sentence that says which were chosen as well."""
+    """A finding for each pair. If there are too many, some of them, and a sentence that says which."""
     pairs, cut = group.pairs, ""
     if len(pairs) > MOST_FINDINGS:
         tallies = job_tallies(view, group)
@@ -150,7 +150,7 @@ def _group_findings(view: ResultsView, group: ComparisonGroup) -> tuple[list[Fin
 
 
 def _confidence_scope(view: ResultsView, group: ComparisonGroup) -> str:
-    """How far the stated confidence extends. Said once for each family."""
+    """A sentence on which comparisons the stated confidence covers. It is given once for each family."""
     if group is not next(each for each in view.groups if each.family == group.family):
         return ""
     if group.together:
@@ -172,7 +172,7 @@ def _finding(
 
 
 def _inline_interval(row: Comparison, beside: Sequence[Comparison]) -> InlineInterval | None:
-    """On one scale with the rows `beside` it. A row on a scale of its own has zero in the middle."""
+    """A row's interval, on one scale with the rows `beside` it. A row on its own has zero in the middle."""
     if row.low is None or row.difference is None or row.high is None:
         return None
     ends = [end for other in beside for end in (other.low, other.high) if end] or [-1.0, 1.0]
@@ -273,7 +273,7 @@ def _job_selections(view: ResultsView) -> Iterator[Answer]:
             "Selection was made within each job of the sweep, not across them.",
             findings,
             _left_out(len(jobs) - len(findings), "job"),
-            warning_line(each for each in view.findings.warnings if each.code == "selection_not_reached"),
+            warning_line(view.warnings_with("selection_not_reached")),
         )
 
 

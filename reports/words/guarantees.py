@@ -1,4 +1,4 @@
-"""What selection and a precision target promise, and whether the promise was kept."""
+"""Sentences on what a selection or a precision target guarantees, and whether that was met."""
 
 from halfwidth.results.details import PrecisionOutcome
 from halfwidth.results.tables import Selection
@@ -48,7 +48,7 @@ def guarantee(view: ResultsView, selection: Selection) -> str:
 
 
 def precision_target(view: ResultsView, outcome: PrecisionOutcome) -> str:
-    """The half-width and what it is asked of, since the report's other intervals may well be wider."""
+    """The half-width wanted, and of which intervals, since the report's others may well be wider."""
     measures = [view.measure[name] for name in dict.fromkeys(path.measure for path in outcome.paths)]
     differences = {path.against is not None for path in outcome.paths}
     what = listed([view.subject(measure) for measure in measures], 3)

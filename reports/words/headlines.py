@@ -1,4 +1,4 @@
-"""What a set of comparisons adds up to, said no more firmly than they allow."""
+"""The one-sentence conclusion from a group of comparisons, stated no more firmly than they allow."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ def extreme(measure: MeasureRow) -> str:
 
 
 def superlative(view: ResultsView, measure: MeasureRow) -> str:
-    """For example "lowest mean wait"."""
+    """What the best scenario has, such as "lowest mean wait"."""
     return f"{extreme(measure)} {view.label(measure)}"
 
 
@@ -30,7 +30,7 @@ def headline(view: ResultsView, group: ComparisonGroup) -> str:
 
 
 def _conclusion(view: ResultsView, group: ComparisonGroup, rows: Sequence[Comparison]) -> str:
-    """From the `rows` that have an interval."""
+    """The conclusion from the `rows` that have an interval."""
     if group.plan == "best":
         return _best_by_job(view, group, rows) if group.jobs > 1 else _best_candidates(view, group, rows)
     if (winner := _proven_best(group)) is not None:
@@ -51,7 +51,7 @@ def _conclusion(view: ResultsView, group: ComparisonGroup, rows: Sequence[Compar
 
 
 def _unanswered(view: ResultsView, group: ComparisonGroup) -> str:
-    """A scenario that could not be compared may be the worst of all, so no conclusion passes over it."""
+    """A sentence on the comparisons that could not be made, since such a scenario may be the worst of all."""
     rows = [pair[0] for pair in group.pairs if pair[0].low is None]
     names = dict.fromkeys(
         name for row in rows for name in (row.scenario, row.against) if isinstance(name, str)
@@ -62,7 +62,7 @@ def _unanswered(view: ResultsView, group: ComparisonGroup) -> str:
 
 
 def job_tallies(view: ResultsView, group: ComparisonGroup) -> list[tuple[str, str, str]]:
-    """Each scenario, the one that it is set against, and how it fared across the jobs of a multirun."""
+    """For each pair in a multirun: the scenario, its reference, and in how many jobs it is higher or lower."""
     if group.jobs == 1 or group.against is not None:
         return []
     pairs = grouped(
@@ -93,9 +93,9 @@ def _best_sentence(view: ResultsView, group: ComparisonGroup, winner: str, rival
 
 
 def _proven_best(group: ComparisonGroup) -> str | None:
-    """The scenario that comparisons, holding together, put ahead of every other.
+    """The scenario that simultaneous comparisons put ahead of every other, if there is one.
 
-    After selection they are not adjusted for it, and the selection's own guarantee is the answer.
+    Comparisons made after selection prove none, as they are not adjusted for it.
     """
     if not group.together or group.measure.goal == "none" or any(row.after_selection for row in group.rows):
         return None
@@ -114,7 +114,10 @@ def _unbeaten(group: ComparisonGroup) -> str | None:
 
 
 def _clear_of_the_rest(group: ComparisonGroup) -> str | None:
-    """Intervals against one standard that hold together also order any two scenarios that they set apart."""
+    """The leader, if its interval against the standard lies beyond 0 and beyond every rival's.
+
+    The intervals hold simultaneously, so they also order any two scenarios whose intervals do not overlap.
+    """
     if not isinstance(group.against, str):
         return None
     own, rivals = [], [0.0]  # the standard's difference from itself
@@ -207,7 +210,7 @@ def no_effect_headline(found: NoEffect) -> str:
 
 
 def single_pair_headline(groups: Sequence[ComparisonGroup]) -> str:
-    """One pair of scenarios, across all its measures."""
+    """The conclusion about one pair of scenarios, across all its measures."""
     row = groups[0].rows[0]
     name, other = strong(row.scenario), strong(str(row.against))
     verdicts = grouped(groups, lambda group: verdict_of(group.rows[0], group))

@@ -6,7 +6,7 @@ from ..prose import listed
 
 
 def reading_facts(reading: Reading, most: int) -> list[tuple[str, str]]:
-    """Labelled lines, naming at most `most` files and things skipped."""
+    """How the files were read, as (label, text), naming at most `most` files and things skipped."""
     facts = [("File" if len(reading.files) == 1 else "Files", listed(reading.files, most))]
     facts.append(("Format", reading.format))
     facts += [*reading.facts, *(("Skipped", f"{what}: {why}") for what, why in reading.skipped[:most])]

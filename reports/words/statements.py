@@ -1,4 +1,4 @@
-"""One row of results as one sentence."""
+"""Puts one row of results into one sentence."""
 
 from collections.abc import Iterable, Sequence
 
@@ -32,7 +32,7 @@ def method_name(method: str) -> str:
 
 
 def level_of(row: Comparison) -> str:
-    """The confidence that a reader may place in this interval together with the rest of its family."""
+    """The confidence level to state for a comparison: its family's, unless it is uncorrected."""
     return percent(row.confidence if row.correction == "none" else row.family_confidence)
 
 
@@ -71,7 +71,7 @@ def amount(number: float, measure: MeasureRow) -> str:
 def comparison_sentence(
     view: ResultsView, group: ComparisonGroup, pair: Sequence[Comparison], alone: bool = False
 ) -> str:
-    """A sentence that stands `alone` always names its measure."""
+    """The sentence about one pair. With `alone`, it always names the measure."""
     row = pair[0]
     if row.difference is None or row.low is None or row.high is None:
         other = "the others" if group.plan == "best" else reference(row.against, group.measure)
@@ -92,7 +92,7 @@ def comparison_sentence(
 
 
 def _size(estimate: float, low: float, high: float, unit: str | None) -> tuple[str, str]:
-    """A change and its interval, counted in the direction of the change."""
+    """The size of a change and its interval, both signed so that the change is positive."""
     shown = rounded(estimate, low, high) if estimate >= 0 else rounded(-estimate, -high, -low)
     return with_unit(shown.value, unit), shown.interval
 
@@ -101,11 +101,8 @@ def _clear(view: ResultsView, group: ComparisonGroup, row: Comparison) -> str:
     assert row.difference is not None and row.low is not None and row.high is not None
     size, interval = _size(row.difference, row.low, row.high, group.measure.unit)
     size = f"{size} ({level_of(row)} interval {interval})"
-    name, subject, other = (
-        strong(row.scenario),
-        view.subject(group.measure),
-        reference(row.against, group.measure),
-    )
+    name, other = strong(row.scenario), reference(row.against, group.measure)
+    subject = view.subject(group.measure)
     if isinstance(row.against, str):
         said = f"{name} {'raises' if row.difference > 0 else 'lowers'} {subject} by {size} against {other}."
     else:
@@ -197,7 +194,7 @@ def step_of(effect: Effect, position: int = 0) -> str:
 
 
 def effect_sentence(view: ResultsView, effect: Effect) -> str:
-    """For a main effect."""
+    """The sentence about a main effect."""
     measure = view.measure[effect.measure]
     change = f"{strong(effect.factors[0])} {step_of(effect)}"
     opening = f"Changing {change}" if effect.base is None else f"In {strong(effect.base)}, changing {change}"

@@ -1,4 +1,4 @@
-"""Warnings, grouped by kind and given titles."""
+"""Warnings, grouped by code and given titles."""
 
 from collections.abc import Iterable, Sequence
 
@@ -59,12 +59,12 @@ def _by_severity(warnings: Iterable[StudyWarning]) -> list[tuple[str, list[Study
 
 
 def marks(warnings: Iterable[StudyWarning]) -> list[str]:
-    """What to flag a number with."""
+    """The titles with which to flag a number that these warnings concern."""
     return [_title(code) for code, _ in _by_severity(warnings) if code not in _HARMLESS]
 
 
 def warning_line(warnings: Iterable[StudyWarning]) -> str:
-    """What to bear in mind beside a conclusion."""
+    """The line of warnings that goes under a conclusion."""
     kinds = _by_severity(warning for warning in warnings if warning.code not in _HARMLESS)
     phrases = [titled(_title(code), _places(same) if len(kinds) <= 2 else "") for code, same in kinds]
     coverage = "Intervals may miss more often than stated." if _LOWER_COVERAGE & dict(kinds).keys() else ""
@@ -84,14 +84,14 @@ def notices(warnings: Iterable[StudyWarning], most: int) -> list[Notice]:
 
 
 def beside(view: ResultsView, measures: Sequence[str | None], comparisons: bool) -> list[Notice]:
-    """The notices that belong under these measures' comparisons, or else under their estimates."""
+    """The notices to put under these measures' comparisons or, if not `comparisons`, under their estimates."""
     warnings = (each for each in view.findings.warnings if not view.is_about_risk(each))
     own = (each for each in warnings if each.measure in measures and each.code not in _IN_OWN_SECTION)
     return notices((each for each in own if (each.code in ABOUT_COMPARISONS) == comparisons), most=2)
 
 
 def _places(warnings: Sequence[StudyWarning]) -> str:
-    """Where one message applies. Measures share a phrase only if they share their scenarios."""
+    """Names the measures and scenarios of some warnings. Measures share a phrase only if they share scenarios."""
     by_measure = grouped(warnings, lambda warning: warning.measure)
     scenarios = {
         measure: tuple(dict.fromkeys(warning.scenario for warning in same if warning.scenario is not None))
@@ -107,6 +107,7 @@ def _places(warnings: Sequence[StudyWarning]) -> str:
 
 
 def incomplete(warnings: Iterable[StudyWarning]) -> str:
+    """The alert that jobs of a sweep failed, or '' if none did."""
     failed = [warning for warning in warnings if warning.code == "job_failed"]
     if not failed:
         return ""

@@ -1,4 +1,4 @@
-"""Arrays of cells, as labels and as numbers."""
+"""Converts arrays of cells to labels and to numbers."""
 
 import re
 import unicodedata
@@ -23,14 +23,14 @@ _TRIAL = 64  # cells cast first, because Arrow is slow to fail on a long array o
 
 
 class Labels(NamedTuple):
-    """Row i holds `names[codes[i]]`. Names are in order of first appearance."""
+    """A column as categories: row i holds `names[codes[i]]`. Names are in order of first appearance."""
 
     codes: Indices
     names: list[Any]
 
 
 class Numbers(NamedTuple):
-    """`faults` are the rows that hold no number; their values are NaN, like the missing ones."""
+    """A column as numbers. `faults` are the rows that hold something else; like missing values, they are NaN."""
 
     values: Floats
     faults: Indices
@@ -38,12 +38,16 @@ class Numbers(NamedTuple):
 
 
 def clean(text: str) -> str:
+    """A cell's text without padding, terminal colour codes or the apostrophe that guards a formula."""
     text = re.sub(r"\x1b\[[0-9;]*m", "", text) if "\x1b" in text else text
     return unguard_cell(unicodedata.normalize("NFC", text.strip(PADDING).replace("\xa0", " ")))
 
 
 def block_starts(arrays: Sequence[Any]) -> Indices | None:
-    """Where any of these changes, if that is seldom: a long log can then be coded a run at a time."""
+    """The rows at which any of the arrays changes value, or None if they are short or change often.
+
+    A long log can then be encoded a block at a time rather than a row at a time.
+    """
     if not arrays or len(arrays[0]) < 1000:
         return None
     changes = np.zeros(len(arrays[0]), dtype=bool)
@@ -54,7 +58,7 @@ def block_starts(arrays: Sequence[Any]) -> Indices | None:
 
 
 def encode(values: Any) -> Labels:
-    """Labels for an Arrow or NumPy array."""
+    """The `Labels` of an Arrow or NumPy array."""
     if isinstance(values, np.ndarray) and (starts := block_starts([values])) is not None:
         codes, names = encode(values[starts])
         return Labels(np.repeat(codes, np.diff(starts, append=len(values))), names)
@@ -65,7 +69,7 @@ def encode(values: Any) -> Labels:
 
 
 def _encode_chunks(chunks: list[Any]) -> Labels:
-    """In a long log most chunks hold one label, which is looked up once."""
+    """Encodes Arrow chunks. In a long log most hold a single label, which is then looked up once."""
     short = [chunk[:1] if chunk[1:].equals(chunk[:-1]) else chunk for chunk in chunks]
     encoded = pc.dictionary_encode(pa.chunked_array(short)).combine_chunks()
     parts = np.split(encoded.indices.to_numpy(), np.cumsum([len(chunk) for chunk in short])[:-1])

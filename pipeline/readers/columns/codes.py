@@ -21,11 +21,12 @@ def combine(keys: Sequence[Indices], length: int) -> Indices:
 
 
 def count(codes: Indices) -> int:
+    """The number of groups."""
     return int(codes.max()) + 1 if len(codes) else 0
 
 
 def first_rows(codes: Indices) -> Indices:
-    """Where each code first appears, for codes in order of first appearance."""
+    """The first row of each group."""
     if (starts := block_starts([codes])) is not None:
         firsts: Indices = starts[first_rows(codes[starts])]
         return firsts

@@ -17,12 +17,15 @@ _NUMERIC_SHARE = 0.3  # with this many numbers, the other cells are faults rathe
 
 
 def _sample_rows(length: int) -> Indices:
-    """Unevenly spaced, so as not to fall in step with a factor."""
+    """Rows to sample, unevenly spaced so that they do not fall in step with a factor."""
     return np.array(sorted(random.Random(0).sample(range(length), _SAMPLE)))
 
 
 class Column:
-    """`cells` is an Arrow array of trimmed text, or a NumPy array where they are known to be numbers."""
+    """A named column.
+
+    `cells` is an Arrow array of trimmed text, or a NumPy array if they are known to be numbers.
+    """
 
     def __init__(self, name: str, cells: Any, unit: str = "") -> None:
         self.name, self.cells, self.unit = name, cells, unit
@@ -46,7 +49,7 @@ class Column:
 
     @cached_property
     def sample(self) -> list[str]:
-        """Filled cells from all along the column."""
+        """The text of up to 400 filled cells, from all along the column."""
         if len(self.cells) > _SAMPLE:
             texts = self._filled_texts(_sample_rows(len(self.cells)))
             if len(texts) > _SAMPLE / 2:
@@ -69,7 +72,7 @@ class Column:
 
     @cached_property
     def mark(self) -> str:
-        """The decimal mark that the cells prove, EITHER_MARK if it matters and they do not, else ''."""
+        """The decimal mark that the cells prove: EITHER_MARK if they are ambiguous, and '' if it does not matter."""
         if not self.is_text or not self.is_numeric:
             return ""
         if self._plain is not None:

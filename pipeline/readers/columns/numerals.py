@@ -1,4 +1,4 @@
-"""Numbers as people write them: either decimal mark, thousands separators, a unit, true and false."""
+"""Parses numbers as people write them: either decimal mark, thousands separators, a unit, true and false."""
 
 import math
 import re
@@ -76,7 +76,7 @@ def numeral(text: str) -> Numeral:
 
 
 def level_of(text: str) -> bool | int | float | str:
-    """A factor's level as a program wrote it."""
+    """Parses a factor's level as a boolean or a number, and otherwise leaves it as text."""
     if len(text) > 1 and text[0] == text[-1] == '"':
         return text[1:-1]
     if text.casefold() in ("true", "false"):
@@ -90,11 +90,12 @@ def level_of(text: str) -> bool | int | float | str:
 
 
 def plain(value: float) -> int | float:
+    """A whole number as an int, and any other as it is."""
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
 def _is_unit(suffix: str) -> bool:
-    """`12 min` and `12min` are numbers; `2nd` and `3b` are labels."""
+    """Whether the text after a number is a unit: `12 min` and `12min` are numbers, but `2nd` and `3b` are labels."""
     return not suffix[:1].isalpha() or suffix in UNIT
 
 

@@ -1,4 +1,4 @@
-"""A column of text read as numbers under both decimal marks, so that the evidence for each can be weighed."""
+"""Parses a column of text under both decimal marks, so that the evidence for each can be weighed."""
 
 from collections import Counter
 from typing import Any
@@ -16,12 +16,15 @@ _BARE = r"^-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]{1,3})?$"
 
 
 def _begins_with_truths(cells: Any) -> bool:
-    """A column of true and false need not be searched for bare numbers."""
+    """Whether the first cell is true or false. Such a column need not be searched for bare numbers."""
     return len(cells) > 0 and numeral(cells[0].as_py()).unit == TRUTH
 
 
 class ParsedCells:
-    """Arrow reads the bare numbers, and Python each distinct cell among the rest."""
+    """A column's cells, parsed under both decimal marks.
+
+    For speed, Arrow parses the bare numbers, and Python each distinct cell among the rest.
+    """
 
     def __init__(self, cells: Any) -> None:
         self._bare: Mask = np.zeros(len(cells), dtype=bool)
@@ -51,7 +54,7 @@ class ParsedCells:
         return self._rows([n.ambiguous for n in self._numerals])
 
     def numbers(self, mark: str) -> Numbers:
-        """A cell whose unit is not the column's usual one is a fault."""
+        """The values under one decimal mark. A cell whose unit is not the column's usual one is a fault."""
         read = [n.value(mark) for n in self._numerals]
         odd = np.array([np.nan if value is None else value for value in read], dtype=np.float64)
         units = Counter({"": int(self._bare.sum())})

@@ -1,4 +1,4 @@
-"""Named columns whose rows remember their lines."""
+"""A table of named columns, and the choice of each column's decimal mark."""
 
 import re
 from collections.abc import Iterable
@@ -18,7 +18,10 @@ from .vocabulary import NamePatterns, words
 
 @dataclass(frozen=True)
 class Table:
-    """`decimal` is the mark where it is known. `usual_mark` is the one that goes with the separator."""
+    """Named columns, with each row's line in the file for messages.
+
+    `decimal` is the decimal mark, where it is known. `usual_mark` is the one that goes with the file's separator.
+    """
 
     file: str
     columns: list[Column]
@@ -95,6 +98,7 @@ class Table:
         return relabel(labels, [level_of(name) if name else None for name in labels.names])
 
     def mark(self, column: Column) -> str:
+        """The decimal mark by which to read a column. Raises StudyError if it could be either."""
         if self.decimal or column.mark != EITHER_MARK:
             return self.decimal or column.mark or "."
         if self.proven_mark:
@@ -112,7 +116,7 @@ class Table:
         return marks.pop() if len(marks) == 1 else None
 
     def _require_one_mark(self, column: Column, numbers: Numbers) -> None:
-        """Among 1.5 and 2.25, the cell 1,234 is more likely a slip than a thousand."""
+        """Refuses a cell such as 1,234 among 1.5 and 2.25, which is more likely a typing slip than a thousand."""
         if self.decimal or not column.is_text or column.mark not in (".", ","):
             return
         large = np.abs(numbers.values) >= 100

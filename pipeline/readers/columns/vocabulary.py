@@ -1,4 +1,4 @@
-"""What people call the columns and rows that are not measures."""
+"""The names that people give to columns and rows that are not measures."""
 
 import re
 import unicodedata
@@ -19,18 +19,18 @@ _STATISTICS = (
 
 @lru_cache(maxsize=65_536)
 def words(name: str) -> str:
-    """`Run_Number`, `runNumber` and `[run number]` are all `run number`."""
+    """A name as lower-case words: `Run_Number`, `runNumber` and `[run number]` are all `run number`."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name[:200]))
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 def loose_spelling(label: str) -> str:
-    """Labels that agree in this are more likely a slip of typing than two things."""
+    """A label without its case or a final full stop. Labels that then agree are probably one label mistyped."""
     return unicodedata.normalize("NFKC", label).casefold().rstrip(".")
 
 
 class NamePatterns:
-    """Patterns for whole names, the likeliest first. A unit in brackets after a name is ignored."""
+    """A set of names, given as patterns with the likeliest first. A unit in brackets after a name is ignored."""
 
     def __init__(self, *patterns: str) -> None:
         self._pattern = re.compile("|".join(f"(?P<p{rank}>{text})" for rank, text in enumerate(patterns)))

@@ -1,1 +1,1 @@
-"""From bytes to rows of cells: encodings, separators, headers, workbooks and Parquet."""
+"""Turns a file's bytes into rows and columns: encodings, separators, headers, workbooks and Parquet."""

@@ -19,7 +19,10 @@ _MOST_THREADS = 4
 
 @dataclass(frozen=True)
 class BlockParser:
-    """`numeric` says which columns to try as numbers. `mark` is None while no cell has shown it."""
+    """Parses the blocks of a text file in parallel.
+
+    `numeric` says which columns to try as numbers. `mark` is the decimal mark, or None if no cell has shown it.
+    """
 
     separator: str
     numeric: list[bool]

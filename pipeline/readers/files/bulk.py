@@ -19,7 +19,10 @@ from .sheet import Sheet
 def read_in_bulk(
     text: TextFile, separator: str, scenario: tuple[str, ...], sheet: Sheet, names: list[str], after: int
 ) -> Table | None:
-    """None if any row has the wrong number of cells or spans lines: the careful reader then says why."""
+    """The table below the line `after`, or None if a row has the wrong number of cells or spans lines.
+
+    The caller then reads row by row, which can say what is wrong and where.
+    """
     start = sheet.table_of(names, (row for row in sheet.head if row.line > after))
     mark = sheet.decimal or start.proven_mark
     row_bytes = np.mean([len(separator.join(row.cells)) + 1 for row in sheet.head])

@@ -28,7 +28,7 @@ _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}")
 
 @dataclass(frozen=True)
 class TextFile:
-    """A text file, or `content` where the text was taken out of some wrapping."""
+    """A text file's lines. `content`, if given, is read in its place: text taken out of quotes or a workbook."""
 
     file: str
     path: Path
@@ -107,7 +107,7 @@ def _known(encoding: str) -> str:
 
 
 def _settled_encoding(path: Path, name: str, detected: str) -> str:
-    """The first letter outside ASCII may come anywhere in the file."""
+    """Chooses between UTF-8 and Windows-1252 from the whole file, as a letter outside ASCII may come anywhere."""
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         for chunk in _chunks(path):

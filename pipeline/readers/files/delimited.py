@@ -1,4 +1,4 @@
-"""Text with separators: finds the separator, and undoes a spreadsheet's wrapping of whole lines."""
+"""Splits delimited text into rows: finds the separator, and removes a spreadsheet's quotes round whole lines."""
 
 import csv
 import itertools
@@ -64,7 +64,7 @@ def _given(separator: str) -> str:
 
 
 def _separator(head: list[str]) -> str:
-    """The one that splits the most lines into equally many cells."""
+    """The separator that splits the most lines into equally many cells, unless the file declares one."""
     if head and (declared := _DECLARED.fullmatch(head[0])):
         return _given(declared[1])
     bare = re.sub(r'"[^"]*"', "x", "".join(head)).replace(",\t", ",").splitlines() or [""]
@@ -110,13 +110,9 @@ def _rows(text: TextFile, separator: str) -> Iterator[SheetRow]:
 
 
 def _is_markup(line: int, cells: list[str]) -> bool:
-    """Excel's declaration of the separator, or the fence and the rule of a Markdown table."""
-    if (
-        cells[0] == ""
-        and "---" in "".join(cells)
-        and all(re.fullmatch(r"(:?-+:? *)?", cell) for cell in cells)
-    ):
-        return True
+    """Whether a row is Excel's declaration of the separator, or the fence or rule of a Markdown table."""
+    if cells[0] == "" and "---" in "".join(cells):
+        return all(re.fullmatch(r"(:?-+:? *)?", cell) for cell in cells)
     return cells[0].startswith("```") or (line == 1 and cells[0].casefold().startswith("sep="))
 
 

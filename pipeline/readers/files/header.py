@@ -16,6 +16,7 @@ _MOST_LINES_ABOVE = 60
 
 
 def headed_table(sheet: Sheet, notes: ReadingNotes) -> Table:
+    """The rows below the sheet's header, as a table."""
     head = sheet.head
     limits.require_shape(sheet.file, 0, max(len(row.cells) for row in head))
     body = _DataShape(head)
@@ -74,7 +75,7 @@ def _headless(sheet: Sheet, body: "_DataShape") -> Table:
 
 
 class _DataShape:
-    """The shape of the data, judged by the rows that hold numbers."""
+    """Which columns are used and which are numeric, judged by the first rows that hold numbers."""
 
     def __init__(self, head: list[SheetRow]) -> None:
         self._head = head
@@ -89,7 +90,7 @@ class _DataShape:
         self.numeric = {at for at, count in numbers.items() if count * 2 >= filled[at]}
 
     def header(self) -> int | None:
-        """The place of the row that names the columns best, with no block of data above it."""
+        """The index of the row that names the columns best and has no block of data above it."""
         scores: dict[int, tuple[bool, bool, float]] = {}
         data_above = 0
         for place, row in enumerate(self._head[: min(_MOST_LINES_ABOVE, len(self._head) - 1)]):
@@ -109,7 +110,7 @@ class _DataShape:
         return not self._numbers[row.line] and sum(units) * 2 > len(cells)
 
     def _is_second_row(self, place: int, set_apart: bool) -> bool:
-        """Units, or a first row of data gone wrong, under a row that already names every column."""
+        """Whether a row holds units, or faulty data, below a row that already names every column."""
         above, row = self._head[place - 1], self._head[place]
         names = [above.cells[at] for at in self._filled(above)]
         if len(self._used) == 1:

@@ -1,4 +1,4 @@
-"""A Parquet file. Its rows are numbered from 1 where a message would give a line."""
+"""Reads a Parquet file. Messages give a row's number, from 1, in place of a line."""
 
 from pathlib import Path
 from typing import Any

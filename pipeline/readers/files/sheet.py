@@ -1,4 +1,4 @@
-"""Rows of cells, from a text file or a workbook, and their passage into columns."""
+"""Rows of cells from a text file or a workbook, and their conversion to a `Table`."""
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
@@ -22,13 +22,18 @@ _BATCH_CELLS = 200_000
 
 
 class SheetRow(NamedTuple):
+    """The cells of one row, and its line in the file."""
+
     line: int
     cells: list[str]
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`rows` leaves out the empty ones. `in_bulk` is a faster `table`, which gives None on any irregularity."""
+    """Rows of cells, before any is taken for the header.
+
+    `rows` leaves out empty rows. `in_bulk` is a faster form of `table`, which gives None on any irregularity.
+    """
 
     file: str
     rows: Callable[[], Iterator[SheetRow]]
@@ -39,6 +44,7 @@ class Sheet:
 
     @cached_property
     def head(self) -> list[SheetRow]:
+        """The first rows, cleaned, by which to recognise a format and find the header."""
         head: list[SheetRow] = []
         cells = 0
         for row in itertools.islice(self.rows(), _HEAD_ROWS):

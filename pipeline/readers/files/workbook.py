@@ -1,4 +1,4 @@
-"""One sheet of an .xlsx workbook. A formula counts by the value saved with it, and is never computed."""
+"""Reads one sheet of an .xlsx workbook. A formula counts by the value saved with it, and is never computed."""
 
 import io
 import warnings

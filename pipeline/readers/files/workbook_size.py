@@ -1,4 +1,4 @@
-"""Measures each part of a workbook before openpyxl, which holds a whole row or style table in memory."""
+"""Checks the size of each part of a workbook before openpyxl, which holds a whole row or style table in memory."""
 
 import zipfile
 from typing import IO, Any
@@ -11,7 +11,7 @@ _BLOCK_BYTES = 1 << 16
 
 
 class MeasuredArchive(zipfile.ZipFile):
-    """Refuses a part that is past the limits when it is first opened. Parts that are never read cost nothing."""
+    """A zip archive that checks each part against the limits when it is first opened."""
 
     def __init__(self, content: IO[bytes], name: str) -> None:
         super().__init__(content)

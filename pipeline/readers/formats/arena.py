@@ -1,4 +1,4 @@
-"""Arena's summary statistics CSV: a row to a measure, a column to a replication, a file to a scenario."""
+"""Arena's summary statistics: a row for each measure, a column for each replication, a file for each scenario."""
 
 import re
 from collections import Counter
@@ -53,7 +53,10 @@ class ArenaReader(Reader[Table]):
 
 
 def _statistics(table: Table, request: ReadRequest) -> Table:
-    """A statistic may be called `Total`, but then has a type, unlike a sum that was added in a spreadsheet."""
+    """The table without sums added in a spreadsheet.
+
+    A statistic of Arena's may be called `Total`, but has a type.
+    """
     table = data_rows(table, None, table.require("Statistic Name", "format"), request.notes)
     name, kind = table.require("Statistic Name", "format"), table.find("Statistic Type")
     untyped = np.flatnonzero(kind.blank()).tolist() if kind else []
@@ -65,7 +68,7 @@ def _statistics(table: Table, request: ReadRequest) -> Table:
 
 
 def _names(table: Table) -> list[str]:
-    """A name that Arena uses for two kinds of statistic gets the kind added."""
+    """The measures' names. One that Arena uses for two types of statistic gets the type added."""
     column, kind = table.require("Statistic Name", "format"), table.find("Statistic Type")
     names = [column.text(row) for row in range(len(table))]
     if "" in names:

@@ -89,7 +89,7 @@ def _replications(table: Table, request: ReadRequest) -> Table:
 
 
 def _rows_of_means(table: Table) -> Mask:
-    """With no labels and no half-widths, a summary shows only by being the mean of the rows since the last."""
+    """Finds summary rows that have no label or half-width: each is the mean of the rows since the last."""
     rows = np.zeros(len(table), dtype=bool)
     numeric = [column.labels for column in table.columns if column.is_numeric and column.sample]
     if not numeric or any(_RUN_LABEL.fullmatch(column.name) for column in table.columns):
@@ -108,7 +108,7 @@ def _rows_of_means(table: Table) -> Mask:
 
 
 def _add_run_labels(table: Table, roles: Roles, request: ReadRequest) -> None:
-    """Labels that the modeller listed among the outputs, as releases before 2021 required."""
+    """Gives roles to outputs such as `RunIndex`, by which runs were labelled in releases before 2021."""
     kinds = {c: match[1].casefold() for c in table.columns if (match := _RUN_LABEL.fullmatch(c.name))}
     roles.skipped = dict.fromkeys(kinds, AN_ID)
     if roles.replication:
@@ -143,7 +143,7 @@ def _add_parameters(table: Table, roles: Roles, parameters: list[Column]) -> Non
 
 
 def _require_not_a_log(table: Table, roles: Roles) -> None:
-    """The files of JaamSim's loggers have the same headings, but a row to an event."""
+    """Refuses the file of a JaamSim logger, which has the same headings but a row for each event."""
     clock = table.columns[0]
     if "simtime" in clock.name.casefold() and not roles.replication and len(set(clock.sample)) > 1:
         raise StudyError(

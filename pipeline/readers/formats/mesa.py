@@ -54,12 +54,12 @@ class MesaReader(Reader[Table]):
 
 
 def _one_row_to_a_step(table: Table, request: ReadRequest) -> Table:
-    """Model reporters repeat in each agent's row. An agent reporter is averaged over the agents."""
-    run, step, agent = (
-        table.require("RunId", "format"),
-        table.require("Step", "format"),
-        table.find("AgentID"),
-    )
+    """Reduces a row for each agent to a row for each step.
+
+    Model reporters repeat in each agent's row. Agent reporters are averaged over the agents.
+    """
+    run, step = table.require("RunId", "format"), table.require("Step", "format")
+    agent = table.find("AgentID")
     steps = combine([run.labels.codes, step.labels.codes], len(table))
     rows = combine([steps, agent.labels.codes], len(table)) if agent else steps
     if count(rows) < len(table):
@@ -91,7 +91,7 @@ def _mean_over_agents(table: Table, column: Column, steps: Indices) -> Column:
 
 
 def _parameters(table: Table, roles: Roles, request: ReadRequest) -> list[Column]:
-    """The shortest leading group of columns whose combinations each come once in an iteration."""
+    """The parameters' columns: the fewest leading columns whose combinations each come once in an iteration."""
     assert roles.runs is not None and roles.replication
     firsts = first_rows(roles.runs)
     seed = seed_column(table, set())
@@ -121,7 +121,10 @@ def _parameters(table: Table, roles: Roles, request: ReadRequest) -> list[Column
 
 
 def _is_crossed(finer: Indices, scenarios: Indices, column: Column) -> bool:
-    """In a single iteration, as under `seed=[None] * 20`, a parameter shows only by making a full grid."""
+    """Whether a column makes a full grid with the parameters before it.
+
+    In a single iteration, as under `seed=[None] * 20`, that is the only sign of a parameter.
+    """
     sizes = np.bincount(finer)
     if count(scenarios) == 1 == sizes.max() and column.is_numeric:  # a sweep of one parameter, or a result
         return bool((np.diff(column.numbers(".").values) >= 0).all())

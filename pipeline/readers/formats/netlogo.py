@@ -59,7 +59,7 @@ def _table_of_steps(sheet: Sheet, request: ReadRequest) -> Table:
 
 
 def _read_steps(table: Table, request: ReadRequest) -> list[RunGroup]:
-    """A table of the run's number, the parameters, the step and the measures, in that order."""
+    """Reads a table whose columns are the run number, the parameters, the step and the measures, in that order."""
     place = table.columns.index(table.require(STEP, "format"))
     run, step = table.require(RUN, "format"), table.columns[place]
     parameters = [column for column in table.columns[:place] if column is not run]
@@ -93,6 +93,7 @@ def _require_one_experiment(table: Table, run: Column, parameters: list[Column],
 
 
 def _unfolded_spreadsheet(sheet: Sheet, start: int) -> Table:
+    """Converts the spreadsheet form, in which runs stand side by side, to the table form."""
     rows = (row for row in sheet.rows() if row.line >= start)
     numbers = next(rows)
     labelled: dict[str, SheetRow] = {}
@@ -149,7 +150,7 @@ def _blocks(sheet: Sheet, numbers: SheetRow, names: SheetRow | None, data: list[
 def _require_all_steps(
     sheet: Sheet, rows: list[SheetRow], run: str, length: str | None, final: SheetRow | None, block: slice
 ) -> None:
-    """A file cut off between two lines would otherwise pass an early step for the last."""
+    """Refuses a run whose data stop early, or an early step would be taken for its last."""
     whole = bool(rows) and (length is None or not length.isdecimal() or str(len(rows) - 1) == length)
     if whole and length is None and final:
         whole = _cell(rows[-1], 0) == _cell(final, block.start)

@@ -101,7 +101,7 @@ def _groups(runs: list[OmnetRun], files: list[str], request: ReadRequest) -> lis
 
 
 def _with_results(runs: list[OmnetRun], files: list[str], request: ReadRequest) -> list[OmnetRun]:
-    """A vector file beside its scalar file adds nothing. Any other run without results was cut short."""
+    """The runs that have results. Any other is noted as skipped, unless it is the vector file of one that has."""
     finished = [run for run in runs if run.results]
     if not finished:
         raise StudyError(
@@ -126,7 +126,7 @@ def _configuration(run: OmnetRun) -> str:
 
 
 def _variables(run: OmnetRun) -> dict[str, Any]:
-    """Unnamed variables are only in `iterationvars`; they keep their $, as in `$0`."""
+    """A run's iteration variables. Unnamed ones are found only in `iterationvars`, and keep their $, as in `$0`."""
     text = run.attributes.get("iterationvars") or run.attributes.get("measurement", "")
     found = dict(_ASSIGNMENT.findall(text)) or run.variables
     return {

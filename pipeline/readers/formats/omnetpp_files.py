@@ -22,6 +22,8 @@ _IGNORED = ("bin", "config", "param", "file")
 
 @dataclass
 class OmnetRun:
+    """One run's attributes, iteration variables and results. `repeated` results came with two values."""
+
     file: str
     line: int
     id: str

@@ -1,4 +1,4 @@
-"""What the simulators' tables share: columns of parameters, and a column of steps."""
+"""Roles that several simulators' tables share: columns of parameters, and a column of steps."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,10 @@ from ..runs.roles import AN_ID, Roles, seed_column
 
 
 def settle_steps(table: Table, roles: Roles, step: Column, request: ReadRequest) -> None:
-    """Applies the study's choices. Where each run has one row, its step is how long it lasted."""
+    """Applies the study's own choices, and then decides the role of the step column.
+
+    It is the time, unless each run has one row: it is then the run's length.
+    """
     assert roles.runs is not None
     roles.override(table, request.spec)
     if count(roles.runs) == len(table):
@@ -32,7 +35,10 @@ def settle_steps(table: Table, roles: Roles, step: Column, request: ReadRequest)
 
 
 def assign_parameters(table: Table, roles: Roles, parameters: Sequence[Column]) -> None:
-    """A seed or a replication's number is varied like a parameter, but makes no new scenario."""
+    """Gives the parameters' columns their roles.
+
+    A seed or a replication number among them makes no new scenario.
+    """
     varied = [column for column in parameters if len(column.labels.names) > 1]
     others = set(table.columns) - set(varied)
     roles.seed = seed_column(table, others) or seed_column(table, set())

@@ -34,7 +34,8 @@ class PlainTableReader(Reader[Table]):
         request = self.request
         table = without_empty_columns(without_side_statistics(table, request.notes))
         across = bool(replication_columns(table, request))
-        table = _with_named_labels((_rows_of_cells if across else _rows_of_data)(table, request))
+        table = _rows_of_cells(table, request) if across else _rows_of_data(table, request)
+        table = _with_named_labels(table)
         if request.spec.layout == "wide":
             return read_wide(table, request)
         if is_resource_monitor(table):
@@ -64,7 +65,7 @@ def _rows_of_data(table: Table, request: ReadRequest) -> Table:
 
 
 def _with_named_labels(table: Table) -> Table:
-    """Text that repeats in an unnamed first column is no index: it groups the rows."""
+    """Names an unnamed first column `scenario` if it holds text that repeats, and so is not an index."""
     first, *others = table.columns
     if first.name or first.is_numeric or table.named(SCENARIO) or len(first.labels.names) > len(table) / 2:
         return table

@@ -1,4 +1,4 @@
-"""Stops where a plain table can be read in two ways, and names the option that settles it."""
+"""Refuses a plain table that can be read in two ways, and names the key that settles it."""
 
 import re
 from collections import Counter
@@ -37,7 +37,7 @@ def require_clear_layout(table: Table, roles: Roles, request: ReadRequest) -> No
 
 
 def _require_scenarios_with_runs(table: Table, roles: Roles, request: ReadRequest) -> None:
-    """Some scripts call each run a scenario or an experiment."""
+    """Refuses numbered scenarios of one row each, as some scripts call each run a scenario or an experiment."""
     if roles.replication or request.spec.scenario is not None:
         return
     numbered = [c for c in roles.scenario if c.is_numeric and len(c.labels.names) > 2]
@@ -50,7 +50,7 @@ def _require_scenarios_with_runs(table: Table, roles: Roles, request: ReadReques
 
 
 def _require_one_series_of_runs(table: Table, roles: Roles, request: ReadRequest) -> None:
-    """Runs called base_1, base_2, new_1 ... are not replications of one scenario."""
+    """Refuses to take runs called base_1, base_2, new_1 ... for replications of one scenario."""
     if not roles.replication or roles.scenario or request.spec.scenario is not None:
         return
     parts = (re.fullmatch(r"(.*\D)([0-9]{1,6})", name) for name in roles.replication.labels.names)
@@ -64,7 +64,7 @@ def _require_one_series_of_runs(table: Table, roles: Roles, request: ReadRequest
 
 
 def require_no_steps(table: Table, roles: Roles, free: list[Column]) -> None:
-    """With no replication column, even steps through each scenario are a counter or a factor, not a result."""
+    """Refuses a column that rises in even steps where none numbers the replications: it is probably no measure."""
     scenarios = scenario_codes(table, roles)
     if len(table) < _LEAST_STEPS * count(scenarios):
         return
@@ -86,7 +86,7 @@ def _in_even_steps(values: Floats, scenarios: Indices) -> bool:
 
 
 def require_no_other_run_column(table: Table, roles: Roles, runs: Indices, request: ReadRequest) -> None:
-    """A second column such as `run` beside `iteration` must not change within what is taken for one run."""
+    """Refuses a second column of run numbers, such as `run` beside `iteration`, that changes within one run."""
     if not roles.replication or (request.spec.replication and request.spec.scenario is not None):
         return
     firsts = first_rows(runs)
@@ -96,12 +96,8 @@ def require_no_other_run_column(table: Table, roles: Roles, runs: Indices, reque
         ):
             continue
         numbers_runs = column.name in REPLICATION or column.name in SCENARIO or column.name in SEED
-        if (
-            numbers_runs
-            and column.sample
-            and column in roles.taken
-            and not constant_within(column, runs, firsts)
-        ):
+        is_label = numbers_runs and column.sample and column in roles.taken
+        if is_label and not constant_within(column, runs, firsts):
             raise StudyError(
                 f"{table.file}: {quoted(column.name)} changes within one {quoted(roles.replication.name)}. "
                 "Say which columns are which with data.replication, data.scenario and data.time."
@@ -109,7 +105,7 @@ def require_no_other_run_column(table: Table, roles: Roles, runs: Indices, reque
 
 
 def require_single_rows(table: Table, roles: Roles, runs: Indices, request: ReadRequest) -> None:
-    """Several rows to a replication must be a log, not rows pasted twice or experiments stacked up."""
+    """Refuses several rows to a replication that are not a log, but rows pasted twice or experiments stacked up."""
     if not roles.replication or request.spec.time is not None:
         return
     mostly_single = len(runs) < 100 * count(runs) and (np.bincount(runs) == 1).mean() >= 0.5
@@ -135,7 +131,7 @@ def require_single_rows(table: Table, roles: Roles, runs: Indices, request: Read
 
 
 def _restart(times: Floats) -> int | None:
-    """Where a clock that otherwise rises falls back to near its start."""
+    """The row at which a clock that otherwise rises falls back to near its start, if there is one."""
     back = np.flatnonzero(times[1:] < times[:-1])
     if not 0 < len(back) < len(times) / 4 or not np.isfinite(times).all():
         return None
@@ -144,7 +140,7 @@ def _restart(times: Floats) -> int | None:
 
 
 def require_distinct_names(table: Table, roles: Roles) -> None:
-    """`Today` among rows of `today` is a slip, unless both have the same replication."""
+    """Refuses a scenario `Today` beside `today` as a typing slip, unless they share a replication number."""
     if not roles.label:
         return
     codes, names = roles.label.labels

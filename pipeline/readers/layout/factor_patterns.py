@@ -27,7 +27,11 @@ def few_valued(columns: Iterable[Column]) -> list[Column]:
 def crossed_factors(
     table: Table, candidates: Sequence[Column], known: Indices, across: Indices, rows: Indices | None = None
 ) -> list[Column] | None:
-    """The columns that, with the `known` scenario and `across`, leave one of `rows` to each combination."""
+    """The candidates that are factors, or None if no choice of them tells all `rows` apart.
+
+    `known` codes the scenarios found so far, and `across` the replications. With the factors, each combination
+    must have exactly one row.
+    """
     pick = slice(None) if rows is None else rows
     length = len(known[pick])
     most = float(count(known)) * count(across) * np.prod([float(len(c.labels.names)) for c in candidates])
@@ -67,7 +71,7 @@ def _unevenness(codes: Indices) -> float:
 
 
 def _is_grid(scenarios: Indices, across: Indices, cells: int, fill: float) -> bool:
-    """Nearly every scenario has nearly every replication, or at least each has the first few."""
+    """Whether nearly every scenario has nearly every replication, or at least each has the first two."""
     if cells >= _FULL * fill * count(scenarios) * count(across):
         return True
     return all(
@@ -77,7 +81,7 @@ def _is_grid(scenarios: Indices, across: Indices, cells: int, fill: float) -> bo
 
 
 def _imbalance(codes: Indices, across: Indices) -> float:
-    """0 when each level comes equally often with every replication."""
+    """How unevenly a column's levels are spread over the replications; 0 if perfectly evenly."""
     cells = combine([codes, across], len(codes))
     seen = np.bincount(cells)[cells]
     expected = np.bincount(codes)[codes] * np.bincount(across)[across] / len(codes)

@@ -1,4 +1,4 @@
-"""Works out the roles in a table with a row to a replication, a customer or a time step."""
+"""The long layout: works out the roles in a table with a row for each replication, customer or time step."""
 
 import re
 
@@ -81,7 +81,7 @@ def _settle_log(
 
 
 def _settle_single_rows(table: Table, roles: Roles, clocks: list[Column], scenarios: Indices) -> None:
-    """With a row to a replication, `order` is a quantity, and `day` may number the rows."""
+    """Corrects roles where a replication has one row: `order` is then a quantity, and `day` may be an index."""
     if roles.replication:
         for column in table.named(COUNTER, table.named(INDEX)):
             if column in roles.skipped and not counts_rows(table, column):

@@ -21,12 +21,8 @@ def name_value_columns(table: Table, request: ReadRequest) -> tuple[Column, Colu
     given = [table.find(name) for name in (*(spec.scenario or ()), spec.replication or "")]
     names = [table.require(spec.measure, "measure")] if spec.measure else []
     values = [table.require(spec.value, "value")] if spec.value else table.named(VALUE)
-    if (
-        not names
-        and values
-        and spec.layout != "wide"
-        and (spec.value or values[0] not in request.wanted(table))
-    ):
+    may_find_names = not names and values and spec.layout != "wide"
+    if may_find_names and (spec.value or values[0] not in request.wanted(table)):
         names = [
             column
             for column in table.named(MEASURE, given)
@@ -64,7 +60,10 @@ def pivoted(table: Table, names: Column, values: Column, request: ReadRequest) -
 
 
 def _require_one_spelling(table: Table, names: Column) -> None:
-    """`Wait` among rows of `wait` would take a replication from it. Two measures come about equally often."""
+    """Refuses a rare `Wait` among rows of `wait`, which would take a value from it.
+
+    Two real measures come about equally often.
+    """
     codes, labels = names.labels
     sizes = np.bincount(codes)
     seen: dict[str, int] = {}
@@ -79,7 +78,10 @@ def _require_one_spelling(table: Table, names: Column) -> None:
 
 
 def _is_key(table: Table, column: Column, names: Labels, request: ReadRequest) -> bool:
-    """A key's values are shared by several measures, unlike an index, a unit or a second statistic."""
+    """Whether a column says which run a row belongs to.
+
+    Such a column's values are shared by several measures, unlike those of an index, a unit or a second statistic.
+    """
     spec = request.spec
     given = [table.find(name) for name in (*(spec.scenario or ()), spec.replication or "", spec.time or "")]
     if column in given or names_a_role(column.name):

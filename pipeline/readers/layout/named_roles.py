@@ -1,4 +1,4 @@
-"""The roles that the columns of a plain table have by their names."""
+"""Gives roles to the columns of a plain table by their names."""
 
 import numpy as np
 
@@ -44,6 +44,7 @@ def roles_by_name(table: Table, request: ReadRequest) -> Roles:
 
 
 def counts_rows(table: Table, column: Column) -> bool:
+    """Whether the column often rises by exactly 1 from a row to the next."""
     return len(table) > 1 and bool((np.diff(table.read(column).values) == 1).mean() > 0.4)
 
 
@@ -56,6 +57,7 @@ def _add_scenario(table: Table, roles: Roles, wanted: set[Column]) -> None:
 
 
 def _is_label(table: Table, place: int) -> bool:
+    """Whether a numeric column is an id, an index or a seed rather than a measure."""
     column = table.columns[place]
     name = column.name
     named = any(name in names for names in (INDEX, SEED, REPLICATION, SCENARIO)) or COUNTER.rank(name) == 0

@@ -1,4 +1,4 @@
-"""Where a replication's number comes more than once, finds the columns that say in which scenario."""
+"""Finds the factors of a table in which a replication's number comes more than once."""
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def add_crossed_factors(table: Table, roles: Roles, free: list[Column], clocks: 
 
 
 def _orders_a_log(table: Table, column: Column, runs: Indices) -> bool:
-    """Whether it rises through a long run, or takes the same values in every run as time steps do."""
+    """Whether the column rises through a long run, or takes the same values in every run as time steps do."""
     values = table.read(column).values
     if len(table) > _FEW_LEVELS * count(runs) and runs[0] == runs[1] and share_rising(values, runs) > 0.9:
         return True
@@ -51,7 +51,7 @@ def _orders_a_log(table: Table, column: Column, runs: Indices) -> bool:
 def _factors_of_logs(
     table: Table, candidates: list[Column], scenarios: Indices, numbers: Indices, order: Column | None
 ) -> list[Column] | None:
-    """A factor shows by the same times coming again, or by holding still through each stretch of a run."""
+    """The factors of a log: columns whose levels repeat the same times, or each fill a block of rows."""
     runs = combine([scenarios, numbers], len(table))
     starts = restarts = np.diff(runs, prepend=-1) != 0
     if order:
@@ -75,7 +75,7 @@ def _factors_of_logs(
 
 
 def _comes_in_blocks(column: Column, starts: Mask, runs: Indices) -> bool:
-    """Whether each of several runs has one stretch of rows at each level."""
+    """Whether each of several runs has one block of rows at each level."""
     least_runs = 3 if column.is_numeric else 2
     return count(runs) >= least_runs and bool(starts.sum() == count(runs) * len(column.labels.names))
 

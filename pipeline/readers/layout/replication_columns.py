@@ -14,15 +14,10 @@ from ..reader import ReadRequest
 
 
 def replication_columns(table: Table, request: ReadRequest) -> list[Column]:
-    """`Rep 1`, `Rep 2` ..., or bare numbers beside a column that names each row's scenario or measure."""
+    """The columns that each hold a replication: `Rep 1`, `Rep 2` ..., or 1, 2 ... after a column of names."""
     spec = request.spec
-    if (
-        spec.layout
-        or spec.replication is not None
-        or spec.value
-        or not table.columns
-        or table.named(REPLICATION)
-    ):
+    layout_is_given = spec.layout or spec.replication is not None or spec.value
+    if layout_is_given or not table.columns or table.named(REPLICATION):
         return []
     first = table.columns[0]
     found = [column for column in table.columns if column.name in ONE_REPLICATION]
@@ -35,7 +30,7 @@ def replication_columns(table: Table, request: ReadRequest) -> list[Column]:
 
 
 def unstacked(table: Table, request: ReadRequest) -> Table:
-    """A row for each cell, with its `replication` and `value`."""
+    """The table with a row for each cell of those columns, under the new columns `replication` and `value`."""
     across = replication_columns(table, request)
     request.notes.fact("Layout", f"a column for each replication, from {across[0].name} to {across[-1].name}")
     keys, own = [], set(across)

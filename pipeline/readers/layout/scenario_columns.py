@@ -1,4 +1,4 @@
-"""Columns that describe a scenario rather than measure it."""
+"""Finds the columns that describe a scenario rather than measure it."""
 
 import numpy as np
 
@@ -14,7 +14,10 @@ from .factor_patterns import few_valued, looks_planned
 
 
 def find_planned_columns(table: Table, roles: Roles, runs: Indices, free: list[Column]) -> None:
-    """Where no replication number comes twice, only its pattern shows that a column is a factor."""
+    """Looks for factors by the pattern of their levels, where no replication number comes twice.
+
+    One regular column of text names the scenarios. Any other such column is ambiguous, and stops the reading.
+    """
     if roles.scenario and roles.replication:
         return
     firsts = first_rows(runs)
@@ -67,7 +70,10 @@ def _is_binary(table: Table, column: Column) -> bool:
 
 
 def find_params(table: Table, roles: Roles, runs: Indices, free: list[Column]) -> None:
-    """Columns that differ between scenarios and never within one. They name scenarios that have only an id."""
+    """Takes for params the columns that differ between scenarios and never within one.
+
+    They also name scenarios that have only a number.
+    """
     scenarios = scenario_codes(table, roles)
     firsts = first_rows(scenarios)
     if len(firsts) < 2 or count(runs) < 2 * len(firsts):
@@ -92,7 +98,7 @@ def find_params(table: Table, roles: Roles, runs: Indices, free: list[Column]) -
 
 
 def name_by_factors(table: Table, roles: Roles, factors: list[Column]) -> None:
-    """Drops a scenario's bare number in favour of factors that tell the same scenarios apart."""
+    """Names scenarios by their factors rather than by a bare number, if both tell the same scenarios apart."""
     label = roles.label
     if not label or not factors or not all(isinstance(name, int) for name in table.levels(label).names):
         return

@@ -28,7 +28,7 @@ def without_side_statistics(table: Table, notes: ReadingNotes) -> Table:
 
 
 def with_labels_filled_down(table: Table, replication: Column | None, notes: ReadingNotes) -> Table:
-    """Merged cells leave a label in its first row alone, which is where the replications start again."""
+    """Repeats a label that merged cells left only in the row at which the replications start again."""
     if replication is None:
         return table
     columns = list(table.columns)

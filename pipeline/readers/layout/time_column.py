@@ -59,7 +59,7 @@ def choose_time(table: Table, clocks: list[Column], runs: Indices, request: Read
 def is_one_run(
     table: Table, roles: Roles, clocks: list[Column], scenarios: Indices, request: ReadRequest
 ) -> bool:
-    """With no replication column: whether a scenario's rows are observations within one run."""
+    """Whether a scenario's rows are observations within one run, in a table with no replication column."""
     spec, needs = request.spec, request.needs
     if needs.single_run or spec.time:
         return True
@@ -86,6 +86,7 @@ def is_one_run(
 
 
 def _correlated(table: Table, roles: Roles, clocks: list[Column], scenarios: Indices) -> Column | None:
+    """The first measure whose lag-1 autocorrelation within scenarios is too high for independent rows."""
     order = np.argsort(scenarios[:200_000], kind="stable")
     codes, taken = scenarios[order], roles.taken | set(clocks)
     for column in table.columns:

@@ -25,7 +25,10 @@ def data_rows(
     *,
     by_arithmetic: bool = True,
 ) -> Table:
-    """`names` is a column of measures' names, among which `total` and `mean` are at home."""
+    """The table without the rows that are not data.
+
+    `names` is a column of measures' names, if there is one: in it, `total` and `mean` do not mark a summary.
+    """
     numbered, named = (table.columns.index(column) if column else None for column in (replication, names))
 
     def at(place: int | None) -> Column | None:
@@ -36,12 +39,8 @@ def data_rows(
     # Between `min` and `max`, as in pandas' describe(), the rows are quantiles.
     only_summaries = len(table) and summaries[0] and summaries[-1] and summaries.mean() > 0.5
     table = table.without(summaries | bool(only_summaries))
-    if (
-        by_arithmetic
-        and len(table)
-        and names is None
-        and (rows := unlabelled_summaries(table, at(numbered))).any()
-    ):
+    may_hide_totals = by_arithmetic and len(table) and names is None
+    if may_hide_totals and (rows := unlabelled_summaries(table, at(numbered))).any():
         notes.skip("rows without a label", "they equal the sum or mean of the rows above")
         table = table.without(rows)
     if not len(table):
@@ -66,7 +65,7 @@ def _repeated_headers(table: Table, notes: ReadingNotes) -> Mask:
 
 
 def _closing_notes(table: Table, notes: ReadingNotes) -> Mask:
-    """Last rows that hold nothing but a piece of prose in the first column."""
+    """The last rows, if they hold nothing but prose in the first column."""
     rows = np.zeros(len(table), dtype=bool)
     for row in range(len(table) - 1, max(len(table) - _FOOTER_ROWS, 0), -1):
         texts = [column.text(row) for column in table.columns]
@@ -80,12 +79,13 @@ def _closing_notes(table: Table, notes: ReadingNotes) -> Mask:
 
 
 def _begins_a_label(column: Column, row: int) -> bool:
-    """What is left of a row that was cut off."""
+    """Whether the cell is the start of a label above it, as is left of a row that was cut off."""
     text = column.text(row)
     return any(column.text(above).startswith(text) for above in range(max(row - 50, 0), row))
 
 
 def _labelled(table: Table, replication: Column | None, names: Column | None, notes: ReadingNotes) -> Mask:
+    """The summary rows that have a label, such as `Total` or `Mean`."""
     rows = np.zeros(len(table), dtype=bool)
     for column in table.columns:
         if column is names or not len(places := _text_rows(column)):
@@ -103,7 +103,7 @@ def _labelled(table: Table, replication: Column | None, names: Column | None, no
 
 
 def _text_rows(column: Column) -> Indices:
-    """Where a label could be. A long column of text is searched only if it ends with one."""
+    """The rows that could hold a summary's label. A long column of text is searched only if it ends with one."""
     if column.is_numeric:
         return _faults(column)
     length = len(column.cells)
@@ -142,7 +142,7 @@ def _ends_blocks(column: Column, rows: Indices) -> bool:
 
 
 def _rest_of_the_footer(column: Column, summaries: Mask) -> Mask:
-    """Below a closing summary, rows with labels of their own (`t value`) belong to it."""
+    """The rows below a closing summary that have labels of their own, such as `t value`, and so belong to it."""
     rows = np.zeros_like(summaries)
     if summaries.any():
         footer = range(len(rows) - 1, max(len(rows) - _FOOTER_ROWS, 0), -1)

@@ -16,7 +16,7 @@ _COINCIDENCE = 1e-4  # a match less likely than this is no accident
 
 
 def unlabelled_summaries(table: Table, replication: Column | None) -> Mask:
-    """Such rows, and those that directly follow them, such as a standard deviation below a mean."""
+    """The rows that are totals or means, and those directly after them, such as a standard deviation."""
     columns = [column for column in table.columns if column is not replication and column.is_numeric]
     if replication and (blank := replication.blank()).any():
         return _among_unnumbered(table, columns, blank)

@@ -45,18 +45,13 @@ def read_wide(table: Table, request: ReadRequest) -> list[RunGroup]:
 
 
 def _without_summary_columns(columns: dict[str, Floats], request: ReadRequest) -> dict[str, Floats]:
-    """A column headed `Average` beside the scenarios is not another one, if it is their average or sum."""
+    """Drops a column with a heading such as `Average` if it is the mean or the sum of the scenarios' columns."""
     others = [values for name, values in columns.items() if name not in SUMMARY]
     total = np.sum(others, axis=0)
     kept = {}
     for name, values in columns.items():
-        if (
-            name in SUMMARY
-            and len(others) > 1
-            and any(
-                np.allclose(values, total / parts, rtol=1e-3, equal_nan=True) for parts in (1, len(others))
-            )
-        ):
+        matches = (np.allclose(values, total / n, rtol=1e-3, equal_nan=True) for n in (1, len(others)))
+        if name in SUMMARY and len(others) > 1 and any(matches):
             request.notes.skip(name, "a summary of other columns")
         else:
             kept[name] = values

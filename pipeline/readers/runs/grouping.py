@@ -20,6 +20,7 @@ from .roles import Roles
 
 
 def groups_of(table: Table, roles: Roles, request: ReadRequest) -> list[RunGroup]:
+    """The table's runs, a group for each scenario."""
     scenarios = scenario_codes(table, roles)
     limits.require_within(table.file, count(scenarios), limits.MOST_SCENARIOS, "scenarios")
     runs = run_codes(table, roles, scenarios)
@@ -32,11 +33,9 @@ def groups_of(table: Table, roles: Roles, request: ReadRequest) -> list[RunGroup
     groups = _empty_groups(table, roles, first_rows(scenarios))
     rows = _rows_of_runs(runs, firsts) if outputs.series else firsts.tolist()
     owners = scenarios[firsts].tolist()
-    order = (
-        np.argsort(table.read(roles.order).values[firsts], kind="stable")
-        if roles.order
-        else range(len(firsts))
-    )
+    order = list(range(len(firsts)))
+    if roles.order:
+        order = np.argsort(table.read(roles.order).values[firsts], kind="stable").tolist()
     for run in order:
         record = RunRecord(
             outputs, rows[run], numbers[run] if numbers else None, seeds[run] if seeds else None
@@ -60,7 +59,7 @@ def run_codes(table: Table, roles: Roles, scenarios: Indices) -> Indices:
 
 
 def replication_labels(table: Table, column: Column) -> Labels:
-    """Whole numbers where the file has them, also from labels such as `Rep 3`, and otherwise text."""
+    """The replications' labels: whole numbers where the file has them, also in `Rep 3`, and otherwise text."""
     labels = table.levels(column)
     counted = sum(isinstance(name, int) for name in labels.names)
     for code, name in enumerate(labels.names):

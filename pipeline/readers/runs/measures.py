@@ -51,7 +51,10 @@ def outputs_of(table: Table, roles: Roles, request: ReadRequest, *, series: bool
 
 
 def _numbers_or_why_not(table: Table, column: Column, roles: Roles, *, optional: bool) -> Numbers | str:
-    """A fault stops the reading, unless the study names its measures and this is not one of them."""
+    """A column's numbers, or the reason to skip it.
+
+    A cell that is no number raises StudyError, unless `optional` says that the study names other measures.
+    """
     if not column.is_numeric:
         return "text"
     try:
@@ -88,9 +91,8 @@ def _require_distinct(table: Table, measures: list[tuple[str, Floats]]) -> None:
         )
     seen: dict[str, Floats] = {}
     for name, values in measures:
-        if seen.setdefault(name, values) is not values and not np.array_equal(
-            seen[name], values, equal_nan=True
-        ):
+        first = seen.setdefault(name, values)
+        if first is not values and not np.array_equal(first, values, equal_nan=True):
             raise StudyError(f"{table.file}: two columns are named {quoted(name)}. Give each its own name.")
 
 

@@ -35,7 +35,10 @@ def number_runs(
 
 
 def _without_reruns(records: list[RunRecord], notes: ReadingNotes) -> list[RunRecord]:
-    """A seed that was run twice gives one replication. One seed for all is left for analysis to warn of."""
+    """Drops a run that repeats an earlier one's seed and values.
+
+    One seed for all is left for analysis to warn of.
+    """
     if len({record.seed for record in records}) < 2:
         return records
     first: dict[object, RunRecord] = {}
@@ -62,7 +65,7 @@ def _largest(values: dict[str, list[object]]) -> str:
 
 
 def _overlap(values: dict[str, list[object]]) -> bool:
-    """Whether every scenario shares two of these with the largest."""
+    """Whether every scenario shares at least two values with the scenario that has the most."""
     largest = set(values[_largest(values)])
     return len(values) > 1 and all(len(largest.intersection(own)) > 1 for own in values.values())
 

@@ -13,7 +13,7 @@ from ..columns.cells import Indices
 
 @dataclass(eq=False)
 class OutputColumns:
-    """The measures of one table."""
+    """The measures of one table, shared by its runs. `flags` are true/false; `levels` are averaged over time."""
 
     file: str
     columns: dict[str, Floats]
@@ -27,7 +27,7 @@ class OutputColumns:
 
 @dataclass(slots=True)
 class RunRecord:
-    """One run. `number` is None where the file gives none."""
+    """One run in a file: its rows of `outputs`, and its number and seed, which are None if the file gives none."""
 
     outputs: OutputColumns
     rows: int | slice | Indices

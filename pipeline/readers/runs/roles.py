@@ -1,4 +1,4 @@
-"""The part that each column plays, as every reader of a table states it."""
+"""The role of each column of a table: scenario, replication, seed, time, or else measure."""
 
 from dataclasses import dataclass, field
 
@@ -13,6 +13,8 @@ AN_ID = "an id or index"
 
 @dataclass
 class Roles:
+    """Which columns are not measures, and what each of them is."""
+
     label: Column | None = None  # its text names the scenario
     factors: list[Column] = field(default_factory=list)
     settings: list[Column] = field(default_factory=list)  # factors, if they turn out to vary
@@ -21,9 +23,9 @@ class Roles:
     seed: Column | None = None
     time: Column | None = None
     order: Column | None = None  # numbers the runs of the whole file, whose rows may be in any order
-    last: bool = False
-    levels: list[Column] = field(default_factory=list)
-    skipped: dict[Column, str] = field(default_factory=dict)  # → why
+    last: bool = False  # a measure is its value at the last step, unless the study asks for a mean
+    levels: list[Column] = field(default_factory=list)  # measures that are averaged over time
+    skipped: dict[Column, str] = field(default_factory=dict)  # each with the reason
     plain: bool = False  # no simulator wrote it: 0 and 1 are true/false, and an infinite cell is a mistake
     complete: bool = False  # halfwidth's own table, in which even a constant or empty column is a measure
 
@@ -36,7 +38,7 @@ class Roles:
         return {*self.scenario, *filter(None, [self.replication, self.seed, self.time]), *self.skipped}
 
     def override(self, table: Table, spec: DataSpec) -> None:
-        """Puts the study's own choices in the place of the reader's."""
+        """Replaces the reader's choices with those that the study's `data` keys make."""
         if spec.replication is not None:
             self.replication = table.require(spec.replication, "replication") if spec.replication else None
         if spec.time is not None:
@@ -55,7 +57,7 @@ class Roles:
 
 
 def seed_column(table: Table, besides: set[Column]) -> Column | None:
-    """Seeds are whole numbers, and the column that varies is the one that matters."""
+    """The column of seeds: of those with such a name and whole numbers, the one with the most values."""
     seeds = [c for c in table.named(SEED, besides) if c.sample and c.is_numeric and _whole(table, c)]
     return max(seeds, key=lambda column: len(column.labels.names), default=None)
 

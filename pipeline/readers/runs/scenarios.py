@@ -13,7 +13,7 @@ from .records import RunGroup
 
 
 def join_groups(groups: list[RunGroup], notes: ReadingNotes) -> dict[str, RunGroup]:
-    """Files that hold different replications of a scenario are joined. Otherwise each keeps its own."""
+    """The scenarios by name. Files that hold different replications of a scenario are joined; others stay apart."""
     groups = _with_varying_settings(groups, notes)
     apart = _must_stay_apart(groups)
     stems = _stems([group.file for group in groups])
