@@ -43,6 +43,11 @@ def fixtures():
     return Path(__file__).parent / "fixtures"
 
 
+@pytest.fixture
+def text(fixtures):
+    return lambda name: (fixtures / name).read_text()
+
+
 @pytest.fixture(scope="session")
 def read(tmp_path_factory):
     """Reads paths, or contents (text, bytes, or a mapping from file names to either)."""
