@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .grids import CycleGrid, Grids, sequence_grids, time_grids
+from .grids import CycleGrid, sequence_grids, time_grids
 from .run import Floats, Kind, Recording, RecordingError, Run
 from .series_recorder import SeriesRecorder
 
@@ -22,12 +22,12 @@ class Recorder:
 
     def series(self, name: str, kind: Kind) -> SeriesRecorder:
         """A new tally, level or counter."""
-        self._claim(name)
-        self._series[name] = SeriesRecorder(name, kind, self._recording, self._grids, self._settled)
+        self._require_new_name(name)
+        self._series[name] = SeriesRecorder(name, kind, self._recording, self._grids, self._safe_until)
         return self._series[name]
 
     def number(self, name: str, value: float, *, flag: bool = False) -> None:
-        self._claim(name)
+        self._require_new_name(name)
         if math.isinf(value):
             raise RecordingError(f"the output '{name}' is {value}. Give None or NaN for a missing value.")
         self._returned.kinds[name] = "flag" if flag else "number"
@@ -35,9 +35,11 @@ class Recorder:
 
     def sequence(self, name: str, values: Floats, *, trimmed: bool = False) -> None:
         """Observations at times 1, 2, 3 ..., which no horizon cuts. A trimmed one has lost its warm-up."""
-        self._claim(name)
+        self._require_new_name(name)
         recording = replace(self._recording, warmup=0) if trimmed else self._recording
-        grids = self._with_cycles(sequence_grids(recording, len(values)))
+        grids = sequence_grids(recording, len(values))
+        if "cycles" in grids:
+            grids["cycles"] = self._grids["cycles"]  # the one that holds the run's regeneration points
         series = SeriesRecorder(
             name, "trimmed" if trimmed else "sequence", recording, grids, lambda: math.inf
         )
@@ -70,15 +72,12 @@ class Recorder:
     def _known_end(self) -> float | None:
         return self._recording.horizon if self.end is None else self.end
 
-    def _settled(self) -> float:
+    def _safe_until(self) -> float:
         end = self._known_end()
         limit = math.inf if end is None else end
         cycles = self._grids.get("cycles")
         return min(limit, cycles.latest) if isinstance(cycles, CycleGrid) else limit
 
-    def _with_cycles(self, grids: Grids) -> Grids:
-        return {**grids, "cycles": self._grids["cycles"]} if "cycles" in grids else grids
-
-    def _claim(self, name: str) -> None:
+    def _require_new_name(self, name: str) -> None:
         if name in self._series or name in self._returned.kinds:
             raise RecordingError(f"two outputs are named '{name}'. Give each its own name.")

@@ -11,8 +11,8 @@ from .grids import Grids
 from .run import Floats, Kind, Recording, RecordingError, Run
 from .window_statistics import statistics_by_window
 
-BLOCK = 65_536  # events folded at once: enough to hide NumPy's overhead, few enough to stay in cache
-HELD_AT_FIRST = 250_000  # a run this short may still be ended before its last event
+BLOCK = 65_536  # events processed at once: enough to hide NumPy's overhead, few enough to stay in cache
+HELD_AT_FIRST = 250_000  # events kept back, so that a short run may still set an end before its last event
 
 
 class _Block(NamedTuple):
@@ -25,23 +25,24 @@ class _Block(NamedTuple):
         return _Block(self.times[index], self.values[index], weights)
 
     def copy(self) -> "_Block":
-        return _Block(*(None if column is None else column.copy() for column in self))  # type: ignore[arg-type]
+        weights = None if self.weights is None else self.weights.copy()
+        return _Block(self.times.copy(), self.values.copy(), weights)
 
 
 class SeriesRecorder:
     """`settled()` gives the time up to which events are sure to count; later ones wait for the run's end."""
 
     def __init__(
-        self, name: str, kind: Kind, recording: Recording, grids: Grids, settled: Callable[[], float]
+        self, name: str, kind: Kind, recording: Recording, grids: Grids, safe_until: Callable[[], float]
     ) -> None:
         self.name, self.kind = name, kind
         self.latest = 0.0
-        self._settled = settled
+        self._safe_until = safe_until
         self._windows = statistics_by_window(name, kind, recording, grids)
         self._waiting: list[_Block] = []
         self._received = 0
-        self._folded_until = 0.0
-        self._value, self._weight = 0.0, 1.0  # the state of a level since `_folded_until`
+        self._counted_until = 0.0
+        self._value, self._weight = 0.0, 1.0  # the state of a level since `_counted_until`
 
     def add(self, times: Floats, values: Floats, weights: Floats | None = None) -> None:
         whole = _Block(times, values, weights)
@@ -52,46 +53,46 @@ class SeriesRecorder:
             self._received += len(block.times)
             self._waiting.append(block)
             if self._received > HELD_AT_FIRST:
-                self._fold_until(self._settled())
+                self._process_until(self._safe_until())
             if self._waiting:
                 self._waiting[-1] = self._waiting[-1].copy()  # the caller may reuse its arrays
 
     def report(self, run: Run, end: float) -> None:
-        if self._folded_until > end:
+        if self._counted_until > end:
             raise RecordingError(
                 f"the run ends at {end:g}, but '{self.name}' was already counted up to "
-                f"{self._folded_until:g}. Call rep.end before recording later events."
+                f"{self._counted_until:g}. Call rep.end before recording later events."
             )
         for block in self._waiting:
-            self._fold(block.take(slice(np.searchsorted(block.times, end, "right"))))
+            self._process(block.take(slice(np.searchsorted(block.times, end, "right"))))
         self._waiting.clear()
         if self.kind == "level":
-            self._fold_steps(_Block(np.array([float(end)]), np.zeros(1), None), final=True)
+            self._process_steps(_Block(np.array([float(end)]), np.zeros(1), None), final=True)
         run.kinds[self.name] = self.kind
         for window in self._windows:
             window.report(run, end)
 
-    def _fold_until(self, limit: float) -> None:
+    def _process_until(self, limit: float) -> None:
         while self._waiting and self._waiting[0].times[0] <= limit:
             block = self._waiting.pop(0)
             if block.times[-1] > limit:
                 cut = np.searchsorted(block.times, limit, "right")
                 self._waiting.insert(0, block.take(slice(cut, None)))
                 block = block.take(slice(cut))
-            self._fold(block)
+            self._process(block)
 
-    def _fold(self, block: _Block) -> None:
+    def _process(self, block: _Block) -> None:
         if not len(block.times):
             return
         if self.kind == "level":
-            self._fold_steps(block, final=False)
+            self._process_steps(block, final=False)
         else:
             for window in self._windows:
                 window.add_observations(block.times, block.values)
-        self._folded_until = max(self._folded_until, float(block.times[-1]))
+        self._counted_until = max(self._counted_until, float(block.times[-1]))
 
-    def _fold_steps(self, block: _Block, *, final: bool) -> None:
-        times = np.concatenate(([self._folded_until], block.times))
+    def _process_steps(self, block: _Block, *, final: bool) -> None:
+        times = np.concatenate(([self._counted_until], block.times))
         values = np.concatenate(([self._value], block.values[:-1]))
         weights = None
         if block.weights is not None or self._weight != 1:

@@ -23,18 +23,18 @@ class WindowStatistics:
         self._above = statistics[0].above
         self._is_rate = kind == "counter" and self._above is None
         self._window = Window(recording.warmup, statistics[0].during, recording.cycle)
-        self._statistics = {request.statistic for request in statistics}
-        sliced = grids if "mean" in self._statistics else {}
+        self._names = {request.statistic for request in statistics}
+        sliced = grids if "mean" in self._names else {}
         self._whole_run = replace(self._window, start=0)
         self._slicers = {name: Slicer(grid, self._whole_run) for name, grid in sliced.items()}
         spread = {"std"} if sliced and not self._is_rate else set()
-        self._summary = RunningSummary(self._statistics | spread, timed=kind == "level")
+        self._summary = RunningSummary(self._names | spread, timed=kind == "level")
         self._count = 0
         self._last_time, self._last = -math.inf, math.nan
 
     def add_observations(self, times: Floats, values: Floats) -> None:
         """`times` are sorted."""
-        values = self._compared(values)
+        values = self._thresholded(values)
         for slicer in self._slicers.values():
             slicer.add_observations(times, values)
         if self._window.during is not None or times[0] <= self._window.start:
@@ -47,16 +47,16 @@ class WindowStatistics:
 
     def add_steps(self, times: Floats, values: Floats, weights: Floats | None, *, final: bool) -> None:
         """values[i] holds from times[i] to times[i + 1]. The final step ends with the run, not a record."""
-        values = self._compared(values)
+        values = self._thresholded(values)
         durations = np.diff(self._window.clock(times))
         for slicer in self._slicers.values():
             past_warmup = times[0] >= self._window.start
             covered = durations if past_warmup else np.diff(self._whole_run.clock(times))
             slicer.add_steps(times, values, weights, covered)
         self._summary.add(values, durations if weights is None else durations * weights)
-        if "count" in self._statistics and not final:
+        if "count" in self._names and not final:
             self._count += int(self._window.contains(times[1:]).sum())
-        if "last" in self._statistics:
+        if "last" in self._names:
             seen = np.flatnonzero((durations > 0) | self._window.contains(times[:-1]))
             self._last = values[seen[-1]] if len(seen) else self._last
 
@@ -73,7 +73,7 @@ class WindowStatistics:
             grid = slicer.grid
             getattr(run, name)[key] = Slices(grid.start, grid.width, sums, weights, observations, variance)
 
-    def _compared(self, values: Floats) -> Floats:
+    def _thresholded(self, values: Floats) -> Floats:
         return values if self._above is None else (values > self._above).astype(np.float64)
 
     def _statistic(self, name: str, end: float) -> float:

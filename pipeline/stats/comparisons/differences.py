@@ -8,16 +8,7 @@ from scipy import special
 
 from ..arguments import as_sample, check_probability
 from ..intervals.interval import Interval
-from ..intervals.moments import (
-    Mean,
-    as_pairs,
-    combine,
-    known_mean,
-    mean_behind,
-    mean_of,
-    paired_mean,
-    two_sided_t,
-)
+from ..intervals.moments import Mean, as_mean, as_pairs, known_mean, mean_of, paired_mean, two_sided_t
 
 
 @dataclass(frozen=True)
@@ -62,19 +53,19 @@ def paired_t(values: ArrayLike, against: ArrayLike, *, confidence: float = 0.95)
 
 def welch(values: ArrayLike, against: ArrayLike, *, confidence: float = 0.95) -> Difference:
     """Welch's interval for independent samples of any sizes and variances. Its df keeps its fraction."""
-    means = [mean_of(as_sample(values)), mean_of(as_sample(against, name="against"))]
-    return student_difference(combine(means, [1, -1]), confidence)
+    mean, other = mean_of(as_sample(values)), mean_of(as_sample(against, name="against"))
+    return student_difference(mean.minus(other), confidence)
 
 
 def against_target(values: ArrayLike, target: float, *, confidence: float = 0.95) -> Difference:
     """The t interval for the mean minus a fixed number."""
     mean = mean_of(as_sample(values))
-    return student_difference(combine([mean, known_mean(target, mean.n)], [1, -1]), confidence)
+    return student_difference(mean.minus(known_mean(target, mean.n)), confidence)
 
 
 def welch_from_intervals(interval: Interval, against: Interval, *, confidence: float = 0.95) -> Difference:
     """Welch's interval for two independent estimates, each with its own standard error and df."""
-    return student_difference(combine([mean_behind(interval), mean_behind(against)], [1, -1]), confidence)
+    return student_difference(as_mean(interval).minus(as_mean(against)), confidence)
 
 
 def interval_against_target(
@@ -84,7 +75,7 @@ def interval_against_target(
 
     `confidence` defaults to the interval's own.
     """
-    mean = combine([mean_behind(interval), known_mean(target, interval.n)], [1, -1])
+    mean = as_mean(interval).minus(known_mean(target, interval.n))
     return student_difference(mean, interval.confidence if confidence is None else confidence)
 
 

@@ -4,13 +4,14 @@ import itertools
 import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import as_sample, as_samples, check_count
 from ..intervals.interval import Floats, Interval
-from ..intervals.moments import Mean, combine, mean_behind, mean_of
+from ..intervals.moments import Mean, as_mean, mean_of, weighted_sum
 from ..rounding import magnitude
 from .differences import Difference, student_difference
 
@@ -34,7 +35,7 @@ def contrast(
     Samples with the same label in `groups` are paired, on the replications that all of them have.
     Different groups are independent, and by default each cell is a group of its own.
     """
-    return _contrast(_as_groups(cells, groups), as_sample(weights, at_least=1, name="weights"), confidence)
+    return _contrast(_as_cells(cells, groups), as_sample(weights, at_least=1, name="weights"), confidence)
 
 
 def factorial_effects(
@@ -48,77 +49,68 @@ def factorial_effects(
     the remaining factors. Cells are samples, or independent `Interval`s. Samples with the same label in
     `groups` are paired, on the replications that all of them have; by default all are independent.
     """
-    grouped = _as_groups(cells, groups)
+    checked = _as_cells(cells, groups)
     for levels in shape:
         check_count(levels, 1, "each entry of shape")
-    if math.prod(shape) != _size(grouped):
-        raise ValueError(
-            f"shape {tuple(shape)} needs {math.prod(shape)} cells, but there are {_size(grouped)}"
-        )
+    if math.prod(shape) != checked.size:
+        raise ValueError(f"shape {tuple(shape)} needs {math.prod(shape)} cells, but there are {checked.size}")
     return tuple(
-        Effect(factors, levels, _contrast(grouped, weights, confidence))
+        Effect(factors, levels, _contrast(checked, weights, confidence))
         for factors, levels, weights in effect_weights(shape)
     )
 
 
 def effect_weights(shape: Sequence[int]) -> Iterator[tuple[tuple[int, ...], tuple[int, ...], Floats]]:
     """Each effect's factors and levels, and the weight that it gives to each cell."""
-    for factors, levels in _terms(shape):
+    varied = [factor for factor, levels in enumerate(shape) if levels > 1]
+    mains = [((factor,), (level,)) for factor in varied for level in range(1, shape[factor])]
+    interactions = [((a, b), (shape[a] - 1, shape[b] - 1)) for a, b in itertools.combinations(varied, 2)]
+    for factors, levels in [*mains, *interactions]:
         yield factors, levels, _weights(shape, factors, levels)
 
 
-# The cells that are paired with each other, by position. An estimate made elsewhere stands alone.
-_Group = dict[int, Floats] | tuple[int, Mean]
+class _CheckedCells(NamedTuple):
+    """Either independent `estimates`, or `groups` of paired samples keyed by the cell's position."""
+
+    size: int
+    estimates: list[Mean]
+    groups: list[dict[int, Floats]]
 
 
-def _as_groups(cells: Cells, groups: Sequence[Hashable] | None) -> list[_Group]:
+def _as_cells(cells: Cells, groups: Sequence[Hashable] | None) -> _CheckedCells:
     listed = list(cells)
     labels = range(len(listed)) if groups is None else groups
     if len(labels) != len(listed):
         raise ValueError(f"groups needs one label for each of {len(listed)} cells, but has {len(labels)}")
     samples = [cell for cell in listed if not isinstance(cell, Interval)]
-    if len(samples) < len(listed):
+    if estimates := [as_mean(cell) for cell in listed if isinstance(cell, Interval)]:
         if samples or len(set(labels)) < len(labels):
             raise ValueError("intervals cannot be paired or mixed with samples; pass every cell as a sample")
-        return [(at, mean_behind(cell)) for at, cell in enumerate(listed) if isinstance(cell, Interval)]
+        return _CheckedCells(len(listed), estimates, [])
     members: dict[Hashable, dict[int, Floats]] = {}
     for position, sample in enumerate(as_samples(samples)):
         members.setdefault(labels[position], {})[position] = sample
-    return list(members.values())
+    return _CheckedCells(len(listed), [], list(members.values()))
 
 
-def _size(groups: Sequence[_Group]) -> int:
-    return sum(len(group) if isinstance(group, dict) else 1 for group in groups)
-
-
-def _contrast(groups: Sequence[_Group], weights: Floats, confidence: float) -> Difference:
-    if len(weights) != _size(groups) or not weights.any():
-        raise ValueError(f"weights needs one number for each of {_size(groups)} cells, not all of them zero")
-    means, factors = [], []
-    for group in groups:
-        if isinstance(group, dict):
-            if terms := [weights[cell] * sample for cell, sample in group.items() if weights[cell]]:
-                means.append(_paired_sum(terms))
-                factors.append(1.0)
-        elif weights[group[0]]:
-            means.append(group[1])
-            factors.append(float(weights[group[0]]))
-    return student_difference(combine(means, factors), confidence)
+def _contrast(cells: _CheckedCells, weights: Floats, confidence: float) -> Difference:
+    if len(weights) != cells.size or not weights.any():
+        raise ValueError(f"weights needs one number for each of {cells.size} cells, not all of them zero")
+    if cells.estimates:
+        used = np.flatnonzero(weights)
+        mean = weighted_sum([cells.estimates[cell] for cell in used], weights[used].tolist())
+        return student_difference(mean, confidence)
+    sums = []
+    for group in cells.groups:
+        if terms := [weights[cell] * sample for cell, sample in group.items() if weights[cell]]:
+            sums.append(_paired_sum(terms))
+    return student_difference(weighted_sum(sums, [1.0] * len(sums)), confidence)
 
 
 def _paired_sum(terms: Sequence[Floats]) -> Mean:
     common = min(map(len, terms))
     table = np.array([term[:common] for term in terms])
     return mean_of(table.sum(axis=0), magnitude(np.abs(table).sum(axis=0)))
-
-
-def _terms(shape: Sequence[int]) -> Iterator[tuple[tuple[int, ...], tuple[int, ...]]]:
-    varied = [factor for factor, levels in enumerate(shape) if levels > 1]
-    for factor in varied:
-        for level in range(1, shape[factor]):
-            yield (factor,), (level,)
-    for one, other in itertools.combinations(varied, 2):
-        yield (one, other), (shape[one] - 1, shape[other] - 1)
 
 
 def _weights(shape: Sequence[int], factors: Sequence[int], levels: Sequence[int]) -> Floats:

@@ -12,7 +12,7 @@ from scipy import special
 
 from ..arguments import as_sample, as_samples, check_probability
 from ..intervals.interval import Floats
-from ..intervals.moments import Mean, combine, mean_of
+from ..intervals.moments import Mean, mean_of
 from ..numerics import chi_square_nodes, normal_nodes, solve
 from .differences import Difference, p_value, student_difference
 
@@ -48,7 +48,7 @@ def dunnett(samples: Iterable[ArrayLike], against: ArrayLike, *, confidence: flo
     differences, adjusted = [], []
     for other in others:
         error = pooled * math.sqrt(1 / other.n + 1 / standard.n)
-        mean = combine([other, standard], [1, -1])._replace(standard_error=error, df=df)
+        mean = other.minus(standard)._replace(standard_error=error, df=df)
         differences.append(student_difference(mean, each))
         adjusted.append(tail(abs(mean.estimate) / error) if error else p_value(mean))
     bartlett = _bartlett([standard, *others], pooled)

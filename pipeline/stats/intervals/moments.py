@@ -24,6 +24,10 @@ class Mean(NamedTuple):
     def std(self) -> float:
         return self.standard_error * math.sqrt(self.n)
 
+    def minus(self, other: "Mean") -> "Mean":
+        """The difference from an independent estimate."""
+        return weighted_sum([self, other], [1, -1])
+
 
 @lru_cache(maxsize=4096)
 def two_sided_t(confidence: float, df: float) -> float:
@@ -64,11 +68,11 @@ def known_mean(value: float, n: int) -> Mean:
     return Mean(float(value), 0.0, math.inf, n)
 
 
-def mean_behind(interval: Interval) -> Mean:
+def as_mean(interval: Interval) -> Mean:
     return Mean(interval.estimate, interval.standard_error, interval.df, interval.n)
 
 
-def combine(means: Sequence[Mean], weights: Sequence[float]) -> Mean:
+def weighted_sum(means: Sequence[Mean], weights: Sequence[float]) -> Mean:
     """A weighted sum of independent estimates, with Welch–Satterthwaite degrees of freedom."""
     terms = [weight * mean.estimate for mean, weight in zip(means, weights, strict=True)]
     errors = [weight * mean.standard_error for mean, weight in zip(means, weights, strict=True)]

@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from .moments import as_pairs, two_sided_t
 
 ProportionMethod = Literal["clopper_pearson", "wilson", "textbook"]
 
-# The normal score past which a p-value (1e-32 here) is not resolved further.
+# A p-value is resolved only down to this normal score, about 1e-32.
 LARGEST_SCORE = 12.0
 
 
@@ -52,7 +52,7 @@ def proportion_interval(
 ) -> Interval:
     """The probability of a true outcome. Only Clopper–Pearson holds its level at every probability."""
     check_probability(confidence)
-    check_choice(method, ("clopper_pearson", "wilson", "textbook"), "method")
+    check_choice(method, get_args(ProportionMethod), "method")
     sample = as_sample(outcomes, at_least=2 if method == "textbook" else 1, name="outcomes")
     successes, n = _successes(sample), len(sample)
     share, z = successes / n, two_sided_t(confidence, math.inf)
@@ -130,13 +130,13 @@ def _difference_lower_arm(counts: Counts, tail: float) -> float:
     first, first_n, second, second_n, paired = counts
     down = _exact_lower_arm(first, first_n, tail)
     up = _exact_lower_arm(second_n - second, second_n, tail)
-    # Arms that both press against 0 or 1 add up in full, not in quadrature.
+    # Two arms that both come close to 0 or 1 must add up in full, as if perfectly correlated.
     room = first / first_n * (1 - second / second_n)
-    alignment = down * up / room if room else 0.0
+    correlation = down * up / room if room else 0.0
     if paired:  # the two kinds of discordant pair exclude each other, which correlates their shares
         odds = (first + 0.5) * (second + 0.5) / ((first_n - first + 0.5) * (second_n - second + 0.5))
-        alignment = max(alignment, math.sqrt(odds))
-    return math.sqrt(down**2 + up**2 + 2 * alignment * down * up)
+        correlation = max(correlation, math.sqrt(odds))
+    return math.sqrt(down**2 + up**2 + 2 * correlation * down * up)
 
 
 def _difference_p_value(counts: Counts) -> float:

@@ -9,38 +9,44 @@ from ..arguments import as_sample, check_probability
 from ..comparisons.differences import Difference, p_value
 from ..rounding import is_constant
 from .interval import Floats, Interval
-from .moments import Mean, as_pairs, combine, known_mean, mean_of, paired_mean, two_sided_t
-from .skewness import skewness, willink
+from .moments import Mean, as_pairs, known_mean, mean_of, paired_mean, two_sided_t
 
-# Skewness / √n at which a tail of the 95% t interval misses half as often again as it should.
-HARMS_MEAN = 0.15
-HARMS_PREDICTION = 0.5
+# At this skewness / √n, one tail of the 95% t interval misses 1.5 times as often as it should.
+HARMFUL_TO_MEAN = 0.15
+HARMFUL_TO_PREDICTION = 0.5
 SKEW_TEST_LEVEL = 0.01
 # A sample that has not yet met the long tail understates the skewness, and is the one that stops early.
 UNSEEN_SKEW = 1.5
 
 
-def hull_arms(t: float, beta: float) -> tuple[float, float]:
-    """The lower and upper arm in standard errors: on each side the longer of Student's and Willink's."""
-    return max(t, willink(t, beta)), max(t, -willink(-t, beta))
+def skewness(values: Floats) -> float:
+    """The bias-adjusted sample skewness; 0 for constant data or fewer than three values."""
+    n = len(values)
+    if n < 3 or values.min() == values.max():
+        return 0.0
+    centred = values - values.mean()
+    scaled = centred / np.abs(centred).max()
+    std = math.sqrt(float((scaled**2).sum()) / (n - 1))
+    return n * float((scaled**3).sum()) / ((n - 1) * (n - 2) * std**3)
 
 
 def guarded_arms(t: float, beta: float, n: float) -> tuple[float, float]:
     """The hull's arms, lengthened for skewness not yet seen and for a variance that looks too small."""
-    seen, unseen, widening = hull_arms(t, beta), hull_arms(t, UNSEEN_SKEW * beta), _widening(n)
+    seen, unseen = _adjusted_arms(t, beta), _adjusted_arms(t, UNSEEN_SKEW * beta)
+    widening = _widening(n)
     return max(seen[0], unseen[0]) * widening, max(seen[1], unseen[1]) * widening
 
 
 def skew_adjusted_interval(values: ArrayLike, *, confidence: float = 0.95) -> Interval:
     """The hull of the t interval and Willink's, longer on the side of the long tail."""
     sample = as_sample(values)
-    return _hull(mean_of(sample), _beta(sample), confidence, guarded=False)
+    return _adjusted_interval(mean_of(sample), _beta(sample), confidence, guarded=False)
 
 
 def guarded_interval(values: ArrayLike, *, confidence: float = 0.95) -> Interval:
     """The interval of the guarded precision rule: a skew-adjusted one, widened to survive stopping."""
     sample = as_sample(values)
-    return _hull(mean_of(sample), _beta(sample), confidence, guarded=True)
+    return _adjusted_interval(mean_of(sample), _beta(sample), confidence, guarded=True)
 
 
 def guarded_difference(
@@ -50,13 +56,13 @@ def guarded_difference(
     if np.ndim(against) == 0:
         sample = as_sample(values)
         target = known_mean(float(np.asarray(against)), len(sample))
-        mean, beta = combine([mean_of(sample), target], [1, -1]), _beta(sample)
+        mean, beta = mean_of(sample).minus(target), _beta(sample)
     elif paired:
         first, second = as_pairs(values, against)
         mean, beta = paired_mean(first, second), _beta(first - second)
     else:
-        mean, beta = _independent(as_sample(values), as_sample(against, name="against"))
-    interval = _hull(mean, beta, confidence, guarded=True)
+        mean, beta = _independent_difference(as_sample(values), as_sample(against, name="against"))
+    interval = _adjusted_interval(mean, beta, confidence, guarded=True)
     return Difference(**vars(interval), p_value=_guarded_p_value(mean, beta))
 
 
@@ -73,7 +79,7 @@ def skewed_among(sample: Floats, samples: int, *, prediction: bool = False) -> b
     n = len(sample)
     if n < 4 or is_constant(sample):
         return False
-    harmful = HARMS_PREDICTION if prediction else HARMS_MEAN * math.sqrt(n)
+    harmful = HARMFUL_TO_PREDICTION if prediction else HARMFUL_TO_MEAN * math.sqrt(n)
     # L-skewness has more power than skewness in small samples; this is its variance under normality.
     chance = two_sided_t(1 - SKEW_TEST_LEVEL / samples, math.inf) * math.sqrt(0.1866 / n + 0.8 / n**2)
     return abs(skewness(sample)) > harmful and abs(_l_skewness(sample)) > chance
@@ -92,9 +98,9 @@ def _beta(sample: Floats) -> float:
     return skewness(sample) / (6 * math.sqrt(len(sample)))
 
 
-def _independent(first: Floats, second: Floats) -> tuple[Mean, float]:
+def _independent_difference(first: Floats, second: Floats) -> tuple[Mean, float]:
     one, other = mean_of(first), mean_of(second)
-    mean = combine([one, other], [1, -1])
+    mean = one.minus(other)
     if mean.standard_error == 0:
         return mean, 0.0
     # Third cumulants of independent means subtract.
@@ -106,11 +112,11 @@ def _widening(n: float) -> float:
     return 1 + 10 / n
 
 
-def _hull(mean: Mean, beta: float, confidence: float, *, guarded: bool) -> Interval:
+def _adjusted_interval(mean: Mean, beta: float, confidence: float, *, guarded: bool) -> Interval:
     check_probability(confidence)
     estimate, error, df, n = mean
     t = two_sided_t(confidence, df)
-    lower, upper = guarded_arms(t, beta, n) if guarded else hull_arms(t, beta)
+    lower, upper = guarded_arms(t, beta, n) if guarded else _adjusted_arms(t, beta)
     return Interval(estimate, estimate - lower * error, estimate + upper * error, confidence, n, error, df)
 
 
@@ -122,6 +128,18 @@ def _guarded_p_value(mean: Mean, beta: float) -> float:
     beta = beta if mean.estimate > 0 else -beta
     t = min(arm, _willink_inverse(arm, beta), _willink_inverse(arm, UNSEEN_SKEW * beta))
     return p_value(mean._replace(estimate=max(0.0, t), standard_error=1.0))
+
+
+def _adjusted_arms(t: float, beta: float) -> tuple[float, float]:
+    """The lower and upper arm in standard errors: on each side the longer of Student's and Willink's."""
+    return max(t, _willink(t, beta)), max(t, -_willink(-t, beta))
+
+
+def _willink(quantile: float, beta: float) -> float:
+    """Willink's G, where beta is skewness / (6√n). The interval is [mean − G(t)·SE, mean − G(−t)·SE]."""
+    root = math.cbrt(1 + 6 * beta * (quantile - beta))
+    # (root − 1) / (2·beta), rearranged so that it stays exact as beta nears 0.
+    return 3 * (quantile - beta) / (root * root + root + 1)
 
 
 def _willink_inverse(arm: float, beta: float) -> float:

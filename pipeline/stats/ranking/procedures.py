@@ -21,12 +21,12 @@ def selection_steps(plan: SelectionPlan) -> SelectionSteps:
     so_far = SystemTotals(plan)
     first = yield from so_far.first_stage()
     if plan.systems == 1 or plan.indifference is None:
-        return screen(so_far, first)
+        return select_subset(so_far, first)
     procedure = _kn if plan.procedure == "kn" else _two_stage
     return (yield from procedure(so_far, first, plan.indifference))
 
 
-def screen(so_far: SystemTotals, samples: Sequence[Floats]) -> Selection:
+def select_subset(so_far: SystemTotals, samples: Sequence[Floats]) -> Selection:
     """Subset selection: keeps each system that no other beats by more than their allowance."""
     plan, k = so_far.plan, len(samples)
     if k == 1:
@@ -47,10 +47,9 @@ def screen(so_far: SystemTotals, samples: Sequence[Floats]) -> Selection:
 def _kn(so_far: SystemTotals, first: Sequence[Floats], indifference: float) -> SelectionSteps:
     plan, n = so_far.plan, so_far.plan.first_stage
     pairs = paired_pairs(first)
+    h_squared = kn_constant(plan.systems, n, plan.probability)
     # The count at which each pair's continuation region closes.
-    closing = (
-        kn_constant(plan.systems, n, plan.probability) * n * _squared(pairs.standard_error, indifference)
-    )
+    closing = h_squared * n * _squared(pairs.standard_error, indifference)
     alive = np.arange(plan.systems)
     while True:
         kept = ~_beaten(so_far.sums[alive], closing, n, indifference)
@@ -78,10 +77,12 @@ def _beaten(sums: Floats, closing: Floats, n: int, indifference: float) -> NDArr
 def _two_stage(so_far: SystemTotals, first: Sequence[Floats], indifference: float) -> SelectionSteps:
     plan, size = so_far.plan, so_far.plan.first_stage
     weighted = plan.procedure == "dudewicz_dalal"
-    h = (dudewicz_dalal_constant if weighted else rinott_constant)(plan.systems, size, plan.probability)
+    constant = dudewicz_dalal_constant if weighted else rinott_constant
+    h = constant(plan.systems, size, plan.probability)
     stds = np.array([mean_of(sample).std for sample in first])
     ideal = _squared(h * stds, indifference)
-    needed = {system: max(size + weighted, math.ceil(count)) for system, count in enumerate(ideal)}
+    fewest = size + 1 if weighted else size
+    needed = {system: max(fewest, math.ceil(count)) for system, count in enumerate(ideal)}
     capped = {system: min(count, plan.max_replications) for system, count in needed.items()}
     second = yield from so_far.extend({system: count for system, count in capped.items() if count > size})
     survivors, scores = list(needed), None

@@ -7,7 +7,7 @@ says how many it needed. It returns a `Selection`.
 
 from collections.abc import Generator, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,10 +64,10 @@ class SelectionPlan:
     paired: bool = False
 
     def __post_init__(self) -> None:
-        check_choice(self.procedure, ("kn", "rinott", "dudewicz_dalal", "subset"), "procedure")
+        check_choice(self.procedure, get_args(SelectionMethod), "procedure")
         check_count(self.systems, 1, "systems")
         check_stages(self.first_stage, self.max_replications)
-        direction(self.goal)
+        check_choice(self.goal, get_args(Goal), "goal")
         chance = 1 / self.systems if self.systems > 1 else 0
         if not chance < self.probability < 1:
             raise ValueError(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from numpy.typing import ArrayLike
 
 from ..arguments import Goal, as_samples
-from .procedures import screen, selection_steps
+from .procedures import select_subset, selection_steps
 from .protocol import Selection, SelectionMethod, SelectionPlan, SystemTotals
 
 
@@ -29,7 +29,7 @@ def select_best(
     plan = SelectionPlan(
         procedure, systems, goal, indifference, probability, first_stage, max_replications, paired
     )
-    return _drive(plan, sample)
+    return _run_procedure(plan, sample)
 
 
 def select_from_samples(
@@ -53,12 +53,12 @@ def select_from_samples(
         procedure, len(data), goal, indifference, probability, first, max(first, *sizes), paired
     )
     if procedure != "subset":
-        return _drive(plan, lambda system, wanted: data[system][wanted.start : wanted.stop])
+        return _run_procedure(plan, lambda system, wanted: data[system][wanted.start : wanted.stop])
     so_far = SystemTotals(plan)
-    return screen(so_far, [so_far.add(system, values) for system, values in enumerate(data)])
+    return select_subset(so_far, [so_far.add(system, values) for system, values in enumerate(data)])
 
 
-def _drive(plan: SelectionPlan, sample: Callable[[int, range], ArrayLike]) -> Selection:
+def _run_procedure(plan: SelectionPlan, sample: Callable[[int, range], ArrayLike]) -> Selection:
     steps, counts = selection_steps(plan), [0] * plan.systems
     wanted = next(steps)
     while True:

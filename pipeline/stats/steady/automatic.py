@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 
 from ..arguments import check_probability
 from ..intervals.interval import Floats, Interval, t_quantile
-from ..intervals.skewness import skewness
+from ..intervals.skewed import skewness
 from .correlation import Lag1Test, deviations, lag1_test
-from .estimate import FEWEST_PIECES, SteadyEstimate, batch_estimate, symmetric_interval, variance_of_mean
+from .estimate import FEWEST_PIECES, SteadyEstimate, steady_estimate, symmetric_interval, variance_of_mean
 from .series import Series, as_series
 
 BATCH_COUNTS = (256, 128, 64)
 RANDOMNESS_LEVEL = 0.2
-# Beyond this the interval is more correction than data.
+# Above this correlation the data are insufficient: the interval would rest mostly on the correction.
 HIGHEST_CORRELATION = 0.6
 CORRELATION_LEVEL = 0.01
 # Skewness over √(effective batches) is about 1/√(number of excursions); this asks for four.
@@ -57,7 +57,7 @@ def automatic_batch_means(
     """
     check_probability(confidence)
     series = as_series(values, weights)
-    tried = _try_batches(series[series.occupied()])
+    tried = _try_batches(series.without_empty())
     batches = tried[-1]
     k = len(batches.residuals)
     # Estimating the correlation costs degrees of freedom: this df matches the variance of the variance.
@@ -68,7 +68,7 @@ def automatic_batch_means(
         symmetric_interval(series.mean, variance, df, k, confidence),
         skew * (1 + SKEWNESS_PER_CORRELATION * tried[0].correlation),
     )
-    return batch_estimate(
+    return steady_estimate(
         interval,
         batches.lag1,
         significance=0,

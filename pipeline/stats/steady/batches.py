@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..arguments import check_count, check_probability
 from .correlation import deviations, first_uncorrelated_lag, lag1_test
-from .estimate import FEWEST_PIECES, SteadyEstimate, batch_estimate, symmetric_interval, variance_of_mean
+from .estimate import FEWEST_PIECES, SteadyEstimate, steady_estimate, symmetric_interval, variance_of_mean
 from .series import as_series
 
 DEFAULT_BATCHES = 20
@@ -40,8 +40,7 @@ def batch_means(
             f"{batches} batches with a gap of {gap} need at least {needed} values, but there are "
             f"{len(series)}; use fewer batches, a smaller gap or a longer run"
         )
-    means = series[start:].batched(size, gap)
-    means = means[means.occupied()]
+    means = series[start:].batched(size, gap).without_empty()
     k = len(means)
     if k == 0:
         raise ValueError("every observation falls outside the batches; use a smaller gap or a longer run")
@@ -52,7 +51,7 @@ def batch_means(
     fell_back = lag1_correction and corrected <= 0 < variance
     if lag1_correction and not fell_back:
         variance = corrected
-    estimate = batch_estimate(
+    estimate = steady_estimate(
         symmetric_interval(means.mean, variance, k - 1, k, confidence),
         lag1_test(residuals),
         significance,
@@ -88,14 +87,13 @@ def overlapping_batch_means(
 
     running = np.concatenate(([0.0], np.cumsum(deviations(series))))
     windows = (running[size:] - running[:-size]) / size
-    apart = series.split(n // size)
-    apart = apart[apart.occupied()]
-    k = len(apart)
-    residuals = deviations(apart)
+    disjoint = series.split(n // size).without_empty()
+    k = len(disjoint)
+    residuals = deviations(disjoint)
     variance = size * float((windows**2).sum()) / ((n - size + 1) * (n - size))
     # Empty batches carry no information, and windows of one slice do not overlap.
     df = (1.5 if size > 1 else 1) * (n / size - (n // size - k) - 1)
-    return batch_estimate(
+    return steady_estimate(
         symmetric_interval(series.mean, variance, df, k, confidence),
         lag1_test(residuals),
         significance,
@@ -122,7 +120,7 @@ def spaced_samples(
     check_probability(confidence)
     check_probability(significance, "significance")
     series = as_series(values, weights)
-    occupied = series[series.occupied()]
+    occupied = series.without_empty()
     if spacing is None:
         spacing = first_uncorrelated_lag(deviations(occupied)) or max(1, len(occupied) // 2)
     check_count(spacing, 1, "spacing")
@@ -130,7 +128,7 @@ def spaced_samples(
     samples = occupied[::spacing]
     k = len(samples)
     residuals = deviations(samples)
-    return batch_estimate(
+    return steady_estimate(
         symmetric_interval(samples.mean, variance_of_mean(residuals), k - 1, k, confidence),
         lag1_test(residuals),
         significance,

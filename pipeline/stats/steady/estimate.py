@@ -44,12 +44,7 @@ def symmetric_interval(estimate: float, variance: float, df: float, n: int, conf
     return student_interval(estimate, math.sqrt(variance), df, n, confidence)
 
 
-def longer(length: int, factor: float) -> int:
-    """A length to try. Factors judged from too little data are rough, so they are kept between 2 and 16."""
-    return math.ceil(length * min(max(factor, 2), 16))
-
-
-def batch_estimate(
+def steady_estimate(
     interval: Interval,
     lag1: Lag1Test | None,
     significance: float,
@@ -63,8 +58,8 @@ def batch_estimate(
     """Adds the verdicts to an interval. `shortfall` is how many times the data at hand the method needs."""
     correlated = lag1 is not None and lag1.p_value < significance
     insufficient = shortfall > 1
-    # Batches four times as long have about a quarter of the correlation.
-    factor = max(shortfall, 4 if correlated else 1)
+    # Batches four times as long have about a quarter of the correlation. A shortfall is rough, so it is bounded.
+    factor = min(max(shortfall, 4 if correlated else 2), 16)
     return SteadyEstimate(
         **vars(interval),
         length=length,
@@ -74,5 +69,5 @@ def batch_estimate(
         lag1=lag1,
         correlated=correlated,
         insufficient=insufficient,
-        length_to_try=longer(length, factor) if correlated or insufficient else None,
+        length_to_try=math.ceil(length * factor) if correlated or insufficient else None,
     )

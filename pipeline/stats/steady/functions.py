@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import check_probability
+from ..arguments import check_choice, check_probability
 from ..intervals.interval import Floats, Interval
 from ..rounding import is_constant
 from .estimate import symmetric_interval, variance_of_mean
@@ -38,10 +38,7 @@ def function_of_means(
     as `lambda means: means[0] / means[1]` does. The classical estimator takes the jackknife's variance.
     """
     check_probability(confidence)
-    if estimator not in get_args(FunctionEstimator):
-        raise ValueError(
-            f"estimator must be one of {', '.join(get_args(FunctionEstimator))}, but is {estimator!r}"
-        )
+    check_choice(estimator, get_args(FunctionEstimator), "estimator")
     table = as_weighted(values, weights)
     if table.values.ndim != 2 or len(table.values) < 2:
         raise ValueError(
@@ -64,18 +61,18 @@ def function_of_means(
 
 def _jackknife(function: Function, outputs: Series, *, remove_bias: bool) -> Floats:
     m = len(outputs)
-    total = outputs.weights.sum(axis=1, keepdims=True)
-    others = total - outputs.weights
+    total = outputs.sums.sum(axis=1, keepdims=True)
+    weight = outputs.weights.sum(axis=1, keepdims=True)
+    others = weight - outputs.weights
     with np.errstate(all="ignore"):
-        grand = outputs.sums.sum(axis=1, keepdims=True) / total
-        without = np.where(
-            others > 0, (outputs.sums.sum(axis=1, keepdims=True) - outputs.sums) / others, np.nan
-        )
+        grand = total / weight
+        without = np.where(others > 0, (total - outputs.sums) / others, np.nan)
     classical = float(_evaluate(function, grand, "at the overall means; check for a division by 0")[0])
     left_out = _evaluate(function, without, "when one row is left out; more data are needed")
     if is_constant(left_out):
         return np.full(m, classical)
-    return classical + (m - 1) * ((classical if remove_bias else float(left_out.mean())) - left_out)
+    centre = classical if remove_bias else float(left_out.mean())
+    return classical + (m - 1) * (centre - left_out)
 
 
 def _evaluate(function: Function, means: Floats, where: str) -> Floats:

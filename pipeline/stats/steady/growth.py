@@ -82,7 +82,6 @@ def step_for_validity(estimate: Interval) -> float:
     """By how much to lengthen a run whose estimator doubts its own interval; 1 if it does not."""
     if not isinstance(estimate, SteadyEstimate) or estimate.length_to_try is None:
         return 1
-    # Sound batches fail the lag-1 test now and then, so that alone earns only a modest step.
-    return (
-        min(estimate.length_to_try / estimate.length, LARGEST_STEP) if estimate.insufficient else RETEST_STEP
-    )
+    if estimate.insufficient:
+        return min(estimate.length_to_try / estimate.length, LARGEST_STEP)
+    return RETEST_STEP  # modest, since independent batches also fail the lag-1 test now and then

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import check_probability
-from ..intervals.skewness import skewness
+from ..intervals.skewed import skewness
 from .correlation import deviations, lag1_test
-from .estimate import FEWEST_PIECES, SteadyEstimate, batch_estimate, symmetric_interval, variance_of_mean
+from .estimate import FEWEST_PIECES, SteadyEstimate, steady_estimate, symmetric_interval, variance_of_mean
 from .functions import function_of_means
 from .series import Series, as_series
 
@@ -34,7 +34,7 @@ def regenerative(
         raise ValueError(f"estimator must be jackknife or classical, but is {estimator!r}")
     totals = as_series(sums, weights)
     length = len(totals)
-    totals = totals[totals.occupied()]
+    totals = totals.without_empty()
     cycles = Series.from_sums(totals.values, totals.weights)
     k = len(cycles)
     residuals = deviations(cycles)
@@ -43,7 +43,7 @@ def regenerative(
         table = np.column_stack((totals.values, totals.weights))
         jackknife = function_of_means(lambda means: means[0] / means[1], table)
         estimate, variance = jackknife.estimate, jackknife.standard_error**2
-    return batch_estimate(
+    return steady_estimate(
         symmetric_interval(estimate, variance, k - 1, k, confidence),
         lag1_test(residuals),
         SIGNIFICANCE,

@@ -44,6 +44,9 @@ class Series:
         """Where the slices that hold data are."""
         return np.flatnonzero(self.weights)
 
+    def without_empty(self) -> Self:
+        return self[self.occupied()]
+
     def residuals(self) -> Floats:
         """Each slice's share of the error of the weighted mean: plain deviations when weights are equal."""
         return (self.values - self.mean) * (self.weights / float(self.weights.mean()))

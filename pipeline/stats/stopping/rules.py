@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,7 +41,7 @@ class PrecisionPlan:
     max_replications: int = 10_000
 
     def __post_init__(self) -> None:
-        check_choice(self.rule, ("guarded", "textbook"), "rule")
+        check_choice(self.rule, get_args(StoppingRule), "rule")
         check_stages(self.first_stage, self.max_replications)
 
     @property
@@ -65,10 +66,9 @@ class PrecisionPlan:
         if run < self.start:
             return self.start
         run = min(run, self.max_replications)
-        total = (
-            self._guarded(targets, run, checked) if self.rule == "guarded" else self._textbook(targets, run)
-        )
-        return min(total, self.max_replications)
+        if self.rule == "guarded":
+            return min(self._guarded(targets, run, checked), self.max_replications)
+        return min(self._textbook(targets, run), self.max_replications)
 
     def reached(self, target: Target) -> bool:
         """Whether the interval on all the values is as narrow as was asked."""

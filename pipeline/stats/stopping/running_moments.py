@@ -40,7 +40,8 @@ def running_mean(values: Floats, totals: Totals, scale: Floats | None = None) ->
     # Shifting keeps the power sums from cancelling, and a power of two scales them without rounding.
     unit = np.ldexp(0.5, np.frexp(np.abs(present - origin).max(initial=0))[1])
     shifted = (values - origin) / unit
-    first, second, third = (running_sum(power, totals) for power in _powers(shifted))
+    squared = shifted * shifted
+    first, second, third = (running_sum(power, totals) for power in (shifted, squared, squared * shifted))
     centre = first / np.maximum(n, 1)
     squares = np.maximum(0, second - first * centre)
     cubes = third - 3 * centre * second + 2 * first * centre**2
@@ -61,11 +62,6 @@ def running_welch(one: RunningMean, other: RunningMean) -> RunningMean:
     df = 1 / (ours**4 / one.df + theirs**4 / other.df)
     beta = one.beta * ours**3 - other.beta * theirs**3
     return RunningMean(np.minimum(one.n, other.n), one.estimate - other.estimate, error, df, beta)
-
-
-def _powers(values: Floats) -> tuple[Floats, Floats, Floats]:
-    squares = values * values
-    return values, squares, squares * values
 
 
 def _varied(values: Floats, totals: Totals, scale: Floats | None) -> NDArray[np.bool_]:

@@ -79,19 +79,23 @@ class Target:
         level = self.confidence if confidence is None else confidence
         values, against = self._series()
         values = values[~np.isnan(values)]
-        if against is None:
-            mean = guarded_interval if rule == "guarded" else t_interval
-            return (proportion_interval if self.binary else mean)(values, confidence=level)
         if isinstance(against, np.ndarray):
             against = against[~np.isnan(against)]
-            if self.binary:
+        if self.binary:
+            if against is None:
+                return proportion_interval(values, confidence=level)
+            if isinstance(against, np.ndarray):
                 return proportion_difference(values, against, paired=self.paired, confidence=level)
-            if rule == "textbook":
-                return (paired_t if self.paired else welch)(values, against, confidence=level)
-        elif self.binary or rule == "textbook":
-            fixed = proportion_against_target if self.binary else against_target
-            return fixed(values, against, confidence=level)
-        return guarded_difference(values, against, paired=self.paired, confidence=level)
+            return proportion_against_target(values, against, confidence=level)
+        if against is None:
+            of_mean = guarded_interval if rule == "guarded" else t_interval
+            return of_mean(values, confidence=level)
+        if rule == "guarded":
+            return guarded_difference(values, against, paired=self.paired, confidence=level)
+        if isinstance(against, np.ndarray):
+            of_difference = paired_t if self.paired else welch
+            return of_difference(values, against, confidence=level)
+        return against_target(values, against, confidence=level)
 
     def history(self, rule: StoppingRule, totals: Totals) -> TargetHistory:
         """The target as it stood after each of these numbers of replications."""

@@ -25,8 +25,7 @@ class Curve:
 
 def average_curve(values: ArrayLike, weights: ArrayLike | None = None, *, confidence: float = 0.95) -> Curve:
     """The average across replications at slices x = 1, 2, ..., with its pointwise interval."""
-    trace = as_trace(values, weights)
-    return _across_replications(np.arange(1.0, len(trace) + 1), trace, confidence)
+    return _across_replications(as_trace(values, weights), confidence)
 
 
 def welch_curve(values: ArrayLike, weights: ArrayLike | None = None, *, window: int) -> Curve:
@@ -42,10 +41,8 @@ def welch_curve(values: ArrayLike, weights: ArrayLike | None = None, *, window: 
         remaining = np.append(suffix_sums(array), 0)
         return np.asarray(remaining[centres - reach] - remaining[centres + reach + 1])
 
-    return Curve(
-        centres.astype(np.float64) + 1,
-        _shown(Series.from_sums(totals(average.sums), totals(average.weights))),
-    )
+    moving = Series.from_sums(totals(average.sums), totals(average.weights))
+    return Curve(centres.astype(np.float64) + 1, _nan_where_empty(moving))
 
 
 def cumulative_mean_curve(
@@ -54,14 +51,14 @@ def cumulative_mean_curve(
     """The mean of the first x = 1, 2, ... slices, with its interval across replications."""
     trace = as_trace(values, weights)
     so_far = Series.from_sums(trace.sums.cumsum(axis=1), trace.weights.cumsum(axis=1))
-    return _across_replications(np.arange(1.0, len(trace) + 1), so_far, confidence)
+    return _across_replications(so_far, confidence)
 
 
 def deletion_curve(values: ArrayLike, weights: ArrayLike | None = None, *, confidence: float = 0.95) -> Curve:
     """The mean after deleting x = 0, 1, ... slices, with its interval across replications."""
     trace = as_trace(values, weights)
     remaining = Series.from_sums(suffix_sums(trace.sums), suffix_sums(trace.weights))
-    return _across_replications(np.arange(float(len(trace))), remaining, confidence)
+    return _across_replications(remaining, confidence, first_x=0)
 
 
 def autocorrelation_curve(
@@ -83,20 +80,20 @@ def autocorrelation_curve(
     if batches is not None:
         check_count(batches, 1, "batches")
         means = means.split(min(batches, len(means)))
-    means = means[means.occupied()]
+    means = means.without_empty()
     lags = min(lags, len(means) // 2)
     bound = np.full(lags, t_quantile((1 + confidence) / 2, math.inf) / math.sqrt(len(means)))
     return Curve(np.arange(1.0, lags + 1), autocorrelations(deviations(means), lags), -bound, bound)
 
 
-def _shown(series: Series) -> Floats:
+def _nan_where_empty(series: Series) -> Floats:
     return np.where(series.weights > 0, series.values, np.nan)
 
 
-def _across_replications(x: Floats, trace: Series, confidence: float) -> Curve:
+def _across_replications(trace: Series, confidence: float, first_x: float = 1) -> Curve:
     check_probability(confidence)
     average = trace.pooled()
-    y = _shown(average)
+    x, y = first_x + np.arange(len(trace), dtype=np.float64), _nan_where_empty(average)
     if len(trace.values) == 1:
         return Curve(x, y)
     counts = (trace.weights > 0).sum(axis=0)

@@ -41,8 +41,8 @@ def diagnose(values: ArrayLike, weights: ArrayLike | None = None, *, deleted: in
         raise ValueError(f"deleted must be less than the {n} slices of the run, but is {deleted}")
     occupied = whole.pooled().occupied()
     trace = whole[occupied]
-    already = int(np.searchsorted(occupied, deleted))
-    kept = trace[already:]
+    first_kept = int(np.searchsorted(occupied, deleted))
+    kept = trace[first_kept:]
     too_short = Diagnosis("run_too_short", n, UNSETTLED_FACTOR * n)
     if len(kept) == 0:
         return too_short
@@ -54,15 +54,13 @@ def diagnose(values: ArrayLike, weights: ArrayLike | None = None, *, deleted: in
         if len(trace) >= FEWEST_SLICES and keeps_drifting(trace):
             return Diagnosis("unstable", too_short.warmup_to_try, too_short.length_to_try)
         # A warm-up of more than half the run is enough if what it leaves is plainly settled.
-        enough = 2 * deleted > n + 1 and settling_point(kept) is not None
-        return (
-            Diagnosis("fine")
-            if enough and not (wanders(kept) or unusual_opening(trace, already))
-            else too_short
-        )
+        settled = 2 * deleted > n + 1 and settling_point(kept) is not None
+        if settled and not wanders(kept) and not unusual_opening(trace, first_kept):
+            return Diagnosis("fine")
+        return too_short
 
-    opening = unusual_opening(trace, already)
+    opening = unusual_opening(trace, first_kept)
     if not opening:
         return Diagnosis("fine")
-    warmup = slices_before(max(cut, already + 2 * opening), occupied)
+    warmup = slices_before(max(cut, first_kept + 2 * opening), occupied)
     return Diagnosis("initial_bias", warmup, warmup + n - deleted)

@@ -19,9 +19,9 @@ AGREEMENT_LEVEL = 1e-3
 ONE_WAY_STEPS = 16
 # The share of the blocks' variance that a straight line must explain.
 LINEAR_FIT = 0.9
-# Enough replications for their agreement to be asked for.
-JURY = 5
-JURY_LEVEL = 5e-3
+# From this many replications on, they must also agree about a move, at this level.
+MANY_REPLICATIONS = 5
+MANY_AGREE_LEVEL = 5e-3
 # The second half's pace, as a share of the first's, under which a drift is levelling off: where the
 # difference is significant, where many replications are averaged, and where few are.
 CLEARLY_SLOWER, SLOWER, FAR_SLOWER = 0.8, 0.6, 0.3
@@ -35,7 +35,9 @@ def wanders(trace: Series) -> bool:
         return False
     first, second = _rises(blocks)
     moves = (first, second, first + second)
-    return len(first) < JURY or any(_is_positive(np.sign(move.sum()) * move, JURY_LEVEL) for move in moves)
+    if len(first) < MANY_REPLICATIONS:
+        return True
+    return any(_is_positive(np.sign(move.sum()) * move, MANY_AGREE_LEVEL) for move in moves)
 
 
 def ends_moving(trace: Series) -> bool:
@@ -94,6 +96,8 @@ def _slows(steps: Floats, blocks: Series) -> bool:
     # Differences of steps measure the noise without the change of pace that is being looked for.
     noise = math.sqrt(float((np.diff(steps) ** 2).mean()) / 2 * (1 / len(early) + 1 / len(late)))
     first, second = _rises(blocks)
-    clearly = early.mean() - late.mean() > 4 * noise or _is_positive(first - second, JURY_LEVEL)
-    share = CLEARLY_SLOWER if clearly else SLOWER if len(first) >= JURY else FAR_SLOWER
+    clearly = early.mean() - late.mean() > 4 * noise or _is_positive(first - second, MANY_AGREE_LEVEL)
+    share = SLOWER if len(first) >= MANY_REPLICATIONS else FAR_SLOWER
+    if clearly:
+        share = CLEARLY_SLOWER
     return bool(late.mean() < share * early.mean())

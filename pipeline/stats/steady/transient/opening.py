@@ -1,5 +1,7 @@
 """Whether a trace (replications × slices, none empty in all) opens unlike the rest of it."""
 
+import math
+
 import numpy as np
 
 from ...intervals.interval import Floats, t_quantile
@@ -25,7 +27,7 @@ def unusual_opening(trace: Series, deleted: int) -> int:
     jitter = 3 * float(kept.pooled().values[len(kept) // 2 :].std())
     longest, size, windows = 0, 1, kept
     while len(windows) >= FEWEST_WINDOWS:
-        outset = kept[: -(-size // 8)].mean
+        outset = kept[: math.ceil(size / 8)].mean
         if _ranks_apart(windows, threshold) or _is_outlier(windows, outset, size, jitter / size):
             longest = size
         size, windows = 2 * size, windows.batched(2)

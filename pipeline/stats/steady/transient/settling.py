@@ -17,10 +17,10 @@ FEWEST_SLICES = 6
 DECISIVE_GAIN = 4
 MEMORY_BLOCKS = 64
 MEMORY_REPLICATIONS = 100
-FORGOTTEN = 0.1
-# A queue that is still filling up appears to remember about a seventh of whatever length it is watched for.
+NEGLIGIBLE_CORRELATION = 0.1
+# As a share of the run. A queue that is still filling up shows about a seventh, however long the run.
 LONGEST_MEMORY = 1 / 10
-# A transient that is over within a few slices hides in their noise, and this much costs next to nothing.
+# A very short transient is hidden by noise, and deleting this share costs next to nothing.
 LEAST_DELETED = 1 / 100
 
 
@@ -31,7 +31,7 @@ def settling_point(trace: Series) -> int | None:
     if n < FEWEST_SLICES or keeps_drifting(trace) or ends_moving(trace):
         return None
     size, statistics = mser.mser_statistics(trace.pooled())
-    # MSER alone often prefers a late cut on a settled run, so that verdict needs a second opinion.
+    # MSER alone often prefers a late cut on a settled run, so another test must confirm it.
     late = 3 * size * statistics.argmin() > n
     if late and (wanders(trace[n // 4 :]) or unusual_opening(trace, n // 2)):
         return None
@@ -40,7 +40,7 @@ def settling_point(trace: Series) -> int | None:
     memory = _memory(trace[cut:])
     if memory > max(LONGEST_MEMORY * (n - cut), 1) and unusual_opening(trace, 0):
         return None
-    # MSER stops where the bias sinks into the noise, not where it ends.
+    # Add a margin: MSER cuts where the bias falls below the noise, not where it ends.
     cut = max(cut + min(cut, math.ceil(n / 10)), math.ceil(2 * memory), math.ceil(n * LEAST_DELETED))
     while cut < n // 2 and (opening := unusual_opening(trace, cut)):
         cut += max(opening, cut // 2)
@@ -67,4 +67,4 @@ def _memory(trace: Series) -> float:
     runs = (Series(blocks.values[row], np.sign(blocks.weights[row])) for row in rows)
     correlations = np.mean([autocorrelations(deviations(run), count - 1) for run in runs], axis=0)
     # The autocorrelations at all lags sum to −1/2, so some lag is below the limit.
-    return int((correlations < FORGOTTEN).argmax()) * len(trace) / count
+    return int((correlations < NEGLIGIBLE_CORRELATION).argmax()) * len(trace) / count

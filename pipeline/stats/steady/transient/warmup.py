@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arguments import check_count
+from ...arguments import check_choice, check_count
 from ...rounding import is_constant
 from ..correlation import deviations, first_uncorrelated_lag
 from ..series import Indices, Series, as_trace
@@ -41,8 +41,7 @@ def find_warmup(
         "crossings": lambda trace: _crossings(trace.pooled(), crossings),
         "autocorrelation": lambda trace: first_uncorrelated_lag(deviations(trace.pooled())),
     }
-    if rule not in rules:
-        raise ValueError(f"rule must be one of {', '.join(rules)}, but is {rule!r}")
+    check_choice(rule, list(rules), "rule")
     trace = as_trace(values, weights).rescaled()
     occupied = trace.pooled().occupied()
     if is_flat(trace):
@@ -54,8 +53,7 @@ def find_warmup(
 
 
 def is_flat(trace: Series) -> bool:
-    average = trace.pooled()
-    return is_constant(average.values[average.occupied()])
+    return is_constant(trace.pooled().without_empty().values)
 
 
 def slices_before(cut: int, occupied: Indices) -> int:
