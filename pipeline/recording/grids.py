@@ -1,4 +1,4 @@
-"""The edges at which series are sliced. A grid that would grow too long keeps every second edge."""
+"""The edges of the slices over which series are summed. A grid that grows too long joins them in pairs."""
 
 import bisect
 import math
@@ -18,7 +18,10 @@ _TINY_WIDTH = 2.0**-60  # where the run's length is unknown, doubling finds the 
 
 
 class TimeGrid:
-    """Equal slices from `start`, `span / parts` wide at first."""
+    """Equal slices of time from `start`, `span / parts` wide at first and doubled to stay within `most`.
+
+    If `whole`, an incomplete last slice is left out.
+    """
 
     side: Literal["left", "right"] = "right"  # an observation on an edge closes the slice before it
 
@@ -31,6 +34,7 @@ class TimeGrid:
         return math.ldexp(self._span / self._parts, self.doublings)
 
     def reach(self, time: float) -> None:
+        """Widens the slices until the grid extends to `time`."""
         while time - self.start > self._most * self.width:
             self.doublings += 1
 
@@ -51,7 +55,7 @@ class TimeGrid:
 
 
 class CycleGrid:
-    """Edges at the regeneration points. A sum of consecutive cycles is itself a regenerative cycle."""
+    """Slices between regeneration points. Joined cycles are themselves a regenerative cycle."""
 
     side: Literal["left", "right"] = "left"  # an observation on a mark opens the cycle after it
 
@@ -79,7 +83,7 @@ class CycleGrid:
             self.doublings += 1
 
     def reach(self, time: float) -> None:
-        """Only marks move this grid."""
+        """Does nothing: only `mark` extends this grid."""
 
     def edges(self, low: float, high: float) -> tuple[int, Floats]:
         first = max(bisect.bisect_left(self._marks, low) - 1, 0)
@@ -107,7 +111,7 @@ def time_grids(recording: Recording) -> Grids:
 
 
 def sequence_grids(recording: Recording, length: int) -> Grids:
-    """The grids for observations at times 1, 2, 3 ...: whole observations, and single ones where they fit."""
+    """The grids for observations at times 1, 2, 3 ... A slice holds one, or a whole number if too many."""
     if recording.cycle:
         return time_grids(recording)
     kept = max(length - math.floor(recording.warmup), 1)

@@ -11,7 +11,7 @@ from .series_recorder import SeriesRecorder
 
 
 class Recorder:
-    """Feed it series and numbers, then call `finish` once."""
+    """Collects the series and numbers of one run. Call `finish` once, at the end, for the `Run`."""
 
     def __init__(self, recording: Recording) -> None:
         self.end: float | None = None
@@ -34,7 +34,7 @@ class Recorder:
         self._returned.values[name] = value
 
     def sequence(self, name: str, values: Floats, *, trimmed: bool = False) -> None:
-        """Observations at times 1, 2, 3 ..., which no horizon cuts. A trimmed one has lost its warm-up."""
+        """Records observations at times 1, 2, 3 ..., whatever the horizon. `trimmed` ones have no warm-up."""
         self._require_new_name(name)
         recording = replace(self._recording, warmup=0) if trimmed else self._recording
         grids = sequence_grids(recording, len(values))
@@ -73,6 +73,7 @@ class Recorder:
         return self._recording.horizon if self.end is None else self.end
 
     def _safe_until(self) -> float:
+        """The time up to which events can be counted now: the run's end, or the open cycle's start."""
         end = self._known_end()
         limit = math.inf if end is None else end
         cycles = self._grids.get("cycles")

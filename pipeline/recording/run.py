@@ -17,7 +17,10 @@ SCALAR_KINDS = ("number", "flag")
 
 @dataclass(frozen=True)
 class StatisticRequest:
-    """One statistic of one series, within a run."""
+    """A statistic to compute from one output in each run, such as the 90th percentile of the waits.
+
+    `above` turns each value into whether it exceeds that threshold. `during` keeps only a span of time.
+    """
 
     output: str
     statistic: str = "mean"
@@ -26,7 +29,7 @@ class StatisticRequest:
 
     @cached_property
     def key(self) -> str:
-        """The name under which a run holds it: for the plain mean, the output's own."""
+        """The key of this statistic in `Run.values`. For the plain mean it is the output's name."""
         if self == StatisticRequest(self.output):
             return self.output
         return json.dumps([self.output, self.statistic, self.above, self.during])
@@ -64,7 +67,7 @@ class Slices:
 
 
 class SeedUse(NamedTuple):
-    """A generator that the model seeded by itself, and then drew from."""
+    """A random number generator that the model seeded by itself, and then drew from."""
 
     place: str  # the file and line
     seed: str | None  # a digest, equal for generators that give the same draws; None if it was given no seed
@@ -74,7 +77,7 @@ class SeedUse(NamedTuple):
 class Run:
     """The outputs of one replication. `kinds` is keyed by output, the rest by `StatisticRequest.key`.
 
-    A missing value is NaN. A probe of an output that is absent or is a plain number has no entry.
+    A missing value is NaN. A statistic of an output that is absent, or is a plain number, has no entry.
     """
 
     kinds: dict[str, Kind]
@@ -86,7 +89,7 @@ class Run:
     seeds: tuple[SeedUse, ...] | None = None  # None where they were not recorded
 
     def answers(self, statistics: tuple[StatisticRequest, ...]) -> bool:
-        """Whether this run already holds what a new simulation would give for these probes."""
+        """Whether this run already holds all these statistics, so that it need not be simulated again."""
         return all(
             request.key in self.values or self.kinds.get(request.output, "number") in SCALAR_KINDS
             for request in statistics

@@ -1,4 +1,4 @@
-"""Checks the events of one output and folds them into its statistics, in bounded memory."""
+"""Checks the events of one output and adds them to its statistics, in bounded memory."""
 
 import math
 from collections.abc import Callable
@@ -16,6 +16,8 @@ HELD_AT_FIRST = 250_000  # events kept back, so that a short run may still set a
 
 
 class _Block(NamedTuple):
+    """Consecutive events of one series, as columns."""
+
     times: Floats
     values: Floats
     weights: Floats | None
@@ -30,7 +32,10 @@ class _Block(NamedTuple):
 
 
 class SeriesRecorder:
-    """`settled()` gives the time up to which events are sure to count; later ones wait for the run's end."""
+    """Records the events of one tally, level, counter or sequence.
+
+    Events up to the time `safe_until()` may be counted at once. Later ones wait, as the run may end first.
+    """
 
     def __init__(
         self, name: str, kind: Kind, recording: Recording, grids: Grids, safe_until: Callable[[], float]
@@ -58,6 +63,7 @@ class SeriesRecorder:
                 self._waiting[-1] = self._waiting[-1].copy()  # the caller may reuse its arrays
 
     def report(self, run: Run, end: float) -> None:
+        """Counts the waiting events up to `end`, and writes the statistics and slices into `run`."""
         if self._counted_until > end:
             raise RecordingError(
                 f"the run ends at {end:g}, but '{self.name}' was already counted up to "

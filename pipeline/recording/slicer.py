@@ -9,7 +9,10 @@ from .window import Window
 
 
 class Slicer:
-    """Bin 0 holds what precedes the grid's first edge; bin j lies between edges j − 1 and j."""
+    """The sum and weight of a series in each slice of a grid.
+
+    Bin 0 holds what precedes the grid's first edge; bin j lies between edges j − 1 and j.
+    """
 
     def __init__(self, grid: SliceGrid, window: Window) -> None:
         self.grid = grid
@@ -18,7 +21,7 @@ class Slicer:
         self._totals = np.zeros((2, 1))  # sums, weights
 
     def add_observations(self, times: Floats, values: Floats) -> None:
-        """`times` are sorted."""
+        """Adds observations, whose `times` must be sorted."""
         if self._window.during is not None:
             inside = self._window.contains(times)
             times, values = times[inside], values[inside]
@@ -29,7 +32,7 @@ class Slicer:
         self._add(first, _range_sums(values, bounds), _gaps(bounds.astype(np.float64)))
 
     def add_steps(self, times: Floats, values: Floats, weights: Floats | None, durations: Floats) -> None:
-        """values[i] holds from times[i] to times[i + 1], of which the window covers durations[i]."""
+        """Adds a level: values[i] holds from times[i] to times[i + 1], durations[i] of it in the window."""
         first, edges = self._edges(times)
         cuts = np.concatenate((times[:1], np.minimum(np.maximum(edges, times[0]), times[-1]), times[-1:]))
         step = times[1:-1].searchsorted(cuts, "right")
@@ -80,7 +83,7 @@ class Slicer:
 
 
 def _gaps(values: Floats) -> Floats:
-    """As `np.diff`, whose overhead shows on the few edges that a block spans."""
+    """`np.diff` without its overhead, which matters on the few edges that a block spans."""
     return values[1:] - values[:-1]
 
 

@@ -9,7 +9,7 @@ from .run import Floats
 
 
 class RunningSummary:
-    """Computes only what `statistics` names. Only a quantile keeps the values themselves."""
+    """The sum, mean and other named `statistics` of the values so far. Only a quantile keeps the values."""
 
     def __init__(self, statistics: set[str], *, timed: bool) -> None:
         self._timed = timed  # weights are durations, not counts
@@ -52,7 +52,7 @@ class RunningSummary:
         return self._squares / divisor if divisor > 0 else math.nan
 
     def statistic(self, name: str) -> float:
-        """One of sum, mean, std, min, max and pNN."""
+        """The statistic of this name: sum, mean, std, min, max, or a percentile such as p90."""
         if name == "sum":
             return self.total
         if not self.weight:

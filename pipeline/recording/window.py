@@ -30,7 +30,7 @@ class Window:
         return inside & (phase <= closes) & ((phase > opens) | (opens == 0))
 
     def clock(self, times: Floats) -> Floats:
-        """A clock that runs only inside the window: differences of it are time covered."""
+        """The times on a clock that runs only inside the window, so that differences are time spent in it."""
         if len(times) and times[0] < self.start:
             times = np.maximum(times, self.start)
         if self.during is None:

@@ -1,4 +1,4 @@
-"""One series seen through one window and threshold, with every statistic asked of it."""
+"""The statistics and slices of one series, for each window of time and threshold that was asked for."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,7 @@ from .window import Window
 
 
 class WindowStatistics:
-    """Serves probes that differ only in their statistic."""
+    """The requested statistics of one series that share a window (`during`) and threshold (`above`)."""
 
     def __init__(
         self, kind: Kind, statistics: list[StatisticRequest], recording: Recording, grids: Grids
@@ -33,7 +33,7 @@ class WindowStatistics:
         self._last_time, self._last = -math.inf, math.nan
 
     def add_observations(self, times: Floats, values: Floats) -> None:
-        """`times` are sorted."""
+        """Adds observations, whose `times` must be sorted."""
         values = self._thresholded(values)
         for slicer in self._slicers.values():
             slicer.add_observations(times, values)
@@ -46,7 +46,7 @@ class WindowStatistics:
             self._last_time, self._last = times[-1], values[-1]
 
     def add_steps(self, times: Floats, values: Floats, weights: Floats | None, *, final: bool) -> None:
-        """values[i] holds from times[i] to times[i + 1]. The final step ends with the run, not a record."""
+        """Adds a level: values[i] holds from times[i] to times[i + 1]. A `final` step ends with the run."""
         values = self._thresholded(values)
         durations = np.diff(self._window.clock(times))
         for slicer in self._slicers.values():

@@ -1,4 +1,11 @@
-"""Statistical procedures on plain arrays. Each returns a frozen result."""
+"""Statistical procedures on plain arrays. Each returns a frozen result, and bad input is a ValueError.
+
+Procedures for replications take one value for each independent run. Steady-state procedures take output in
+time order: `values` are observations or the means of equal slices of time, and `weights` say how much each
+slice holds, such as a number of customers or a length of time. A slice of weight 0 is empty, and is ignored.
+
+The examples assume only ``from halfwidth.stats import *`` and ``import numpy as np``.
+"""
 
 from .comparisons.corrections import bonferroni, holm
 from .comparisons.differences import (

@@ -1,4 +1,4 @@
-"""Checks of the keywords that procedures on replications have in common."""
+"""Input checks shared by the procedures. Each raises a ValueError that names the argument."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -14,7 +14,7 @@ Goal = Literal["min", "max"]
 
 
 def as_sample(values: ArrayLike, *, at_least: int = 2, name: str = "values") -> Floats:
-    """A one-dimensional array of finite numbers."""
+    """The values as a one-dimensional array, checked to be finite and numerous enough."""
     sample = np.asarray(values, dtype=np.float64)
     if sample.ndim != 1:
         raise ValueError(f"{name} must be one-dimensional, but has shape {sample.shape}")
@@ -56,7 +56,7 @@ def check_stages(first_stage: int, max_replications: int) -> None:
 
 
 def direction(goal: Goal) -> float:
-    """The factor that makes larger better."""
+    """The sign, 1 or −1, by which to multiply values so that larger is better."""
     check_choice(goal, ("min", "max"), "goal")
     return 1.0 if goal == "max" else -1.0
 

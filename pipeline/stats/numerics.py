@@ -1,4 +1,4 @@
-"""Deterministic quadrature and searches behind the critical values."""
+"""Quadrature and root finding for critical values and sample sizes. Nothing here is random."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ LARGEST_COUNT = 2**53
 
 
 def normal_nodes(step: float, reach: float = 8.0) -> tuple[Floats, Floats]:
-    """Nodes and weights for a mean over a standard normal.
+    """Quadrature nodes and weights for an expectation over a standard normal.
 
     The trapezoid rule converges geometrically here, and copes with steep integrands better than Gauss's.
     """
@@ -23,7 +23,7 @@ def normal_nodes(step: float, reach: float = 8.0) -> tuple[Floats, Floats]:
 
 
 def chi_square_nodes(df: float, step: float) -> tuple[Floats, Floats]:
-    """Nodes and weights for a mean over χ²/df."""
+    """Quadrature nodes and weights for an expectation over χ²/df."""
     scores, weights = normal_nodes(step)
     tail = special.ndtr(-np.abs(scores))
     halves = np.where(scores < 0, special.gammaincinv(df / 2, tail), special.gammainccinv(df / 2, tail))

@@ -13,7 +13,7 @@ def magnitude(values: Floats) -> float:
 
 
 def denoised(value: float, scale: float) -> float:
-    """Zero for what is only the rounding error of arithmetic on numbers as large as `scale`."""
+    """The value, or 0 if it is only the rounding error of arithmetic on numbers as large as `scale`."""
     return 0.0 if abs(value) <= ROUNDING * scale else value
 
 

@@ -15,13 +15,55 @@ def bonferroni_confidence(confidence: float, comparisons: int) -> float:
 
 
 def bonferroni(p_values: ArrayLike) -> tuple[float, ...]:
-    """Bonferroni's adjusted p-values, in the order given."""
+    """Bonferroni's adjustment of p-values for multiple tests.
+
+    Parameters
+    ----------
+    p_values : array_like
+        The unadjusted p-values of a family of tests, which may be dependent.
+
+    Returns
+    -------
+    tuple of float
+        Each p-value times the number of tests, at most 1, in the order given.
+
+    Examples
+    --------
+    >>> bonferroni([0.01, 0.04, 0.03, 0.005])
+    (0.04, 0.16, 0.12, 0.02)
+
+    References
+    ----------
+    .. [1] Dunn, O. J. (1961). Multiple comparisons among means. Journal of the American Statistical
+       Association 56.
+    """
     raw = _as_p_values(p_values)
     return tuple(np.minimum(1.0, len(raw) * raw).tolist())
 
 
 def holm(p_values: ArrayLike) -> tuple[float, ...]:
-    """Holm's step-down adjusted p-values, in the order given. None is larger than Bonferroni's."""
+    """Holm's step-down adjustment of p-values for multiple tests.
+
+    Parameters
+    ----------
+    p_values : array_like
+        The unadjusted p-values of a family of tests, which may be dependent.
+
+    Returns
+    -------
+    tuple of float
+        The adjusted p-values, in the order given. They are never larger than Bonferroni's.
+
+    Examples
+    --------
+    >>> holm([0.01, 0.04, 0.03, 0.005])
+    (0.03, 0.06, 0.06, 0.02)
+
+    References
+    ----------
+    .. [1] Holm, S. (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal of
+       Statistics 6.
+    """
     raw = _as_p_values(p_values)
     order = np.argsort(raw, kind="stable")
     adjusted = np.empty_like(raw)

@@ -13,7 +13,7 @@ from ..intervals.moments import Mean, as_mean, as_pairs, known_mean, mean_of, pa
 
 @dataclass(frozen=True)
 class Difference(Interval):
-    """An interval for a difference, with the two-sided p-value for its being zero.
+    """An `Interval` for a difference, with the two-sided `p_value` of the hypothesis that it is zero.
 
     For independent samples `n` is the smallest of their sizes.
     """
@@ -23,10 +23,10 @@ class Difference(Interval):
 
 @dataclass(frozen=True)
 class Pairing:
-    """What pairing did for a difference.
+    """How much pairing helped a difference.
 
-    `variance_saved` is the share of the variance of independent runs that it removed, negative when it did
-    harm, and None when both samples are constant. `correlation` is None when either is.
+    `variance_saved` is the share of the variance of independent runs that it removed: negative if it did
+    harm, None if both samples are constant. `correlation` is that of the samples, None if either is constant.
     """
 
     variance_saved: float | None
@@ -47,24 +47,118 @@ def student_difference(mean: Mean, confidence: float) -> Difference:
 
 
 def paired_t(values: ArrayLike, against: ArrayLike, *, confidence: float = 0.95) -> Difference:
-    """The t interval on the differences, replication by replication. Valid under common random numbers."""
+    """The paired-t interval for a difference of two means, valid under common random numbers.
+
+    Parameters
+    ----------
+    values, against : array_like
+        The replications of two systems, equally many and paired by position.
+    confidence : float
+        The confidence level.
+
+    Returns
+    -------
+    Difference
+        The mean of `values` minus that of `against`.
+
+    Examples
+    --------
+    >>> change = paired_t([10, 7, 9, 12, 12], [6, 5, 7, 10, 11])
+    >>> print(f"{change.low:.2f} to {change.high:.2f}, p = {change.p_value:.4f}")
+    0.84 to 3.56, p = 0.0109
+
+    References
+    ----------
+    .. [1] Law, A. M. (2015). Simulation Modeling and Analysis, 5th ed., chapter 10.
+    """
     return student_difference(paired_mean(*as_pairs(values, against)), confidence)
 
 
 def welch(values: ArrayLike, against: ArrayLike, *, confidence: float = 0.95) -> Difference:
-    """Welch's interval for independent samples of any sizes and variances. Its df keeps its fraction."""
+    """Welch's interval for the difference of two independent means.
+
+    Parameters
+    ----------
+    values, against : array_like
+        The replications of two systems. Their counts and variances may differ.
+    confidence : float
+        The confidence level.
+
+    Returns
+    -------
+    Difference
+        The mean of `values` minus that of `against`. The degrees of freedom are not rounded.
+
+    Examples
+    --------
+    >>> change = welch([10, 7, 9, 12, 12], [6, 5, 7, 10, 11])
+    >>> print(f"{change.low:.2f} to {change.high:.2f}, p = {change.p_value:.4f}")
+    -1.27 to 5.67, p = 0.1812
+
+    References
+    ----------
+    .. [1] Welch, B. L. (1947). The generalization of "Student's" problem when several different population
+       variances are involved. Biometrika 34.
+    """
     mean, other = mean_of(as_sample(values)), mean_of(as_sample(against, name="against"))
     return student_difference(mean.minus(other), confidence)
 
 
 def against_target(values: ArrayLike, target: float, *, confidence: float = 0.95) -> Difference:
-    """The t interval for the mean minus a fixed number."""
+    """The one-sample t interval and test for a mean minus a fixed number.
+
+    Parameters
+    ----------
+    values : array_like
+        One value for each independent replication.
+    target, confidence : float
+        The fixed number, and the confidence level.
+
+    Returns
+    -------
+    Difference
+        The mean minus `target`.
+
+    Examples
+    --------
+    >>> excess = against_target([10, 7, 9, 12, 12], target=8)
+    >>> print(f"{excess.low:.2f} to {excess.high:.2f}, p = {excess.p_value:.4f}")
+    -0.63 to 4.63, p = 0.1027
+
+    References
+    ----------
+    .. [1] Student (1908). The probable error of a mean. Biometrika 6.
+    """
     mean = mean_of(as_sample(values))
     return student_difference(mean.minus(known_mean(target, mean.n)), confidence)
 
 
 def welch_from_intervals(interval: Interval, against: Interval, *, confidence: float = 0.95) -> Difference:
-    """Welch's interval for two independent estimates, each with its own standard error and df."""
+    """Welch's interval for the difference of two independent estimates of any kind.
+
+    Parameters
+    ----------
+    interval, against : Interval
+        The two estimates. Their standard errors and degrees of freedom are used, not their ends.
+    confidence : float
+        The confidence level.
+
+    Returns
+    -------
+    Difference
+        `interval` minus `against`.
+
+    Examples
+    --------
+    >>> change = welch_from_intervals(t_interval([10, 7, 9, 12, 12]), t_interval([6, 5, 7, 10, 11]))
+    >>> print(f"{change.low:.2f} to {change.high:.2f}, p = {change.p_value:.4f}")
+    -1.27 to 5.67, p = 0.1812
+
+    References
+    ----------
+    .. [1] Welch, B. L. (1947). The generalization of "Student's" problem when several different population
+       variances are involved. Biometrika 34.
+    """
     return student_difference(as_mean(interval).minus(as_mean(against)), confidence)
 
 
@@ -80,7 +174,28 @@ def interval_against_target(
 
 
 def pairing(values: ArrayLike, against: ArrayLike) -> Pairing:
-    """The variance that pairing saved, and the correlation behind it."""
+    """Measures how much variance common random numbers removed from a difference.
+
+    Parameters
+    ----------
+    values, against : array_like
+        The replications of two systems, equally many and paired by position.
+
+    Returns
+    -------
+    Pairing
+        The share of the variance saved, and the correlation of the two samples.
+
+    Examples
+    --------
+    >>> gain = pairing([10, 7, 9, 12, 12], [6, 5, 7, 10, 11])
+    >>> print(f"{gain.variance_saved:.0%} saved, correlation {gain.correlation:.2f}")
+    89% saved, correlation 0.91
+
+    References
+    ----------
+    .. [1] Law, A. M. (2015). Simulation Modeling and Analysis, 5th ed., chapter 11.
+    """
     first, second = as_pairs(values, against)
     one, other = mean_of(first), mean_of(second)
     unpaired = math.hypot(one.standard_error, other.standard_error)

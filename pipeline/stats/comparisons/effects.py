@@ -20,7 +20,11 @@ Cells = Iterable[ArrayLike] | Iterable[Interval]
 
 @dataclass(frozen=True)
 class Effect:
-    """A main effect (one factor) or an interaction (two), each factor at `levels` against its first level."""
+    """A main effect (one factor) or an interaction (two) of a factorial design.
+
+    `factors` holds their positions in the design, and `levels` the level of each that is compared with its
+    first. `difference` is the effect, with its interval and p-value.
+    """
 
     factors: tuple[int, ...]
     levels: tuple[int, ...]
@@ -30,24 +34,45 @@ class Effect:
 def contrast(
     cells: Cells, weights: ArrayLike, *, groups: Sequence[Hashable] | None = None, confidence: float = 0.95
 ) -> Difference:
-    """The weighted sum of the cells' means. Cells are samples, or independent `Interval`s.
-
-    Samples with the same label in `groups` are paired, on the replications that all of them have.
-    Different groups are independent, and by default each cell is a group of its own.
-    """
+    """An interval for a weighted sum of cell means. `cells` and `groups` are as in `factorial_effects`."""
     return _contrast(_as_cells(cells, groups), as_sample(weights, at_least=1, name="weights"), confidence)
 
 
 def factorial_effects(
     cells: Cells, shape: Sequence[int], *, groups: Sequence[Hashable] | None = None, confidence: float = 0.95
 ) -> tuple[Effect, ...]:
-    """Main effects, then two-factor interactions, each at `confidence` on its own.
+    """The main effects and two-factor interactions of a full factorial design.
 
-    `shape` gives each factor's number of levels, and `cells` runs through the grid with the last factor
-    changing fastest. A main effect is a level minus the first. An interaction is half of: the effect of one
-    factor (last level minus first) at the other's last level, minus that at its first. Both are averaged over
-    the remaining factors. Cells are samples, or independent `Interval`s. Samples with the same label in
-    `groups` are paired, on the replications that all of them have; by default all are independent.
+    A main effect is the mean at a level minus that at the factor's first level. An interaction is half the
+    change in one factor's effect (last level minus first) from the other's first level to its last. Both are
+    averaged over the remaining factors.
+
+    Parameters
+    ----------
+    cells : iterable of array_like, or of Interval
+        Each design point's replications, or its independent estimate. The last factor changes fastest.
+    shape : sequence of int
+        Each factor's number of levels.
+    groups : sequence, optional
+        A label for each cell. Samples with one label are paired, on as many replications as the shortest has.
+        By default all are independent.
+    confidence : float
+        The confidence level of each interval on its own.
+
+    Returns
+    -------
+    tuple of Effect
+        The main effects, then the interactions.
+
+    Examples
+    --------
+    >>> effects = factorial_effects([[0, 2], [2, 4], [10, 12], [18, 20]], shape=(2, 2))
+    >>> [(effect.factors, effect.difference.estimate) for effect in effects]
+    [((0,), 13.0), ((1,), 5.0), ((0, 1), 3.0)]
+
+    References
+    ----------
+    .. [1] Law, A. M. (2015). Simulation Modeling and Analysis, 5th ed., chapter 12.
     """
     checked = _as_cells(cells, groups)
     for levels in shape:

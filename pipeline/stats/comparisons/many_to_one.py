@@ -22,10 +22,18 @@ TABLE_END = 10.0
 
 @dataclass(frozen=True)
 class Dunnett:
-    """Each sample minus the standard, in intervals that hold together at `confidence`.
+    """The result of `dunnett`.
 
-    Each difference carries its own, higher, confidence and its unadjusted p-value. A small
-    `equal_variance_p_value` (Bartlett's test) says that the method's assumption fails.
+    Attributes
+    ----------
+    differences : tuple of Difference
+        Each system minus the standard. Each has its own, higher, confidence and its unadjusted p-value.
+    p_adjusted : tuple of float
+        The p-values, adjusted for the family.
+    confidence, critical_value : float
+        The probability that all the intervals hold, and their half-width in standard errors.
+    equal_variance_p_value : float
+        From Bartlett's test. If it is small, the variances differ and the method does not apply.
     """
 
     differences: tuple[Difference, ...]
@@ -36,7 +44,35 @@ class Dunnett:
 
 
 def dunnett(samples: Iterable[ArrayLike], against: ArrayLike, *, confidence: float = 0.95) -> Dunnett:
-    """Two-sided intervals and adjusted p-values, for independent normal samples of one variance."""
+    """Dunnett's two-sided comparisons of several systems with one standard.
+
+    All the samples must be independent and normal, with one variance. Their counts may differ.
+
+    Parameters
+    ----------
+    samples : iterable of array_like
+        The replications of each system but the standard.
+    against : array_like
+        The replications of the standard.
+    confidence : float
+        The probability that all the intervals hold together.
+
+    Returns
+    -------
+    Dunnett
+        Each mean minus the standard's, with adjusted p-values.
+
+    Examples
+    --------
+    >>> result = dunnett([[6, 5, 7, 10, 11], [14, 15, 12, 16, 13]], against=[10, 7, 9, 12, 12])
+    >>> [round(p, 2) for p in result.p_adjusted]
+    [0.22, 0.02]
+
+    References
+    ----------
+    .. [1] Dunnett, C. W. (1955). A multiple comparison procedure for comparing several treatments with a
+       control. Journal of the American Statistical Association 50.
+    """
     check_probability(confidence)
     standard = mean_of(as_sample(against, name="against"))
     others = [mean_of(sample) for sample in as_samples(samples)]

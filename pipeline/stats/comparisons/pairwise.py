@@ -12,13 +12,15 @@ from ..rounding import ROUNDING
 
 
 class Pairs(NamedTuple):
+    """The difference of every two systems' means, with its standard error, df and count, as matrices."""
+
     difference: Floats
     standard_error: Floats
     df: Floats
     n: Floats
 
     def allowances(self, tail: float) -> Floats:
-        """The one-sided t allowance of each difference."""
+        """How far each difference may be off by chance: its standard error times the one-sided t quantile."""
         distinct, position = np.unique(self.df, return_inverse=True)
         quantiles = -special.stdtrit(distinct, tail)
         return np.asarray(quantiles[position].reshape(self.df.shape) * self.standard_error)
@@ -29,7 +31,7 @@ class Pairs(NamedTuple):
 
 
 def paired_pairs(samples: Sequence[Floats]) -> Pairs:
-    """Each pair on the replications that both have, which are the first ones of the longer."""
+    """The paired differences of all systems, each pair on as many replications as the shorter has."""
     k, sizes = len(samples), np.array([len(sample) for sample in samples])
     order = np.argsort(sizes, kind="stable")
     table = np.zeros((k, sizes.max()))
@@ -48,7 +50,7 @@ def paired_pairs(samples: Sequence[Floats]) -> Pairs:
 
 
 def independent_pairs(samples: Sequence[Floats]) -> Pairs:
-    """Each pair by Welch's method."""
+    """The differences of all systems by Welch's method."""
     estimates, errors, dfs, sizes = np.array([mean_of(sample) for sample in samples]).T
     difference = np.subtract.outer(estimates, estimates)
     difference[np.abs(difference) <= ROUNDING * np.maximum.outer(np.abs(estimates), np.abs(estimates))] = 0

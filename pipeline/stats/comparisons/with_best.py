@@ -15,11 +15,21 @@ from .pairwise import Pairs, independent_pairs, paired_pairs
 
 @dataclass(frozen=True)
 class BestComparison:
-    """Each system's mean minus the best of the other means, in intervals that hold together.
+    """The result of `compare_with_best`.
 
-    Every interval contains zero, perhaps as an end. `candidates` are the systems that may be the best; a
-    lone one is the best. A p-value is adjusted for the family, and is below 1 − confidence when that system
-    is ruled out or is the lone candidate. `rivals` gives the other system that looked best to each.
+    Attributes
+    ----------
+    differences : tuple of Difference
+        Each mean minus the best of the others. Every interval contains zero, perhaps as an end. A p-value is
+        adjusted, and is below 1 − confidence if the system is ruled out or is the lone candidate.
+    rivals : tuple of int
+        For each system, the other one that looked best.
+    candidates : tuple of int
+        The systems that may be the best. A lone one is the best.
+    confidence : float
+        The probability that all the intervals hold.
+    zero_variance : bool
+        Whether the difference of some pair had no variance.
     """
 
     differences: tuple[Difference, ...]
@@ -32,9 +42,36 @@ class BestComparison:
 def compare_with_best(
     samples: Iterable[ArrayLike], *, goal: Goal, paired: bool = False, confidence: float = 0.95
 ) -> BestComparison:
-    """Hsu's constrained intervals, from one-sided paired-t or Welch bounds with Bonferroni's correction.
+    """Multiple comparisons with the best (MCB): each system's mean minus the best of the others.
 
-    Variances and counts may differ. Paired samples of unequal length are compared on their common start.
+    Hsu's constrained intervals are built from one-sided paired-t or Welch bounds, with Bonferroni's
+    correction.
+
+    Parameters
+    ----------
+    samples : iterable of array_like
+        The replications of each system. Counts and variances may differ.
+    goal : {"min", "max"}
+        Whether a smaller or a larger mean is better.
+    paired : bool
+        Whether equal positions share random numbers. Each pair then uses the replications that both have.
+    confidence : float
+        The probability that all the intervals hold together.
+
+    Returns
+    -------
+    BestComparison
+        The intervals, and the systems that may be the best.
+
+    Examples
+    --------
+    >>> compare_with_best([[10, 7, 9, 12], [6, 5, 7, 10], [14, 15, 12, 16]], goal="min").candidates
+    (0, 1)
+
+    References
+    ----------
+    .. [1] Hsu, J. C. (1984). Constrained simultaneous confidence intervals for multiple comparisons with the
+       best. Annals of Statistics 12.
     """
     scores = [direction(goal) * sample for sample in as_samples(samples, at_least=2)]
     pairs = paired_pairs(scores) if paired else independent_pairs(scores)
@@ -42,7 +79,7 @@ def compare_with_best(
 
 
 def best_of_pairs(pairs: Pairs, *, goal: Goal, confidence: float) -> BestComparison:
-    """The same from the differences of all pairs, already signed so that larger is better."""
+    """`compare_with_best` from the differences of all pairs, already signed so that larger is better."""
     check_probability(confidence)
     sign, k = direction(goal), len(pairs.difference)
     others = ~np.eye(k, dtype=bool)

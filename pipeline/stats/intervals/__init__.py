@@ -1,1 +1,1 @@
-"""Intervals from independent replications."""
+"""Intervals from independent replications. An interval's arms are the distances from estimate to ends."""

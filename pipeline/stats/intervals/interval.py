@@ -1,4 +1,4 @@
-"""The result that every estimator shares."""
+"""The confidence interval that every estimator returns."""
 
 import math
 from dataclasses import dataclass
@@ -14,8 +14,16 @@ Floats = NDArray[np.float64]
 class Interval:
     """A point estimate with its confidence interval.
 
-    `n` counts the independent pieces behind it (replications, batches, cycles). `standard_error` and `df`
-    are what a Welch comparison needs. An end that the data cannot bound is infinite.
+    Attributes
+    ----------
+    estimate, low, high : float
+        The estimate and the ends of its interval. An end that the data cannot bound is infinite.
+    confidence : float
+        The confidence level.
+    n : int
+        The number of independent replications, batches or cycles that it rests on.
+    standard_error, df : float
+        What a Welch comparison needs. `df` is infinite where no t distribution is involved.
     """
 
     estimate: float

@@ -1,4 +1,4 @@
-"""Means and standard errors that tell rounding noise from variance, and their combination."""
+"""Sample means with their standard errors, and weighted sums of them. Rounding error is not variance."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from .interval import Floats, Interval, t_quantile
 
 
 class Mean(NamedTuple):
-    """An estimate that has yet to be given a confidence level."""
+    """An estimate with its standard error: all that an interval needs but the confidence level."""
 
     estimate: float
     standard_error: float
@@ -35,7 +35,7 @@ def two_sided_t(confidence: float, df: float) -> float:
 
 
 def mean_of(sample: Floats, scale: float = 0.0) -> Mean:
-    """The sample's mean. `scale` is the size of the numbers that it was computed from, if any."""
+    """The sample's mean. `scale`, the size of any numbers that it was computed from, bounds rounding error."""
     n = len(sample)
     low, high = float(sample.min()), float(sample.max())
     spread = denoised(high - low, max(scale, -low, high))
@@ -62,7 +62,7 @@ def paired_mean(first: Floats, second: Floats) -> Mean:
 
 
 def known_mean(value: float, n: int) -> Mean:
-    """A fixed number, to be set against an estimate from `n` observations."""
+    """A fixed number as a `Mean` without error, to compare with an estimate from `n` observations."""
     if not math.isfinite(value):
         raise ValueError(f"target must be a finite number, but is {value}")
     return Mean(float(value), 0.0, math.inf, n)

@@ -21,7 +21,7 @@ LARGEST_SCORE = 12.0
 
 
 class Counts(NamedTuple):
-    """Successes in two samples. Paired, they count the pairs in which only that side succeeded."""
+    """The successes and sizes of two samples. If paired, a success counts only if the other side failed."""
 
     first: float
     first_n: float
@@ -50,7 +50,35 @@ def difference_arms(counts: Counts, tail: float) -> tuple[float, float]:
 def proportion_interval(
     outcomes: ArrayLike, *, confidence: float = 0.95, method: ProportionMethod = "clopper_pearson"
 ) -> Interval:
-    """The probability of a true outcome. Only Clopper–Pearson holds its level at every probability."""
+    """An interval for the probability of a true outcome.
+
+    Parameters
+    ----------
+    outcomes : array_like
+        True/false, or 1/0, for each independent replication.
+    confidence : float
+        The confidence level.
+    method : {"clopper_pearson", "wilson", "textbook"}
+        Only Clopper–Pearson holds its level at every probability. "textbook" is the normal approximation.
+
+    Returns
+    -------
+    Interval
+        The share of true outcomes and its interval.
+
+    Examples
+    --------
+    >>> share = proportion_interval([True] * 3 + [False] * 17)
+    >>> print(f"{share.low:.4f} to {share.high:.4f}")
+    0.0321 to 0.3789
+
+    References
+    ----------
+    .. [1] Clopper, C. J. and Pearson, E. S. (1934). The use of confidence or fiducial limits illustrated in
+       the case of the binomial. Biometrika 26.
+    .. [2] Wilson, E. B. (1927). Probable inference, the law of succession, and statistical inference. Journal
+       of the American Statistical Association 22.
+    """
     check_probability(confidence)
     check_choice(method, get_args(ProportionMethod), "method")
     sample = as_sample(outcomes, at_least=2 if method == "textbook" else 1, name="outcomes")
@@ -68,7 +96,31 @@ def proportion_interval(
 
 
 def proportion_against_target(outcomes: ArrayLike, target: float, *, confidence: float = 0.95) -> Difference:
-    """The Clopper–Pearson interval minus a fixed probability, with the exact binomial p-value."""
+    """Compares the probability of a true outcome with a fixed probability.
+
+    Parameters
+    ----------
+    outcomes : array_like
+        True/false, or 1/0, for each independent replication.
+    target, confidence : float
+        The fixed probability, and the confidence level.
+
+    Returns
+    -------
+    Difference
+        The Clopper–Pearson interval minus `target`. The p-value is twice the smaller binomial tail.
+
+    Examples
+    --------
+    >>> excess = proportion_against_target([True] * 3 + [False] * 17, 0.5)
+    >>> print(f"{excess.low:.2f} to {excess.high:.2f}, p = {excess.p_value:.4f}")
+    -0.47 to -0.12, p = 0.0026
+
+    References
+    ----------
+    .. [1] Clopper, C. J. and Pearson, E. S. (1934). The use of confidence or fiducial limits illustrated in
+       the case of the binomial. Biometrika 26.
+    """
     if not 0 <= target <= 1:
         raise ValueError(f"the target of a probability must lie between 0 and 1, but is {target}")
     share = proportion_interval(outcomes, confidence=confidence)
@@ -83,9 +135,32 @@ def proportion_against_target(outcomes: ArrayLike, target: float, *, confidence:
 def proportion_difference(
     outcomes: ArrayLike, against: ArrayLike, *, paired: bool = False, confidence: float = 0.95
 ) -> Difference:
-    """The difference of two probabilities, from Clopper–Pearson limits joined by Zou and Donner's MOVER.
+    """The difference of two probabilities, from their Clopper–Pearson limits joined by the MOVER method.
 
-    The p-value is one minus the confidence at which the interval just reaches zero.
+    Parameters
+    ----------
+    outcomes, against : array_like
+        True/false, or 1/0, for each replication of the two systems.
+    paired : bool
+        Whether values at the same position share random numbers.
+    confidence : float
+        The confidence level.
+
+    Returns
+    -------
+    Difference
+        `outcomes` minus `against`. The p-value is 1 − the confidence at which the interval just reaches 0.
+
+    Examples
+    --------
+    >>> change = proportion_difference([True] * 8 + [False] * 12, [False] * 20)
+    >>> print(f"{change.low:.2f} to {change.high:.2f}")
+    0.12 to 0.64
+
+    References
+    ----------
+    .. [1] Zou, G. Y. and Donner, A. (2008). Construction of confidence limits about effect measures: a
+       general approach. Statistics in Medicine 27.
     """
     check_probability(confidence)
     if paired:

@@ -13,9 +13,30 @@ from .moments import two_sided_t
 
 
 def quantile_interval(values: ArrayLike, p: float, *, confidence: float = 0.95) -> Interval:
-    """The ⌈np⌉-th smallest value, between two order statistics that hold the level for any distribution.
+    """A distribution-free interval for a quantile, between two order statistics.
 
-    An end that so few values cannot bound is infinite. The standard error is the half-width over z.
+    Parameters
+    ----------
+    values : array_like
+        One value for each independent replication.
+    p, confidence : float
+        The probability of the quantile, such as 0.5 for the median, and the confidence level.
+
+    Returns
+    -------
+    Interval
+        The ⌈np⌉-th smallest value. An end is infinite if the values are too few to bound it. The standard
+        error is the half-width over z.
+
+    Examples
+    --------
+    >>> quantile = quantile_interval(np.arange(1, 1001), 0.8)
+    >>> quantile.low, quantile.estimate, quantile.high
+    (775.0, 800.0, 825.0)
+
+    References
+    ----------
+    .. [1] Hahn, G. J. and Meeker, W. Q. (1991). Statistical Intervals: A Guide for Practitioners.
     """
     check_probability(confidence)
     check_probability(p, "p")

@@ -31,20 +31,47 @@ def skewness(values: Floats) -> float:
 
 
 def guarded_arms(t: float, beta: float, n: float) -> tuple[float, float]:
-    """The hull's arms, lengthened for skewness not yet seen and for a variance that looks too small."""
+    """The guarded interval's lower and upper arm, in standard errors. `beta` is skewness / (6√n).
+
+    They are the skew-adjusted arms, lengthened for skewness not yet seen and for a variance that looks small.
+    """
     seen, unseen = _adjusted_arms(t, beta), _adjusted_arms(t, UNSEEN_SKEW * beta)
     widening = _widening(n)
     return max(seen[0], unseen[0]) * widening, max(seen[1], unseen[1]) * widening
 
 
 def skew_adjusted_interval(values: ArrayLike, *, confidence: float = 0.95) -> Interval:
-    """The hull of the t interval and Willink's, longer on the side of the long tail."""
+    """An interval for the mean of skewed output, longer on the side of the long tail.
+
+    Parameters
+    ----------
+    values : array_like
+        One value for each independent replication.
+    confidence : float
+        The confidence level.
+
+    Returns
+    -------
+    Interval
+        The sample mean. Each end is the farther of Student's and Willink's.
+
+    Examples
+    --------
+    >>> mean = skew_adjusted_interval([1, 1, 2, 2, 3, 3, 4, 5, 8, 21])
+    >>> print(f"{mean.low:.2f} to {mean.high:.2f}")
+    0.71 to 19.05
+
+    References
+    ----------
+    .. [1] Willink, R. (2005). A confidence interval and test for the mean of an asymmetric distribution.
+       Communications in Statistics - Theory and Methods 34.
+    """
     sample = as_sample(values)
     return _adjusted_interval(mean_of(sample), _beta(sample), confidence, guarded=False)
 
 
 def guarded_interval(values: ArrayLike, *, confidence: float = 0.95) -> Interval:
-    """The interval of the guarded precision rule: a skew-adjusted one, widened to survive stopping."""
+    """The guarded stopping rule's interval for a mean: skew-adjusted, and widened for early stopping."""
     sample = as_sample(values)
     return _adjusted_interval(mean_of(sample), _beta(sample), confidence, guarded=True)
 
@@ -67,15 +94,35 @@ def guarded_difference(
 
 
 def is_skewed(values: ArrayLike, *, prediction: bool = False) -> bool:
-    """Whether the sample is skewed beyond chance, and enough to spoil the t interval for its mean.
+    """Whether a sample is skewed enough to spoil the t interval for its mean.
 
-    With `prediction`, enough to spoil the prediction interval, which more replications do not mend.
+    Parameters
+    ----------
+    values : array_like
+        One value for each independent replication.
+    prediction : bool
+        Judge the prediction interval instead, which more replications do not mend.
+
+    Returns
+    -------
+    bool
+        True if the L-skewness is significant at 1% and the skewness is large enough to do harm.
+
+    Examples
+    --------
+    >>> is_skewed([1, 1, 2, 2, 3, 3, 4, 5, 8, 21])
+    True
+
+    References
+    ----------
+    .. [1] Hosking, J. R. M. (1990). L-moments: analysis and estimation of distributions using linear
+       combinations of order statistics. Journal of the Royal Statistical Society B 52.
     """
     return skewed_among(as_sample(values, at_least=0), 1, prediction=prediction)
 
 
 def skewed_among(sample: Floats, samples: int, *, prediction: bool = False) -> bool:
-    """The same for one of so many samples, which together raise a false alarm no more often than one."""
+    """`is_skewed` for one of several `samples`, with the test's level divided among them."""
     n = len(sample)
     if n < 4 or is_constant(sample):
         return False

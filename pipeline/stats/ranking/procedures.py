@@ -17,7 +17,7 @@ from .protocol import Selection, SelectionPlan, SelectionSteps, SystemTotals, le
 
 
 def selection_steps(plan: SelectionPlan) -> SelectionSteps:
-    """The procedure that the plan names."""
+    """Runs the plan's procedure, as a generator that asks for replications (see `protocol`)."""
     so_far = SystemTotals(plan)
     first = yield from so_far.first_stage()
     if plan.systems == 1 or plan.indifference is None:
@@ -27,7 +27,7 @@ def selection_steps(plan: SelectionPlan) -> SelectionSteps:
 
 
 def select_subset(so_far: SystemTotals, samples: Sequence[Floats]) -> Selection:
-    """Subset selection: keeps each system that no other beats by more than their allowance."""
+    """Subset selection: keeps each system that no other beats by more than chance would explain."""
     plan, k = so_far.plan, len(samples)
     if k == 1:
         return so_far.result([0], zero_variance=False)

@@ -23,13 +23,24 @@ NewValues = Mapping[int, ArrayLike]
 
 @dataclass(frozen=True)
 class Selection:
-    """The outcome of a selection. Systems are numbered from 0, in the order given.
+    """The result of a selection procedure. Systems are numbered from 0, in the order given.
 
-    `best` is the first of `tied`, the survivors that share the best mean. `dropped_at` is the count at which
-    a system was ruled out, None for a survivor. `reached` is false when the cap or the data ended the
-    procedure early, which voids the guarantee; `needed` is then the total that each system needs (for KN, at
-    most). `zero_variance` says that a first-stage variance was zero, which may hide a rare event.
-    `weighted_means` are what Dudewicz–Dalal chose by, and None for the other procedures.
+    Attributes
+    ----------
+    procedure, probability, indifference
+        The settings that were used.
+    survivors, tied, best
+        The systems not ruled out, those of them that share the best mean, and the first of those.
+    means, replications, dropped_at : tuple
+        Each system's mean, its count, and the count at which it was ruled out (None for a survivor).
+    reached : bool
+        False if the cap or the data ended the procedure early, which voids the guarantee.
+    needed : tuple of int
+        Each system's total for the guarantee; for KN, an upper bound.
+    zero_variance : bool
+        Whether a first-stage variance was zero, which may hide a rare event.
+    weighted_means : tuple of float or None
+        The means by which Dudewicz–Dalal chose; None for the other procedures.
     """
 
     procedure: SelectionMethod
@@ -86,7 +97,7 @@ class SelectionPlan:
 
 
 class SystemTotals:
-    """Each system's count and sum so far, signed so that larger is better."""
+    """Each system's count and sum so far, signed so that larger is better. It asks for more replications."""
 
     def __init__(self, plan: SelectionPlan) -> None:
         self.plan = plan
@@ -107,7 +118,7 @@ class SystemTotals:
         return list(samples.values())
 
     def extend(self, wanted: Wanted) -> Generator[Wanted, NewValues, dict[int, Floats]]:
-        """Asks for these totals, and returns the new values."""
+        """Asks for replications up to each system's total in `wanted`, and returns the new values."""
         sent = (yield wanted) if wanted else {}
         samples = {system: self.add(system, sent[system]) for system in wanted}
         for system, total in wanted.items():
@@ -151,5 +162,6 @@ class SystemTotals:
 
 
 def leaders(scores: Floats, among: list[int]) -> list[int]:
+    """Those of the systems `among` that share the highest score, to within rounding."""
     top = scores[among].max()
     return [system for system in among if top - scores[system] <= ROUNDING * abs(top)]

@@ -21,10 +21,46 @@ def select_best(
     first_stage: int = 20,
     max_replications: int = 10_000,
 ) -> Selection:
-    """Picks the best with `probability` whenever it leads by `indifference`, sampling as it needs.
+    """Selects the system with the best mean, running as many replications as the guarantee needs.
 
-    `sample(system, replications)` returns one value for each index in the range; both count from 0.
-    `paired` says that equal indices share random numbers, which only `kn` and `subset` allow.
+    Parameters
+    ----------
+    sample : callable
+        Takes a system's number and a range of replication indices, and returns a value for each index.
+    systems : int
+        The number of systems.
+    goal : {"min", "max"}
+        Whether a smaller or a larger mean is better.
+    indifference, probability : float
+        The smallest difference that matters, and the chance of picking a system that leads by that much.
+    procedure : {"kn", "rinott", "dudewicz_dalal", "subset"}
+        "subset" takes no `indifference`, and keeps a set that holds the best with `probability`.
+    paired : bool
+        Whether equal indices share random numbers, which only "kn" and "subset" allow.
+    first_stage, max_replications : int
+        The replications of each system that estimate the variances, and the most to run of each.
+
+    Returns
+    -------
+    Selection
+        The system chosen, and the replications that it took.
+
+    Examples
+    --------
+    >>> rng, means = np.random.default_rng(1), [10.0, 10.5, 12.0]
+    >>> select_best(lambda i, runs: rng.normal(means[i], 2, len(runs)), 3, goal="max", indifference=1).best
+    2
+
+    References
+    ----------
+    .. [1] Kim, S.-H. and Nelson, B. L. (2001). A fully sequential procedure for indifference-zone selection
+       in simulation. ACM Transactions on Modeling and Computer Simulation 11.
+    .. [2] Rinott, Y. (1978). On two-stage selection procedures and related probability-inequalities.
+       Communications in Statistics - Theory and Methods 7.
+    .. [3] Dudewicz, E. J. and Dalal, S. R. (1975). Allocation of observations in ranking and selection with
+       unequal variances. Sankhyā B 37.
+    .. [4] Nelson, Swann, Goldsman and Song (2001). Simple procedures for selecting the best simulated system
+       when the number of alternatives is large. Operations Research 49.
     """
     plan = SelectionPlan(
         procedure, systems, goal, indifference, probability, first_stage, max_replications, paired
@@ -42,9 +78,32 @@ def select_from_samples(
     paired: bool = False,
     first_stage: int | None = None,
 ) -> Selection:
-    """The same on samples that cannot be extended. If they fall short, `needed` says how many it takes.
+    """Selects the system with the best mean, from replications that are already made.
 
-    `first_stage` defaults to 20 or the shortest sample. Subset selection uses every value.
+    Parameters
+    ----------
+    samples : iterable of array_like
+        The replications of each system. Subset selection reads all, the others only those they ask for.
+    goal, indifference, probability, procedure, paired
+        As in `select_best`, which also lists each procedure's source.
+    first_stage : int, optional
+        The replications that estimate the variances: by default 20, or the shortest sample if less.
+
+    Returns
+    -------
+    Selection
+        If the samples are too short, `reached` is false and `needed` says how many it takes.
+
+    Examples
+    --------
+    >>> result = select_from_samples([[10, 7, 9, 12, 12], [6, 5, 7, 10, 11]], goal="min", indifference=1)
+    >>> result.best, result.reached
+    (1, True)
+
+    References
+    ----------
+    .. [1] Kim, S.-H. and Nelson, B. L. (2001). A fully sequential procedure for indifference-zone selection
+       in simulation. ACM Transactions on Modeling and Computer Simulation 11.
     """
     data = as_samples(samples)
     sizes = [len(values) for values in data]

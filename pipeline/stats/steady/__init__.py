@@ -1,1 +1,1 @@
-"""Steady-state procedures: the warm-up, correlated output from one long run, and when there is no answer."""
+"""Steady-state procedures: intervals from one long, correlated run, the warm-up, and the run length."""

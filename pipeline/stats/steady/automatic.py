@@ -29,12 +29,14 @@ SKEWNESS_PER_CORRELATION = 3
 
 @dataclass(frozen=True)
 class _Batches:
+    """One batching of a run: the residuals of its batch means, and the test of their independence."""
+
     residuals: Floats
     lag1: Lag1Test | None
 
     @property
     def correlation(self) -> float:
-        """At lag 1, less its bias. A negative one is not trusted to narrow the interval."""
+        """The lag-1 correlation, corrected for bias. It is at least 0, so it never narrows the interval."""
         if self.lag1 is None:
             return 0
         sample = self.lag1.correlation
@@ -51,9 +53,31 @@ class _Batches:
 def automatic_batch_means(
     values: ArrayLike, weights: ArrayLike | None = None, *, confidence: float = 0.95
 ) -> SteadyEstimate:
-    """An interval for the mean of all the data, corrected for the batches' correlation and skewness.
+    """A batch means interval that chooses its own batches and corrects for their correlation and skewness.
 
-    The interval is not symmetric. It is returned on `insufficient` data too.
+    Parameters
+    ----------
+    values, weights : array_like
+        One run after its warm-up, as slice means, and how much each slice holds (by default 1).
+    confidence : float
+        The confidence level.
+
+    Returns
+    -------
+    SteadyEstimate
+        The mean of all the data. The interval is not symmetric, and is given on `insufficient` data too.
+
+    Examples
+    --------
+    >>> mean = automatic_batch_means(np.random.default_rng(1).exponential(5, 10_000))
+    >>> print(f"{mean.estimate:.1f} ± {mean.half_width:.1f}", mean.insufficient)
+    5.0 ± 0.1 False
+
+    References
+    ----------
+    .. [1] Tafazzoli, Steiger and Wilson (2011). N-Skart: a nonsequential skewness- and
+       autoregression-adjusted batch-means procedure for simulation analysis. IEEE Transactions on Automatic
+       Control 56. (We follow its idea, not its steps.)
     """
     check_probability(confidence)
     series = as_series(values, weights)
@@ -105,6 +129,7 @@ def _lengthen_skewed_arm(interval: Interval, skew: float) -> Interval:
 
 
 def _shortfall(tried: list[_Batches], skew: float) -> float:
+    """How many times as much data the method needs; at most 1 if there is enough."""
     inflations = [batches.inflation for batches in tried if batches.correlated_at(CORRELATION_LEVEL)]
     return max(
         FEWEST_PIECES / len(tried[0].residuals),

@@ -23,10 +23,35 @@ def batch_means(
     confidence: float = 0.95,
     significance: float = 0.05,
 ) -> SteadyEstimate:
-    """Equal batches with `gap` slices left out between them. The remainder is dropped from the front.
+    """The batch means interval for a steady-state mean, from equal batches of one run.
 
-    `lag1_correction` adds the covariance of neighbouring batches to the variance, unless the sum would not
-    be positive. `significance` is the level of the lag-1 test that sets `correlated`.
+    Parameters
+    ----------
+    values, weights : array_like
+        One run after its warm-up, as slice means, and how much each slice holds (by default 1).
+    batches, gap : int
+        The number of batches, and the slices left out between them. A remainder is dropped from the front.
+    lag1_correction : bool
+        Add the covariance of neighbouring batches to the variance, unless the sum would not be positive.
+    confidence, significance : float
+        The confidence level, and the level of the lag-1 test that sets `correlated`.
+
+    Returns
+    -------
+    SteadyEstimate
+        The weighted mean of the batches and its interval.
+
+    Examples
+    --------
+    >>> i = np.arange(1, 201)
+    >>> mean = batch_means(np.sin(0.3 * i) + np.cos(i**2), batches=20)
+    >>> print(f"{mean.estimate:.4f} ± {mean.half_width:.4f}")
+    0.0812 ± 0.2173
+
+    References
+    ----------
+    .. [1] Schmeiser, B. (1982). Batch size effects in the analysis of simulation output. Operations Research
+       30.
     """
     check_probability(confidence)
     check_probability(significance, "significance")
@@ -72,9 +97,33 @@ def overlapping_batch_means(
     confidence: float = 0.95,
     significance: float = 0.05,
 ) -> SteadyEstimate:
-    """Every window of `batch_size` slices (by default a twentieth of the run) is a batch.
+    """The overlapping batch means interval for a steady-state mean: every window of one run is a batch.
 
-    `n` and the lag-1 test refer to the batches of that size that do not overlap.
+    Parameters
+    ----------
+    values, weights : array_like
+        One run after its warm-up, as slice means, and how much each slice holds (by default 1).
+    batch_size : int, optional
+        The slices in a window; by default a twentieth of the run.
+    confidence, significance : float
+        The confidence level, and the level of the lag-1 test that sets `correlated`.
+
+    Returns
+    -------
+    SteadyEstimate
+        Its `n` and `lag1` refer to the batches of that size that do not overlap.
+
+    Examples
+    --------
+    >>> i = np.arange(1, 201)
+    >>> mean = overlapping_batch_means(np.sin(0.3 * i) + np.cos(i**2))
+    >>> print(f"{mean.estimate:.4f} ± {mean.half_width:.4f}")
+    0.0812 ± 0.2398
+
+    References
+    ----------
+    .. [1] Meketon, M. S. and Schmeiser, B. (1984). Overlapping batch means: something for nothing?
+       Proceedings of the Winter Simulation Conference.
     """
     check_probability(confidence)
     check_probability(significance, "significance")
@@ -112,10 +161,33 @@ def spaced_samples(
     confidence: float = 0.95,
     significance: float = 0.05,
 ) -> SteadyEstimate:
-    """Every `spacing`-th slice that holds data, from the first on, taken as independent.
+    """A t interval for a steady-state mean, from slices far enough apart to be taken as independent.
 
-    The default spacing is the first lag whose autocorrelation is within ±2/√n. `batch_size` is the
-    distance between samples.
+    Parameters
+    ----------
+    values, weights : array_like
+        One run after its warm-up, as slice means, and how much each slice holds (by default 1).
+    spacing : int, optional
+        Take every `spacing`-th slice that holds data, from the first on. By default it is the first lag whose
+        autocorrelation is within ±2/√n.
+    confidence, significance : float
+        The confidence level, and the level of the lag-1 test that sets `correlated`.
+
+    Returns
+    -------
+    SteadyEstimate
+        The mean of the samples. Its `batch_size` is the distance between them.
+
+    Examples
+    --------
+    >>> mean = spaced_samples([10, 11, 7, 8, 9, 9, 12, 13, 12, 11], spacing=2)
+    >>> print(f"{mean.estimate:.2f} ± {mean.half_width:.2f}")
+    10.00 ± 2.63
+
+    References
+    ----------
+    .. [1] Fox, Goldsman and Swain (1991). Spaced batch means. Operations Research Letters 10. (Here each
+       batch is one slice.)
     """
     check_probability(confidence)
     check_probability(significance, "significance")

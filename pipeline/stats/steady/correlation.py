@@ -1,4 +1,4 @@
-"""Serial correlation: measuring it, testing for it, and what it costs."""
+"""Serial correlation: its estimate, its test, and the effective sample size."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,11 @@ from .series import Series
 
 @dataclass(frozen=True)
 class Lag1Test:
-    """Von Neumann's test of independence. A small `p_value` means positive correlation."""
+    """Von Neumann's test of whether successive batch means are independent.
+
+    `correlation` is their lag-1 autocorrelation, and `statistic` is about standard normal if they are
+    independent. `p_value` is one-sided: a small one means positive correlation.
+    """
 
     correlation: float
     statistic: float
@@ -22,10 +26,11 @@ class Lag1Test:
 
 @dataclass(frozen=True)
 class Dependence:
-    """What correlation did to a mean.
+    """How much precision a mean lost to the correlation of its observations.
 
     `effective_size` independent observations would have been as precise. An interval that took the
-    observations for independent would have had `naive_ratio` times the right width.
+    observations for independent would have had `naive_ratio` times the right width. `variance_parameter` is
+    the number of observations times the variance of the mean.
     """
 
     effective_size: float
@@ -39,7 +44,7 @@ def deviations(series: Series) -> Floats:
 
 
 def lag1_test(residuals: Floats) -> Lag1Test | None:
-    """None where the test is undefined: fewer than three values, or no variance."""
+    """Von Neumann's test of the residuals; None if there are fewer than three, or no variance."""
     k = len(residuals)
     if k < 3 or residuals.min() == residuals.max():
         return None
@@ -69,9 +74,29 @@ def first_uncorrelated_lag(residuals: Floats) -> int | None:
 
 
 def dependence(standard_error: float, count: float, variance: float) -> Dependence | None:
-    """From a mean's true standard error, and the number and sample variance of the raw observations.
+    """The effective sample size of correlated output, and the error of an interval that ignores it.
 
-    None where that cannot be told: no variance, no finite standard error, or a single observation.
+    Parameters
+    ----------
+    standard_error : float
+        The standard error of the mean, from a method that allows for correlation.
+    count, variance : float
+        The number and the sample variance of the raw observations.
+
+    Returns
+    -------
+    Dependence or None
+        None if there is no variance, no finite standard error, or only one observation.
+
+    Examples
+    --------
+    >>> cost = dependence(standard_error=0.1, count=10_000, variance=4)
+    >>> print(f"{cost.effective_size:.0f} observations, width ratio {cost.naive_ratio:.2f}")
+    401 observations, width ratio 0.20
+
+    References
+    ----------
+    .. [1] Banks, Carson, Nelson and Nicol (2010). Discrete-Event System Simulation, 5th ed., chapter 11.
     """
     if not (0 < standard_error < math.inf and 0 < variance < math.inf and count > 1):
         return None

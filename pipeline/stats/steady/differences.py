@@ -15,10 +15,31 @@ def difference_series(
     weights: ArrayLike | None = None,
     against_weights: ArrayLike | None = None,
 ) -> tuple[Floats, Floats]:
-    """The values and weights of `values − against`, slice by slice, ready for any single-run estimator.
+    """Pairs two runs that share random numbers into one series of differences, for a single-run estimator.
 
-    Its mean is the difference of the two weighted means, and each slice carries its share of the error of
-    both. A slice has weight 1, or 0 where both runs are empty.
+    Its mean is exactly the difference of the two weighted means. Each slice adds the difference of the two
+    runs' weighted residuals.
+
+    Parameters
+    ----------
+    values, against : array_like
+        The two runs after their warm-up, as the means of the same slices.
+    weights, against_weights : array_like, optional
+        How much each slice holds in each run.
+
+    Returns
+    -------
+    values, weights : ndarray
+        The series of `values` minus `against`. A slice has weight 1, or 0 where both runs are empty.
+
+    Examples
+    --------
+    >>> difference_series([5, 7, 9], [4, 4, 4])
+    (array([1., 3., 5.]), array([1., 1., 1.]))
+
+    References
+    ----------
+    .. [1] Law, A. M. (2015). Simulation Modeling and Analysis, 5th ed., chapter 10.
     """
     first, second = as_series(values, weights), as_series(against, against_weights)
     if len(first) != len(second):

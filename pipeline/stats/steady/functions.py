@@ -19,7 +19,10 @@ Function = Callable[[Floats], ArrayLike]
 
 @dataclass(frozen=True)
 class FunctionEstimate(Interval):
-    """The interval is Student's on `pseudo_values`, one for each row, which can be paired across systems."""
+    """An `Interval` for a function of means: the t interval on `pseudo_values`, one for each row.
+
+    To compare two systems on common random numbers, pair their pseudo-values.
+    """
 
     pseudo_values: Floats = field(compare=False, repr=False)
 
@@ -32,10 +35,36 @@ def function_of_means(
     estimator: FunctionEstimator = "jackknife",
     confidence: float = 0.95,
 ) -> FunctionEstimate:
-    """Estimates function(true means) from a table with a row for each batch and a column for each output.
+    """An interval for a function of several means, such as a ratio or a variance.
 
-    `function` gets an array whose first axis is the output, and works element by element along the second,
-    as `lambda means: means[0] / means[1]` does. The classical estimator takes the jackknife's variance.
+    Parameters
+    ----------
+    function : callable
+        Takes an array whose first axis is the output, and works element by element along the second. A result
+        that is not finite is a ValueError.
+    values, weights : array_like
+        A row for each batch or replication, a column for each output; and their weights (by default 1).
+    estimator : {"jackknife", "classical", "batch_means"}
+        "classical" is the function of the overall means, with the jackknife's variance. "batch_means"
+        averages the function of each row.
+    confidence : float
+        The confidence level.
+
+    Returns
+    -------
+    FunctionEstimate
+        The estimate of function(true means), and its interval.
+
+    Examples
+    --------
+    >>> ratio = function_of_means(lambda m: m[0] / m[1], [[10, 2], [0, 1], [30, 4], [0, 1], [25, 5]])
+    >>> print(f"{ratio.estimate:.4f}, standard error {ratio.standard_error:.4f}")
+    5.2222, standard error 1.1194
+
+    References
+    ----------
+    .. [1] Muñoz, D. F. and Glynn, P. W. (1997). A batch means methodology for estimation of a nonlinear
+       function of a steady-state mean. Management Science 43.
     """
     check_probability(confidence)
     check_choice(estimator, get_args(FunctionEstimator), "estimator")

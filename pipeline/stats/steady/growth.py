@@ -23,7 +23,11 @@ BLIND_STEP = 4.0
 
 @dataclass(frozen=True)
 class Growth(Generic[Estimate]):
-    """If `met`, stop and report `interval`. Otherwise run again to `length`."""
+    """The result of `grow_run`.
+
+    If the target is `met`, stop and report `interval`. Otherwise run again to `length`, which is in the unit
+    that was given.
+    """
 
     met: bool
     length: float
@@ -39,11 +43,39 @@ def grow_run(
     reference: float | None = None,
     guarded: bool = True,
 ) -> Growth[Estimate]:
-    """Whether a run of `length`, in any unit, meets either target for the half-width, or how long to make it.
+    """Decides whether a run's interval is narrow enough, and if not, how long a run to try next.
 
-    `relative` is a share of `reference`, by default the estimate. If `guarded`, the interval is widened by
-    1 + 3/df. A run never stops on zero variance, nor on data that its estimator calls correlated or
-    insufficient. The caller sets the limit on the length.
+    A run never stops on zero variance, nor on an estimate that is `correlated` or `insufficient`. The caller
+    must set a limit on the length.
+
+    Parameters
+    ----------
+    estimate : Interval
+        The estimate from the run so far.
+    length : float
+        The length of that run, in any unit.
+    relative, absolute : float, optional
+        The half-width wanted, as a share of `reference` or in its unit. Give one or both; either suffices.
+    reference : float, optional
+        What `relative` is a share of; by default the estimate.
+    guarded : bool
+        Widen the interval by the factor 1 + 3/df. Without that it covers less often than it states.
+
+    Returns
+    -------
+    Growth
+        Whether to stop, the interval to report, and the next length.
+
+    Examples
+    --------
+    >>> growth = grow_run(standard_error_interval(10, 0.5, n=20), length=1000, relative=0.1)
+    >>> growth.met, round(growth.length)
+    (False, 1309)
+
+    References
+    ----------
+    .. [1] Law, A. M. and Carson, J. S. (1979). A sequential procedure for determining the length of a
+       steady-state simulation. Operations Research 27. (The idea; our steps and widening differ.)
     """
     if relative is None and absolute is None:
         raise ValueError("give a target for the half-width: relative, absolute or both")
@@ -58,7 +90,7 @@ def grow_run(
 
 
 def guard_stopping(interval: Estimate) -> Estimate:
-    """Widens an interval, and its standard error, by the factor 1 + 3/df, to pay for stopping on the data."""
+    """Widens an interval and its standard error by the factor 1 + 3/df, to allow for stopping on the data."""
     if interval.df <= 0:
         return interval
     factor, centre = 1 + STOPPING_GUARD / interval.df, interval.estimate
@@ -79,7 +111,7 @@ def _step_for_precision(half_width: float, target: float) -> float:
 
 
 def step_for_validity(estimate: Interval) -> float:
-    """By how much to lengthen a run whose estimator doubts its own interval; 1 if it does not."""
+    """The factor by which to lengthen a run whose estimate is `correlated` or `insufficient`; otherwise 1."""
     if not isinstance(estimate, SteadyEstimate) or estimate.length_to_try is None:
         return 1
     if estimate.insufficient:

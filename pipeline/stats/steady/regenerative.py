@@ -25,9 +25,32 @@ def regenerative(
     estimator: Literal["jackknife", "classical"] = "jackknife",
     confidence: float = 0.95,
 ) -> SteadyEstimate:
-    """The ratio Σ sums / Σ weights, from each complete cycle's total and its length or count.
+    """The regenerative interval for a steady-state mean, Σ sums / Σ weights, from independent cycles.
 
-    The data are `insufficient` while a few long cycles dominate, which is when the interval covers badly.
+    Parameters
+    ----------
+    sums, weights : array_like
+        Each complete cycle's total, and its length or number of observations.
+    estimator : {"jackknife", "classical"}
+        The jackknife removes most of the bias of the classical ratio.
+    confidence : float
+        The confidence level.
+
+    Returns
+    -------
+    SteadyEstimate
+        It is `insufficient` while a few long cycles dominate, which is when the interval covers badly.
+
+    Examples
+    --------
+    >>> mean = regenerative(sums=[10, 0, 30, 0, 25], weights=[2, 1, 4, 1, 5])
+    >>> print(f"{mean.estimate:.4f}, standard error {mean.standard_error:.4f}")
+    5.2222, standard error 1.1194
+
+    References
+    ----------
+    .. [1] Iglehart, D. L. (1975). Simulating stable stochastic systems, V: comparison of ratio estimators.
+       Naval Research Logistics Quarterly 22.
     """
     check_probability(confidence)
     if estimator not in ("jackknife", "classical"):

@@ -1,4 +1,4 @@
-"""Output in time order, each value the mean of a slice that has a weight."""
+"""Output in time order, as the means of slices and their weights. A trace has a row for each replication."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -41,7 +41,7 @@ class Series:
         return float(self.sums.sum()) / self.total_weight
 
     def occupied(self) -> Indices:
-        """Where the slices that hold data are."""
+        """The positions of the slices that hold data."""
         return np.flatnonzero(self.weights)
 
     def without_empty(self) -> Self:
@@ -52,7 +52,7 @@ class Series:
         return (self.values - self.mean) * (self.weights / float(self.weights.mean()))
 
     def rescaled(self) -> Self:
-        """Times a power of two, which is exact, so that squares neither overflow nor vanish."""
+        """The series times a power of two (which is exact), so that squares neither overflow nor vanish."""
         _, exponent = np.frexp(np.abs(self.values).max())
         return type(self)(np.ldexp(self.values, 400 - int(exponent)), self.weights)
 
@@ -96,7 +96,7 @@ def as_weighted(values: ArrayLike, weights: ArrayLike | None) -> Series:
 
 
 def as_series(values: ArrayLike, weights: ArrayLike | None) -> Series:
-    """One run."""
+    """The checked values and weights of one run."""
     series = as_weighted(values, weights)
     if series.values.ndim != 1:
         raise ValueError(f"values must be one run, in one dimension, but has shape {series.values.shape}")
@@ -104,7 +104,7 @@ def as_series(values: ArrayLike, weights: ArrayLike | None) -> Series:
 
 
 def as_trace(values: ArrayLike, weights: ArrayLike | None) -> Series:
-    """Replications × slices; one run becomes one row."""
+    """The checked values and weights as replications × slices. One run becomes one row."""
     trace = as_weighted(values, weights)
     if trace.values.ndim not in (1, 2):
         raise ValueError(

@@ -13,9 +13,11 @@ from .targets import StoppingRule, Target
 
 @dataclass(frozen=True)
 class Precision:
-    """The interval at which a rule stopped. `replications` counts the missing values too.
+    """The result of `run_to_precision`.
 
-    If the cap came first, `reached` is false and `needed` is the total likely to do, or None if none would.
+    `interval` is the estimate at the stop, after a number of `replications` that counts missing values too.
+    `reached` says whether it is narrow enough. If not, `needed` is the total likely to do, or None if the
+    values give no clue or no count would. `path` is the interval along the way, for a plot.
     """
 
     interval: Interval
@@ -36,10 +38,43 @@ def run_to_precision(
     first_stage: int = 10,
     max_replications: int = 10_000,
 ) -> Precision:
-    """Samples until the half-width is within `relative` × |mean| or `absolute`; never stops on no variance.
+    """Adds replications until the interval for their mean is narrow enough.
 
-    `sample(replications)` returns one value, or NaN, for each index in the range, counting from 0.
-    `binary` marks true/false outcomes, which get the Clopper–Pearson interval.
+    It never stops while the values are constant, except at `max_replications`.
+
+    Parameters
+    ----------
+    sample : callable
+        Takes a range of replication indices and returns a value for each, or NaN for a missing one.
+    relative, absolute : float, optional
+        The half-width wanted, as a share of |mean| or in its unit. Give one or both; either suffices.
+    confidence : float
+        The confidence level.
+    rule : {"guarded", "textbook"}
+        The guarded rule, our own, widens the interval to allow for skewness and for stopping on the data.
+    binary : bool
+        Whether the values are true/false, which get the Clopper–Pearson interval.
+    first_stage, max_replications : int
+        The number of replications before the first check, and the most to run.
+
+    Returns
+    -------
+    Precision
+        The interval at the stop, and whether it is as narrow as was asked.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(1)
+    >>> result = run_to_precision(lambda indices: rng.exponential(5, len(indices)), absolute=0.5)
+    >>> print(result.reached, f"{result.interval.half_width:.1f}")
+    True 0.5
+
+    References
+    ----------
+    .. [1] Banks, Carson, Nelson and Nicol (2010). Discrete-Event System Simulation, 5th ed., chapter 11. (The
+       textbook rule.)
+    .. [2] Willink, R. (2005). A confidence interval and test for the mean of an asymmetric distribution.
+       Communications in Statistics - Theory and Methods 34.
     """
     plan = PrecisionPlan(rule, first_stage, max_replications)
     target = Target(np.empty(0), binary=binary, relative=relative, absolute=absolute, confidence=confidence)

@@ -19,7 +19,11 @@ PATH_POINTS = 200
 
 @dataclass(frozen=True)
 class PrecisionPath:
-    """The interval against the number of replications, with the half-width that was allowed at each."""
+    """How an interval narrowed as replications were added, at up to 200 counts.
+
+    For each count in `replications` it holds the `estimate`, the ends `low` and `high`, and the half-width
+    that was `allowed`.
+    """
 
     replications: tuple[int, ...]
     estimate: tuple[float, ...]
@@ -30,7 +34,7 @@ class PrecisionPath:
 
 @dataclass(frozen=True)
 class PrecisionPlan:
-    """A stopping rule for targets that grow together.
+    """A stopping rule for one or more targets that get the same number of replications.
 
     Start with `total = plan.start`. Run that many, and ask `plan.wanted(targets, checked)` for the next
     total, until it is no more than what has been run.
@@ -55,10 +59,10 @@ class PrecisionPlan:
         return max(self.first_stage, GUARDED_START)
 
     def wanted(self, targets: Sequence[Target], checked: int = 0) -> int:
-        """The total at which the rule stopped, if within the values given; else the next at which it could.
+        """The total to run: where the rule stops within the values given, or else where it next could.
 
         The answer is the same however the values were split into rounds. `checked` only saves time: it is a
-        total that an earlier call went beyond.
+        total at which an earlier call asked for more.
         """
         run = len(targets[0].values)
         if any(len(target.values) != run for target in targets):

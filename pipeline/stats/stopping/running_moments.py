@@ -15,7 +15,10 @@ Totals = NDArray[np.int64]
 
 
 class RunningMean(NamedTuple):
-    """`n` counts the values present, and `beta` is skewness / (6√n). With n < 2 the rest means nothing."""
+    """A mean after each of several numbers of replications.
+
+    `n` counts the values present, and `beta` is skewness / (6√n). Where n < 2 the rest means nothing.
+    """
 
     n: Floats
     estimate: Floats
@@ -33,7 +36,7 @@ def running_count(values: Floats, totals: Totals) -> Floats:
 
 
 def running_mean(values: Floats, totals: Totals, scale: Floats | None = None) -> RunningMean:
-    """`scale` is the size of the numbers that each value was computed from, if any."""
+    """The mean of the first so many values, for each of `totals`. `scale` is as in `mean_of`, by value."""
     n = running_count(values, totals)
     present = values[~np.isnan(values)]
     origin = present[0] if len(present) else 0.0

@@ -1,4 +1,4 @@
-"""One quantity that is to reach a half-width, and its interval at any count, past or future."""
+"""A mean or difference that must reach a half-width, and its interval after any number of replications."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,7 +29,11 @@ StoppingRule = Literal["guarded", "textbook"]
 
 
 class TargetHistory(NamedTuple):
-    """A target at several counts. `arms(growth)` gives both arms, were the data that many times as much."""
+    """A target's estimate and `allowed` half-width after each of several numbers of replications.
+
+    `varied` is false while the values are constant. `arms(growth)` gives the interval's lower and upper arm
+    at each count, projected to `growth` times as many replications.
+    """
 
     n: Floats
     estimate: Floats
@@ -116,7 +120,7 @@ class Target:
         return TargetHistory(mean.n, mean.estimate, mean.standard_error > 0, allowed, arms)
 
     def _series(self) -> tuple[Floats, Floats | float | None]:
-        """The two sides, without the values whose partner is missing."""
+        """`values` and `against`. If paired, a value that is missing in one is made missing in both."""
         if not (self.paired and isinstance(self.against, np.ndarray)):
             return self.values, self.against
         broken = np.isnan(self.values) | np.isnan(self.against)

@@ -21,7 +21,18 @@ UNSETTLED_FACTOR = 5
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """Unless the verdict is `fine`, the warm-up and the whole length to try next, in slices."""
+    """The result of `diagnose`.
+
+    Attributes
+    ----------
+    verdict : {"fine", "initial_bias", "run_too_short", "unstable"}
+        "fine": there is no evidence against a steady state.
+        "initial_bias": the run settles, but the part that is kept starts unlike the rest.
+        "run_too_short": it has not settled by half-way.
+        "unstable": it moves one way throughout and does not slow down.
+    warmup_to_try, length_to_try : int or None
+        The warm-up and the whole length of the next run, in slices; None if the verdict is `fine`.
+    """
 
     verdict: Verdict
     warmup_to_try: int | None = None
@@ -29,10 +40,31 @@ class Diagnosis:
 
 
 def diagnose(values: ArrayLike, weights: ArrayLike | None = None, *, deleted: int = 0) -> Diagnosis:
-    """Judges a trace from time 0 (one run, or replications × slices) with `deleted` slices of warm-up.
+    """Checks whether a run has reached a steady state by the end of its warm-up.
 
-    `unstable`: it moves one way throughout and does not slow down. `run_too_short`: it has not settled by
-    half-way. `initial_bias`: it settles, but the part that is kept starts unlike the rest.
+    Parameters
+    ----------
+    values, weights : array_like
+        Slice means from time 0, one run or replications × slices, and how much each holds (by default 1).
+    deleted : int
+        The slices of warm-up, which `values` still includes.
+
+    Returns
+    -------
+    Diagnosis
+        The verdict, and the run to try next if it is not `fine`.
+
+    Examples
+    --------
+    >>> i = np.arange(1, 201)
+    >>> run = 10 + 20 * np.exp(-i / 15) + np.sin(1.7 * i)
+    >>> diagnose(run).verdict, diagnose(run, deleted=75).verdict, diagnose(run + i).verdict
+    ('initial_bias', 'fine', 'unstable')
+
+    References
+    ----------
+    .. [1] White, K. P. (1997). An effective truncation heuristic for bias reduction in simulation output.
+       Simulation 69. (The MSER statistic; the tests of drift and of the opening are our own.)
     """
     check_count(deleted, 0, "deleted")
     whole = as_trace(values, weights).rescaled()

@@ -1,4 +1,4 @@
-"""Whether a trace (replications × slices, none empty in all) is still moving.
+"""Tests of whether a trace (replications × slices, each slice with some data) still has a trend.
 
 A study runs these tests on every measure of every scenario, so false alarms must be very rare.
 """
@@ -28,7 +28,7 @@ CLEARLY_SLOWER, SLOWER, FAR_SLOWER = 0.8, 0.6, 0.3
 
 
 def wanders(trace: Series) -> bool:
-    """Whether even long blocks of the average follow one another, and not by the chance of a long memory."""
+    """Whether even long blocks of the average are correlated, and many replications move together."""
     blocks = _blocks(trace)
     test = lag1_test(deviations(blocks.pooled()))
     if test is None or test.p_value >= WANDER_LEVEL:
@@ -69,6 +69,7 @@ def _blocks(trace: Series) -> Series:
 
 
 def _is_positive(sample: Floats, level: float) -> bool:
+    """Whether a one-sided t test at this level finds the mean above 0."""
     n = len(sample)
     return n > 2 and bool(sample.mean() > t_quantile(1 - level, n - 1) * sample.std(ddof=1) / math.sqrt(n))
 
@@ -92,6 +93,7 @@ def _rises(blocks: Series) -> Floats:
 
 
 def _slows(steps: Floats, blocks: Series) -> bool:
+    """Whether the drift is levelling off: its steps are much smaller in the second half than in the first."""
     early, late = np.array_split(steps, 2)
     # Differences of steps measure the noise without the change of pace that is being looked for.
     noise = math.sqrt(float((np.diff(steps) ** 2).mean()) / 2 * (1 / len(early) + 1 / len(late)))

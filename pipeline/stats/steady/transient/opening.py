@@ -1,4 +1,4 @@
-"""Whether a trace (replications × slices, none empty in all) opens unlike the rest of it."""
+"""Tests of whether a trace (replications × slices, each slice with some data) starts unlike the rest."""
 
 import math
 
@@ -20,7 +20,7 @@ FEWEST_WINDOWS = 5
 
 
 def unusual_opening(trace: Series, deleted: int) -> int:
-    """The length of the longest window after `deleted` slices that is unlike the later ones; 0 if none is."""
+    """The length of the longest window, just after `deleted` slices, that is unlike later ones; 0 if none."""
     kept = trace[deleted:]
     threshold = RANK_SCORE if deleted else RANK_SCORE_AT_TIME_0
     # Cutting a regular rhythm at arbitrary times shifts a window's total by up to about one slice's spread.

@@ -1,4 +1,4 @@
-"""The automatic warm-up: when a trace (replications × slices, none empty in all) has settled."""
+"""The automatic warm-up rule, on a trace of replications × slices in which each slice has some data."""
 
 import math
 
@@ -48,7 +48,7 @@ def settling_point(trace: Series) -> int | None:
 
 
 def _first_minimum(statistics: Floats) -> int:
-    """The first minimum that holds for as long again, and for a twentieth of the run.
+    """The first minimum of MSER that is not beaten within as long again plus a twentieth of the run.
 
     The overall minimum also deletes an ordinary busy spell later in the run, and so lowers a queue's mean.
     """

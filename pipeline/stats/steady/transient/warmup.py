@@ -19,7 +19,11 @@ WarmupRule = Literal["auto", "mser5", "conway", "crossings", "autocorrelation"]
 
 @dataclass(frozen=True)
 class Warmup:
-    """Delete the first `deleted` slices. If the run is `too_short` for the rule, that is at most half."""
+    """The result of `find_warmup`: by this `rule`, the first `deleted` slices are warm-up.
+
+    `too_short` says that the rule found no end to the warm-up in the first half, and `deleted` is then half
+    the run.
+    """
 
     rule: WarmupRule
     deleted: int
@@ -29,9 +33,33 @@ class Warmup:
 def find_warmup(
     values: ArrayLike, weights: ArrayLike | None = None, *, rule: WarmupRule = "auto", crossings: int = 3
 ) -> Warmup:
-    """Applies a rule to one run, or to the average across replications (replications × slices).
+    """Chooses how much of the start of a run to delete. Replications are averaged by weight.
 
-    `crossings` is how often the rule of that name wants the mean crossed.
+    Parameters
+    ----------
+    values, weights : array_like
+        Slice means from time 0, one run or replications × slices, and how much each holds (by default 1).
+    rule : {"auto", "mser5", "conway", "crossings", "autocorrelation"}
+        "auto" is MSER-5 with a margin, and needs 6 slices. "mser5" needs 100.
+    crossings : int
+        How often the rule of that name wants the mean crossed.
+
+    Returns
+    -------
+    Warmup
+        The number of slices to delete, and whether the run was too short to tell.
+
+    Examples
+    --------
+    >>> i = np.arange(1, 201)
+    >>> find_warmup(10 + 20 * np.exp(-i / 15) + np.sin(1.7 * i), rule="mser5")
+    Warmup(rule='mser5', deleted=75, too_short=False)
+
+    References
+    ----------
+    .. [1] White, K. P. (1997). An effective truncation heuristic for bias reduction in simulation output.
+       Simulation 69.
+    .. [2] Conway, R. W. (1963). Some tactical problems in digital simulation. Management Science 10.
     """
     check_count(crossings, 1, "crossings")
     rules: dict[WarmupRule, Callable[[Series], int | None]] = {
