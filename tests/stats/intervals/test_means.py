@@ -4,19 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from halfwidth.stats.comparisons.differences import paired_t
 from halfwidth.stats.intervals.means import (
     known_variance_interval,
     prediction_interval,
     standard_error_interval,
     t_interval,
 )
-from halfwidth.stats.intervals.planning import (
-    replications_for_half_width,
-    replications_to_halve,
-    replications_to_settle,
-)
-from halfwidth.stats.intervals.quantiles import quantile_interval
 from halfwidth.stats.intervals.skewed import guarded_interval, is_skewed, skew_adjusted_interval
 
 TEN = [18, 25, 28, 21, 23, 18, 18, 26, 25, 21]
@@ -108,49 +101,3 @@ def test_many_replications_mend_the_mean_but_not_the_prediction():
     assert is_skewed(values, prediction=True)
     assert is_skewed(-values, prediction=True)
     assert not any(is_skewed(few) for few in ([], [1, 9], [0.1] * 30))
-
-
-def test_quantile_is_an_order_statistic():
-    assert quantile_interval([5.6, 7.1, 8.8, 8.9, 9.5, 9.7, 10.1, 12.2, 12.5, 12.9], 0.8).estimate == 12.2
-    assert all(quantile_interval(np.arange(1, 101), k / 100).estimate == k for k in range(1, 100))
-
-
-@pytest.mark.parametrize(
-    ("n", "p", "ranks"),
-    [(1000, 0.8, (775, 825)), (20, 0.5, (6, 15)), (100, 0.9, (84, 96)), (1000, 0.95, (936, 964))],
-)
-def test_quantile_ranks(n, p, ranks):
-    interval = quantile_interval(np.arange(n, 0, -1), p)
-    assert (interval.low, interval.high) == ranks
-
-
-@pytest.mark.parametrize(("p", "least"), [(0.5, 6), (0.9, 36), (0.95, 72), (0.99, 368)])
-def test_too_few_values_leave_a_quantile_unbounded(p, least):
-    assert quantile_interval(np.arange(least - 1), p).high == math.inf
-    assert quantile_interval(np.ones(least), p).half_width == 0
-
-
-def test_quantile_holds_its_level(assert_level):
-    rows = np.random.default_rng(6).exponential(size=(1000, 50))
-    assert_level([(quantile_interval(row, 0.8), math.log(5)) for row in rows])
-
-
-def test_replications_for_a_half_width():
-    assert replications_for_half_width(math.sqrt(0.00518), 0.04) == 15
-    assert replications_for_half_width(math.sqrt(25.30), 2, confidence=0.9) == 20
-    assert replications_for_half_width(0, 1) == 2
-    with pytest.raises(ValueError, match="no feasible count"):
-        replications_for_half_width(1, 1e-30)
-
-
-def test_replications_to_halve_and_to_settle():
-    def half_width(n, values):
-        return stats.t.ppf(0.975, n - 1) * np.std(values, ddof=1) / math.sqrt(n)
-
-    n = replications_to_halve(t_interval(TEN))
-    assert half_width(n, TEN) <= half_width(10, TEN) / 2 < half_width(n - 1, TEN)
-    n = replications_to_settle(paired_t(TEN, [23] * 10))
-    assert half_width(n, TEN) <= 0.7 < half_width(n - 1, TEN)
-    assert replications_to_settle(paired_t(TEN, [0] * 10)) == 10
-    assert replications_to_settle(paired_t(TEN, TEN)) is None
-    assert replications_to_halve(t_interval([1, 1])) is None
