@@ -40,9 +40,8 @@ class Recorder:
         grids = sequence_grids(recording, len(values))
         if "cycles" in grids:
             grids["cycles"] = self._grids["cycles"]  # the one that holds the run's regeneration points
-        series = SeriesRecorder(
-            name, "trimmed" if trimmed else "sequence", recording, grids, lambda: math.inf
-        )
+        kind: Kind = "trimmed" if trimmed else "sequence"
+        series = SeriesRecorder(name, kind, recording, grids, lambda: math.inf)
         series.add(np.arange(1.0, len(values) + 1), values)
         series.report(self._returned, len(values))
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .grids import Grids
 from .run import Floats, Kind, Recording, RecordingError, Run
-from .window_statistics import statistics_by_window
+from .window_statistics import windows_of
 
 BLOCK = 65_536  # events processed at once: enough to hide NumPy's overhead, few enough to stay in cache
 HELD_AT_FIRST = 250_000  # events kept back, so that a short run may still set an end before its last event
@@ -43,7 +43,7 @@ class SeriesRecorder:
         self.name, self.kind = name, kind
         self.latest = 0.0
         self._safe_until = safe_until
-        self._windows = statistics_by_window(name, kind, recording, grids)
+        self._windows = windows_of(name, kind, recording, grids)
         self._waiting: list[_Block] = []
         self._received = 0
         self._counted_until = 0.0

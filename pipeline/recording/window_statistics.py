@@ -16,14 +16,14 @@ class WindowStatistics:
     """The requested statistics of one series that share a window (`during`) and threshold (`above`)."""
 
     def __init__(
-        self, kind: Kind, statistics: list[StatisticRequest], recording: Recording, grids: Grids
+        self, kind: Kind, requests: list[StatisticRequest], recording: Recording, grids: Grids
     ) -> None:
         self._kind = kind
-        self._requests = statistics
-        self._above = statistics[0].above
+        self._requests = requests
+        self._above = requests[0].above
         self._is_rate = kind == "counter" and self._above is None
-        self._window = Window(recording.warmup, statistics[0].during, recording.cycle)
-        self._names = {request.statistic for request in statistics}
+        self._window = Window(recording.warmup, requests[0].during, recording.cycle)
+        self._names = {request.statistic for request in requests}
         sliced = grids if "mean" in self._names else {}
         self._whole_run = replace(self._window, start=0)
         self._slicers = {name: Slicer(grid, self._whole_run) for name, grid in sliced.items()}
@@ -87,11 +87,10 @@ class WindowStatistics:
         return self._summary.statistic(name)
 
 
-def statistics_by_window(
-    output: str, kind: Kind, recording: Recording, grids: Grids
-) -> list[WindowStatistics]:
+def windows_of(output: str, kind: Kind, recording: Recording, grids: Grids) -> list[WindowStatistics]:
+    """Groups the statistics requested of an output, and its mean, by their window and threshold."""
     groups: dict[object, list[StatisticRequest]] = {}
     for request in dict.fromkeys((StatisticRequest(output), *recording.statistics)):
         if request.output == output:
             groups.setdefault((request.above, request.during), []).append(request)
-    return [WindowStatistics(kind, statistics, recording, grids) for statistics in groups.values()]
+    return [WindowStatistics(kind, requests, recording, grids) for requests in groups.values()]

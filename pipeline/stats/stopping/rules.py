@@ -91,13 +91,8 @@ class PrecisionPlan:
         totals = np.unique(spaced.round().astype(np.int64))
         history = target.history(self.rule, totals)
         lower, upper = history.arms(1.0).T
-        columns = (
-            totals,
-            history.estimate,
-            history.estimate - lower,
-            history.estimate + upper,
-            history.allowed,
-        )
+        estimate = history.estimate
+        columns = totals, estimate, estimate - lower, estimate + upper, history.allowed
         return PrecisionPath(*(tuple(column[history.n >= 2].tolist()) for column in columns))
 
     def _met(self, targets: Sequence[Target], totals: Totals) -> NDArray[np.bool_]:
