@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+from collections import Counter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -81,3 +82,8 @@ def test_one_layer_alone_knows_a_library(library, home):
         module for module, imports in IMPORTS.items() if library in {i.partition(".")[0] for i in imports}
     }
     assert set(map(layer, users)) == {home}
+
+
+def test_no_folder_is_crowded():
+    folders = Counter(path.parent for _, path in SOURCES.values() if path.stem != "__init__")
+    assert {str(folder) for folder, files in folders.items() if files > 15} == set()

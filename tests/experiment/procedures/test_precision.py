@@ -1,40 +1,10 @@
-"""Precision and selection through a whole study."""
+"""Replications are added until an interval is narrow enough."""
 
 import numpy as np
 import pytest
 from scipy import stats as peer
 
 from halfwidth import StudyError, stats
-
-MODELS = """
-def normal(rng, mean=10.0, std=1.0, scale=1):
-    return scale * (mean + std * rng.normal())
-
-
-def noisy(rep, mean):
-    return mean + 3 * rep.rng.normal() + rep.stream(str(mean)).normal()
-
-
-def skewed(rng, shift=0):
-    return shift + rng.lognormal()
-
-
-def ratio(rng):
-    count = rng.poisson(3)
-    return {"total": count * rng.exponential(), "count": count}
-
-
-def rare(rep):
-    return {"event": rep.index > 30 and rep.rng.random() < 0.3, "loss": float(rep.index > 30) * rep.rng.random()}
-"""
-
-
-@pytest.fixture
-def run(workspace):
-    workspace.write("models.py", MODELS)
-    return lambda model, *overrides, **keys: workspace.run(
-        {"model": f"models.py:{model}", **keys}, *overrides
-    )
 
 
 def counts(results):
@@ -122,59 +92,6 @@ def test_it_says_what_would_halve_an_interval_or_settle_a_comparison(run, worksp
     assert [o["replications"] > 20 for o in outlooks if o["against"]] == [True]
 
 
-FIELD = {"factors": {"mean": [0, 1, 2, 8]}, "measures": {"value": {"goal": "min"}}}
-
-
-@pytest.mark.parametrize(
-    ("procedure", "crn"), [("kn", True), ("kn", False), ("rinott", False), ("dudewicz_dalal", False)]
-)
-def test_selection_finds_the_best_and_simulates_no_more_than_it_reports(run, workspace, procedure, crn):
-    results = run(
-        "noisy", crn=crn, selection={"measure": "value", "indifference": 0.5, "procedure": procedure}, **FIELD
-    )
-    assert results.selection.best == "mean=0"
-    assert results.selection.replications == counts(results)
-    assert workspace.json(results.folder, "manifest.json")["simulated"] == len(results.replications)
-    assert results.comparisons.after_selection.all()
-
-
-def test_comparisons_after_kn_pair_the_replications_that_both_have(run):
-    results = run("noisy", replications=10, selection={"measure": "value", "indifference": 0.2}, **FIELD)
-    table = results.replications.pivot(index="replication", columns="scenario", values="value")
-    assert len(set(counts(results).values())) > 1
-    for row in results.comparisons.itertuples():
-        differences = (table[row.scenario] - table[row.against]).dropna()
-        assert (row.n, row.difference) == (len(differences), pytest.approx(differences.mean()))
-
-
-def test_a_cap_voids_the_guarantee(run):
-    results = run(
-        "noisy",
-        crn=False,
-        selection={"measure": "value", "indifference": 0.01, "max_replications": 25},
-        **FIELD,
-    )
-    assert results.selection.best is None and "mean=0" in results.selection.survivors
-    assert "selection_not_reached" in set(results.warnings.code)
-
-
-def test_ties_end(run):
-    results = run(
-        "normal",
-        scenarios={"a": {}, "b": {}},
-        measures=FIELD["measures"],
-        selection={"measure": "value", "indifference": 1},
-    )
-    assert (results.selection.best, results.selection.survivors) == ("a", ("a", "b"))
-    assert "zero_variance" in set(results.warnings.code)
-
-
-def test_a_subset_names_no_best_unless_one_is_left(run):
-    selection = {"measure": "value", "procedure": "subset"}
-    results = run("noisy", factors={"mean": [0, 0.01, 9]}, measures=FIELD["measures"], selection=selection)
-    assert (results.selection.best, results.selection.survivors) == (None, ("mean=0", "mean=0.01"))
-
-
 @pytest.mark.parametrize(
     "keys",
     [
@@ -213,26 +130,3 @@ def test_a_function_of_means_stops_only_when_it_is_narrow_enough(run):
     ):  # here the last run moves the earlier pseudo-values enough to show a stop in the past
         (row,) = run("ratio", seed=seed, **keys).estimates.itertuples()
         assert row.half_width <= 0.25 * row.mean
-
-
-def test_dudewicz_dalal_shows_the_weighted_means_that_it_chose_by(run, workspace):
-    selection = {"measure": "value", "indifference": 1, "probability": 0.9, "procedure": "dudewicz_dalal"}
-    results = run("noisy", crn=False, selection=selection, **FIELD)
-    weighted = workspace.json(results.folder)["details"]["selection"]["weighted_means"]
-    for name, rows in results.replications.groupby("scenario"):
-        first, second, n = rows.value[:20], rows.value[20:], len(rows)
-        weight = 20 / n * (1 + np.sqrt(1 - n / 20 * (1 - (n - 20) / (2.5834**2 * first.var()))))
-        assert weighted[name] == pytest.approx(weight * first.mean() + (1 - weight) * second.mean(), abs=2e-3)
-    assert results.selection.best == min(weighted, key=weighted.get)
-
-
-@pytest.mark.parametrize(("procedure", "warned"), [("rinott", True), ("kn", False)])
-def test_two_stage_selection_warns_of_skewed_output(run, procedure, warned):
-    results = run(
-        "skewed",
-        crn=False,
-        factors={"shift": [0, 1]},
-        measures=FIELD["measures"],
-        selection={"measure": "value", "indifference": 0.5, "procedure": procedure},
-    )
-    assert results.warnings.query("code == 'skewed'").scenario.isna().any() == warned
