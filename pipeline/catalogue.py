@@ -42,7 +42,7 @@ READERS = {
     "table": "halfwidth.readers.formats.plain:PlainTableReader",
     "netlogo": "halfwidth.readers.formats.netlogo:NetLogoReader",
     "omnetpp": "halfwidth.readers.formats.omnetpp:OmnetReader",
-    "jaamsim": "halfwidth.readers.formats.jaamsim:JaamSimReader",
     "arena": "halfwidth.readers.formats.arena:ArenaReader",
     "mesa": "halfwidth.readers.formats.mesa:MesaReader",
+    "jaamsim": "halfwidth.readers.formats.jaamsim:JaamSimReader",
 }
