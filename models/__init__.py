@@ -1,1 +1,1 @@
-"""The bundled models. Each uses only what a user's model may use."""
+"""The bundled models. Each runs and records only as a user's model may."""

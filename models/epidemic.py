@@ -34,8 +34,10 @@ def epidemic(
             if choice * (infecting + recovery_rate) < infecting:
                 susceptible, infected, final_size = susceptible - 1, infected + 1, final_size + 1
                 peak = max(peak, infected)
-            elif not (infected := infected - 1):
-                break
+            else:
+                infected -= 1
+                if not infected:
+                    break
     return {"final_size": final_size, "peak": peak, "duration": duration}
 
 

@@ -1,4 +1,4 @@
-"""The network of one source and one station."""
+"""A single queue: the queueing network of one source and one station."""
 
 from typing import TYPE_CHECKING, Any
 

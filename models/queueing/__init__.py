@@ -1,1 +1,1 @@
-"""What stands behind the models `network` and `queue`."""
+"""The simulator of queueing networks behind the models `network` and `queue`."""

@@ -1,4 +1,7 @@
-"""The random numbers of a run, drawn ahead in blocks: a stream for each source, station and purpose."""
+"""Draws the random numbers of a run ahead of the kernel, from a stream for each source, station and purpose.
+
+A feed is an endless series of blocks of draws: a source's arrivals, or a station's visits or breakdowns.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -16,7 +19,7 @@ Feed = Iterator[dict[int, Floats]]  # blocks of draws, by the kernel's column
 
 
 def _block_sizes() -> Iterator[int]:
-    """Short runs draw little. The sizes never depend on the run, so a longer one only continues a shorter."""
+    """Growing sizes, so short runs draw little. They are fixed, so a longer run continues a shorter one."""
     return chain((DRAWS // 64, DRAWS // 16, DRAWS // 4), repeat(DRAWS))
 
 
@@ -31,13 +34,15 @@ def arrival_feed(source: Source, streams: Streams) -> Feed:
         last = times.cumsum(out=times)[-1]
         if rates:
             times = _clock_times(times, rates)
-        times[min(times.searchsorted(source.until, "right"), int(min(left, size))) :] = math.inf
+        before_closing = times.searchsorted(source.until, "right")
+        within_limit = int(min(left, size))
+        times[min(before_closing, within_limit) :] = math.inf
         left = max(left - size, 0)
         yield {TIME: times}
 
 
 def _clock_times(expected: Floats, rates: Schedule) -> Floats:
-    """When so many arrivals are expected: this makes a Poisson process of rate 1 follow the rates."""
+    """Inverts the cumulative rate, which turns a Poisson process of rate 1 into one with these rates."""
     if not rates.mean:
         return np.full(len(expected), math.inf)
     by_period = np.array(rates.values) * rates.period
@@ -50,7 +55,10 @@ def _clock_times(expected: Floats, rates: Schedule) -> Floats:
 
 
 def visit_feed(station: Station, rows: Mapping[str, int], streams: Streams, *, initial: bool = False) -> Feed:
-    """A visit makes all its draws on arrival, used or not, so a lost customer shifts nobody else's."""
+    """The service time, next station and patience of each visit to a station.
+
+    A visit makes all its draws on arrival, used or not, so a lost customer shifts nobody else's.
+    """
     routes = {rows[name]: share for name, share in station.routes.items()} | {OUTSIDE: station.leaving}
     in_order = sorted(routes)
     purposes = {

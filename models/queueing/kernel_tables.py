@@ -17,8 +17,11 @@ _ALL_LOG_ENTRIES = 2**21
 _SLACK = 24  # room for the event that fills a buffer; it also keeps the rows from sharing cache lines
 
 
-class Tables:
-    """Rows follow names and priorities, so the order in which a study lists things changes nothing."""
+class KernelTables:
+    """Builds the kernel's initial state for a network, and the feeds of draws that go with it.
+
+    Rows are sorted by name and priority, so the order in which a study lists things changes nothing.
+    """
 
     def __init__(self, network: Network, streams: Streams) -> None:
         self.feeds: list[Feed] = []
@@ -32,7 +35,7 @@ class Tables:
     def first_log(self, station: Station) -> int:
         return NETWORK_LOGS + STATION_LOGS * self._rows[station.name]
 
-    def opening_state(self, horizon: float | None) -> State:
+    def initial_state(self, horizon: float | None) -> State:
         stations = [self._station(station) for station in self.stations]
         sources = [self._initial(station) for station in self.stations if station.initial]
         sources += [self._source(source, stations[self._rows[source.to]]["feed"]) for source in self._sources]
@@ -92,23 +95,21 @@ class Tables:
         }
 
     def _initial(self, station: Station) -> dict[str, Any]:
-        """Initial customers come at time 0 from a source of their own, and take none of the others' draws."""
+        """The source of a station's initial customers. They come at time 0, and take no other's draws."""
         source = Source("", (), station.name, constant(0), limit=station.initial, until=0, priority=0)
         visits = self._add(visit_feed(station, self._rows, self._streams, initial=True))
         return self._source(source, visits) | {"counted": False, "regenerates": False}
 
     def _regenerates(self, source: Source) -> bool:
-        """Whether all starts afresh when its customer finds the network empty and every station working.
+        """Whether its arrivals at an empty network, with every station working, are regeneration points.
 
-        It does if no other clock remembers anything. Every Poisson source may then mark, since the source
+        They are if every other clock is memoryless. Every Poisson source may then mark, since the source
         of a cycle's first customer is itself drawn afresh.
         """
         if isinstance(source.arrivals, Schedule) and source.arrivals.varies:
             return False
-        return all(_is_poisson(other) for other in self._sources if other is not source) and not any(
-            station.servers.varies or (station.breakdowns and not station.breakdowns.up.memoryless)
-            for station in self.stations
-        )
+        others = [other for other in self._sources if other is not source]
+        return all(map(_is_poisson, others)) and all(map(_is_memoryless, self.stations))
 
     def _add(self, feed: Feed) -> int:
         self.feeds.append(feed)
@@ -120,6 +121,11 @@ def _is_poisson(source: Source) -> bool:
     return not arrivals.varies if isinstance(arrivals, Schedule) else arrivals.memoryless
 
 
+def _is_memoryless(station: Station) -> bool:
+    """Whether the future of the station, when idle and working, is independent of its past."""
+    return not station.servers.varies and (not station.breakdowns or station.breakdowns.up.memoryless)
+
+
 def _table(rows: list[dict[str, Any]], record: np.dtype[np.void]) -> kernel.Table:
-    """A field that a row does not give is 0."""
+    """An array of records made from the rows. A field that a row does not give is 0."""
     return np.array([tuple(row.get(field, 0) for field in record.names or ()) for row in rows], record)

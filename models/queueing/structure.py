@@ -1,4 +1,4 @@
-"""A network as its study declares it, once read and checked."""
+"""The sources and stations of a queueing network, as the simulator takes them once they are checked."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ MOST_PRESENT = 2_000_000
 
 @dataclass(frozen=True)
 class Schedule:
-    """Each value holds for one period, and the list repeats."""
+    """Arrival rates or servers over time. Each value holds for one period, and the list repeats."""
 
     values: tuple[float, ...]
     period: float = math.inf
@@ -27,8 +27,10 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Source:
+    """A stream of customers into one station."""
+
     name: str
-    path: KeyPath
+    path: KeyPath  # its key in the params, for messages
     to: str
     arrivals: Distribution | Schedule  # the gaps between them, or the rates of a Poisson process
     limit: float
@@ -43,18 +45,22 @@ class Source:
 
     @property
     def closes(self) -> float:
-        """About when its last customer comes."""
+        """The time at which its last customer is expected."""
         return min(self.until, self.limit / self.rate) if self.rate else 0
 
 
 @dataclass(frozen=True)
 class Breakdowns:
+    """The time that a station works between failures, and the time that a repair takes."""
+
     up: Distribution
     repair: Distribution
 
 
 @dataclass(frozen=True)
 class Station:
+    """Servers, the line before them, and where their customers go next."""
+
     name: str  # empty for the one station of `queue`
     path: KeyPath
     service: Distribution
@@ -63,7 +69,7 @@ class Station:
     patience: Distribution | None
     breakdowns: Breakdowns | None
     initial: int
-    routes: dict[str, float]  # only those that can be taken
+    routes: dict[str, float]  # the probability of each next station, where it is above 0
 
     @property
     def title(self) -> str:
@@ -71,13 +77,13 @@ class Station:
 
     @property
     def leaving(self) -> float:
-        """The share that leave the network from here; none if the routes miss 1 only by rounding."""
+        """The share of its customers who then leave the network; 0 if the routes miss 1 only by rounding."""
         rest = 1 - math.fsum(self.routes.values())
         return rest if rest > 1e-9 else 0
 
     @property
-    def sheds(self) -> bool:
-        """Whether losing customers keeps its queue bounded."""
+    def loses_customers(self) -> bool:
+        """Whether it turns customers away or they give up, either of which keeps its queue bounded."""
         return self.capacity < math.inf or self.patience is not None
 
     def output(self, name: str) -> str:
@@ -86,9 +92,11 @@ class Station:
 
 @dataclass(frozen=True)
 class Network:
+    """Sources and stations, in the order in which the study lists them."""
+
     sources: tuple[Source, ...]
     stations: tuple[Station, ...]
 
     def duration(self, horizon: float | None) -> float:
-        """About how long customers keep coming."""
+        """The expected time for which customers keep coming, up to the horizon."""
         return min(horizon or math.inf, max((source.closes for source in self.sources), default=0))

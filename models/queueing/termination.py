@@ -11,6 +11,7 @@ MOST_EVENTS = 1e11  # of one kind in one run: many hours of computing
 
 
 def require_an_end(network: Network, horizon: float | None) -> None:
+    """Raises a `StudyKeyError` for endless or too many events, or for customers who can never leave."""
     for source in network.sources:
         _require_finite_arrivals(source, horizon)
     for station in network.stations:
@@ -20,7 +21,7 @@ def require_an_end(network: Network, horizon: float | None) -> None:
     visited = _downstream(entries, stations)
     for station in network.stations:
         if station.name in visited and not station.leaving:
-            _require_a_way_on(station, stations, horizon)
+            _require_a_way_out(station, stations, horizon)
 
 
 def _require_finite_arrivals(source: Source, horizon: float | None) -> None:
@@ -28,7 +29,7 @@ def _require_finite_arrivals(source: Source, horizon: float | None) -> None:
     if source.rate == math.inf:
         if source.limit == math.inf:
             raise StudyKeyError(key, "is always 0, so time would never move. Raise it, or set a 'limit'.")
-        _require_few(source.limit, "arrivals", key)
+        _limit_events(source.limit, "arrivals", key)
     elif horizon is None and source.closes == math.inf:
         raise StudyKeyError(
             source.path,
@@ -36,18 +37,18 @@ def _require_finite_arrivals(source: Source, horizon: float | None) -> None:
             "arrivals with 'limit' (how many) or 'until' (a closing time).",
         )
     else:
-        _require_few(source.rate * min(source.closes, horizon or math.inf), "arrivals", key)
+        _limit_events(source.rate * min(source.closes, horizon or math.inf), "arrivals", key)
 
 
 def _require_finite_changes(station: Station, duration: float) -> None:
     if station.servers.varies:
-        _require_few(duration / station.servers.period, "shifts", (*station.path, "servers", "period"))
+        _limit_events(duration / station.servers.period, "shifts", (*station.path, "servers", "period"))
     if station.breakdowns:
         cycle = station.breakdowns.up.mean + station.breakdowns.repair.mean
-        _require_few(duration / cycle, "breakdowns", (*station.path, "breakdowns"))
+        _limit_events(duration / cycle, "breakdowns", (*station.path, "breakdowns"))
 
 
-def _require_few(count: float, events: str, key: KeyPath) -> None:
+def _limit_events(count: float, events: str, key: KeyPath) -> None:
     if count > MOST_EVENTS:
         raise StudyKeyError(
             key,
@@ -56,11 +57,11 @@ def _require_few(count: float, events: str, key: KeyPath) -> None:
         )
 
 
-def _require_a_way_on(station: Station, stations: dict[str, Station], horizon: float | None) -> None:
+def _require_a_way_out(station: Station, stations: dict[str, Station], horizon: float | None) -> None:
     ahead = _downstream([station.name], stations)
-    if any(stations[name].leaving for name in ahead) or station.name not in _downstream(
-        station.routes, stations
-    ):
+    can_leave = any(stations[name].leaving for name in ahead)
+    is_on_a_loop = station.name in _downstream(station.routes, stations)
+    if can_leave or not is_on_a_loop:
         return
     loop = ", ".join(name for name in stations if name in ahead)
     if horizon is None:

@@ -24,7 +24,7 @@ def overloads(network: Network, horizon: float | None) -> Overloads:
     found: Overloads = []
     for station in network.stations:
         flow, most = flows[station.name], _service_rate(station, _servers_with_overtime(station))
-        if not station.sheds and flow >= most * (1 - 1e-9):
+        if not station.loses_customers and flow >= most * (1 - 1e-9):
             outputs = (station.output("wait"), station.output("queue"), "time_in_system", "in_system")
             sentence = (
                 f"The load of {station.title} is {flow / most:.3g}: customers come at a rate of {flow:.4g} "
@@ -42,12 +42,14 @@ def _arrival_rates(network: Network, horizon: float | None) -> dict[str, float]:
         # A source that closes early is a passing rush. One that lasts only sets the length of the run.
         if source.closes > network.duration(horizon) / 2:
             outside[source.to] += source.rate
-    smooth = _is_smooth(network)
+    low_variability = _has_low_variability(network)
     flows = outside
     for _ in range(_MOST_PASSES):
         previous, flows = flows, dict(outside)
         for station in network.stations:
-            served = _throughput(station, previous[station.name], smooth=smooth) if station.routes else 0
+            if not station.routes:
+                continue
+            served = _throughput(station, previous[station.name], low_variability=low_variability)
             for name, share in station.routes.items():
                 flows[name] += served * share
         if all(math.isclose(flows[name], previous[name], rel_tol=1e-13) for name in flows):
@@ -55,24 +57,26 @@ def _arrival_rates(network: Network, horizon: float | None) -> dict[str, float]:
     return flows
 
 
-def _throughput(station: Station, flow: float, *, smooth: bool) -> float:
-    if not station.sheds or not flow or not station.service.mean:
+def _throughput(station: Station, flow: float, *, low_variability: bool) -> float:
+    if not station.loses_customers or not flow or not station.service.mean:
         return min(flow, _service_rate(station, station.servers.mean))
-    return _markov_throughput(station, flow) if smooth else 0
+    return _markov_throughput(station, flow) if low_variability else 0
 
 
-def _is_smooth(network: Network) -> bool:
+def _has_low_variability(network: Network) -> bool:
     """Whether nothing varies more than an exponential does, so that Markov formulas overstate the losses."""
+    if any(station.breakdowns for station in network.stations):
+        return False
     times: list[Distribution | Schedule | None] = [source.arrivals for source in network.sources]
     for station in network.stations:
         times += [station.service, station.patience, station.servers]
-    return not any(station.breakdowns for station in network.stations) and not any(
+    return not any(
         time.varies if isinstance(time, Schedule) else time.std > time.mean for time in times if time
     )
 
 
 def _markov_throughput(station: Station, flow: float) -> float:
-    """That of the birth-and-death queue with the same servers, waiting places and means."""
+    """The throughput of the birth-and-death queue with the same servers, waiting places and means."""
     servers, patience = station.servers.mean, station.patience.mean if station.patience else math.inf
     present = np.arange(1, servers + (min(station.capacity, _MOST_WAITING) if patience else 0) + 1)
     serving = np.minimum(present, servers) / station.service.mean
@@ -90,7 +94,7 @@ def _service_rate(station: Station, servers: float) -> float:
 
 
 def _servers_with_overtime(station: Station) -> float:
-    """At most this many work on average, since a server whose shift ends finishes its customer first."""
+    """An upper bound on the mean number at work: a server whose shift ends finishes its customer first."""
     shifts, service = station.servers, station.service
     if not shifts.varies or not service.mean:
         return shifts.mean

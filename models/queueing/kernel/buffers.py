@@ -1,12 +1,12 @@
 """The kernel's exchange with Python: draws in, records out. A buffer that runs out pauses the run."""
 
-from .compiling import part
+from .compiling import inlined
 from .state import TIMES, UTILIZATION, VALUES, WEIGHTS, Row, State
 
 
-@part
+@inlined
 def next_draw(state: State, feed: int) -> int:
-    """Where the feed's next unused draws are."""
+    """Takes the feed's next unused draws, and returns their position in its block."""
     row = state.feeds[feed]
     used: int = row.used
     row.used = used + 1
@@ -15,8 +15,9 @@ def next_draw(state: State, feed: int) -> int:
     return used
 
 
-@part
+@inlined
 def record(state: State, log: int, time: float, value: float) -> int:
+    """Adds an entry to a log, and returns its position."""
     entry: int = state.logged[log]
     state.logs[log, TIMES, entry] = time
     state.logs[log, VALUES, entry] = value
@@ -26,7 +27,7 @@ def record(state: State, log: int, time: float, value: float) -> int:
     return entry
 
 
-@part
+@inlined
 def record_utilization(state: State, station: Row, now: float) -> None:
     on_duty = max(station.servers, station.busy)  # overtime included
     serving = 0 if station.broken else station.busy

@@ -14,16 +14,16 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 
-def part(function: _Function) -> _Function:
-    """A function that the kernel calls. It is compiled into its caller."""
+def inlined(function: _Function) -> _Function:
+    """Marks a function that the kernel calls. It is compiled into its caller."""
     return cast(_Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
-def entry(function: _Function) -> _Function:
-    """The function that Python calls. It is compiled at its first call, unless the disk holds it."""
+def entry_point(function: _Function) -> _Function:
+    """Marks the function that Python calls. It is compiled at its first call, unless the disk holds it."""
     if numba.config.DISABLE_JIT:  # plain Python cannot read the fields of a record as attributes
         raise RuntimeError("the queueing models need Numba's compiler. Unset NUMBA_DISABLE_JIT.")
-    # Numba notices a change only to the file of the cached function, not to the files of its parts.
+    # Numba notices a change only to the file of the cached function, not to those of inlined ones.
     # It names the cache after the function, so a digest of them all in that name keeps it fresh.
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:16]}"

@@ -3,13 +3,13 @@
 import math
 
 from .calendar import ABANDONMENT, ARRIVAL, DEPARTURE, REPAIR, SHIFT, TRANSFER, next_time, schedule, take_next
-from .compiling import entry, part
-from .customers import abandon, depart, enter, expect_arrival, visit
+from .compiling import entry_point, inlined
+from .customers import abandon, depart, enter, schedule_arrival, visit
 from .state import NONE, State
 from .stations import change_station
 
 
-@entry
+@entry_point
 def advance(state: State) -> None:
     """Runs until the end, or until a buffer or a table needs Python's attention.
 
@@ -26,24 +26,24 @@ def advance(state: State) -> None:
         if now > run.horizon or (run.horizon == math.inf and not run.open_sources and not run.present):
             run.ended = True
             return
-        _happen(state, now)
+        _handle_event(state, now)
 
 
-@part
+@inlined
 def _begin(state: State) -> None:
     state.run[0].begun = True
-    for origin in range(len(state.sources)):
-        expect_arrival(state, origin)
-    for where in range(len(state.stations)):
-        if state.stations[where].shifts:
-            schedule(state, 0.0, SHIFT, where, where)
-        if state.stations[where].breakdown_feed != NONE:  # it starts as if just repaired
+    for source_id in range(len(state.sources)):
+        schedule_arrival(state, source_id)
+    for station_id in range(len(state.stations)):
+        if state.stations[station_id].shifts:
+            schedule(state, 0.0, SHIFT, station_id, station_id)
+        if state.stations[station_id].breakdown_feed != NONE:  # it starts as if just repaired
             state.run[0].broken += 1
-            schedule(state, 0.0, REPAIR, where, where)
+            schedule(state, 0.0, REPAIR, station_id, station_id)
 
 
-@part
-def _happen(state: State, now: float) -> None:
+@inlined
+def _handle_event(state: State, now: float) -> None:
     kind, subject = take_next(state)
     visitor = NONE
     if kind == DEPARTURE:

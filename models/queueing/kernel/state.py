@@ -23,7 +23,7 @@ NETWORK_LOGS = 4
 WAIT, QUEUE, UTILIZATION, LOST, ABANDONED = range(5)  # a station's, from its `logs` on
 STATION_LOGS = 5
 
-NO_TICKET = np.iinfo(np.int64).max
+NO_TIE_KEY = np.iinfo(np.int64).max
 
 
 def _record(*, floats: str = "", ints: str = "", flags: str = "") -> np.dtype[np.void]:
@@ -51,13 +51,15 @@ FEED = _record(ints="used drawn")
 
 
 class State(NamedTuple):
+    """All that the kernel knows of a run. The id of a source, station or customer is its row."""
+
     run: Table  # one row
     sources: Table
     stations: Table
     shifts: Table  # the servers on each shift, station after station
     customers: Table  # the first rows are the heads of the waiting lines; free rows are chained by `behind`
     due: Table  # the calendar's tree: the time of the earliest event below each node
-    tickets: Table  # and that event's ticket
+    tie_keys: Table  # and that event's tie key
     subjects: Table  # whom the event in each slot concerns; free slots are chained here
     feeds: Table
     draws: Table  # [feed, column, draw]
@@ -75,22 +77,22 @@ def with_more_customers(state: State, count: int) -> State:
 
 
 def with_more_slots(state: State) -> State:
-    """The calendar's tree becomes the left half of one twice as wide."""
+    """Doubles the calendar: its tree becomes the left half of one twice as wide."""
     held = len(state.subjects)
-    due, tickets = np.full(4 * held, math.inf), np.full(4 * held, NO_TICKET)
-    for grown, tree in ((due, state.due), (tickets, state.tickets)):
+    due, tie_keys = np.full(4 * held, math.inf), np.full(4 * held, NO_TIE_KEY)
+    for grown, tree in ((due, state.due), (tie_keys, state.tie_keys)):
         grown[1] = tree[1]
         for width in (2**level for level in range(held.bit_length())):
             grown[2 * width : 3 * width] = tree[width : 2 * width]
     subjects = np.concatenate((state.subjects, _chain(held, 2 * held, state.run["free_slot"][0])))
     state.run["free_slot"] = held
-    return state._replace(due=due, tickets=tickets, subjects=subjects)
+    return state._replace(due=due, tie_keys=tie_keys, subjects=subjects)
 
 
 def empty_calendar(events: int) -> tuple[Table, Table, Table]:
-    """The times, tickets and subjects of a calendar with room for that many events, and slot 0 free."""
+    """The times, tie keys and subjects of a calendar with room for that many events, and slot 0 free."""
     slots = 2 ** events.bit_length()
-    return np.full(2 * slots, math.inf), np.full(2 * slots, NO_TICKET), _chain(0, slots, NONE)
+    return np.full(2 * slots, math.inf), np.full(2 * slots, NO_TIE_KEY), _chain(0, slots, NONE)
 
 
 def empty_lines(count: int) -> Table:
@@ -100,6 +102,7 @@ def empty_lines(count: int) -> Table:
 
 
 def _chain(start: int, stop: int, then: int) -> Table:
+    """The links of a free list of the rows from `start` up to `stop`, which goes on at `then`."""
     links = np.arange(start + 1, stop + 1, dtype=INDEX)
     links[-1] = then
     return links

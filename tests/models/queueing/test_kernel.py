@@ -54,12 +54,12 @@ def toy(tmp_path):
     (tmp_path / "toy").mkdir()
     shutil.copy(Path(kernel.__file__).with_name("compiling.py"), tmp_path / "toy")
     (tmp_path / "toy/loop.py").write_text(
-        "from .compiling import entry\nfrom .piece import piece\n@entry\ndef advance(): return piece()"
+        "from .compiling import entry_point\nfrom .piece import piece\n@entry_point\ndef advance(): return piece()"
     )
 
     def run_toy(answer):
         (tmp_path / "toy/piece.py").write_text(
-            f"from .compiling import part\n@part\ndef piece(): return {answer}"
+            f"from .compiling import inlined\n@inlined\ndef piece(): return {answer}"
         )
         program = "from toy.loop import advance; print(advance(), len(advance.stats.cache_hits))"
         home = str(tmp_path / "home")
