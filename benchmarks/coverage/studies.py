@@ -21,8 +21,8 @@ class _InMemory:
 
     def runs(self, wanted):
         return [
-            [call_model(self.model, Task(replace(setting, seed=self.seed), index)) for index in indices]
-            for setting, indices in wanted
+            [call_model(self.model, Task(replace(run_spec, seed=self.seed), index)) for index in indices]
+            for run_spec, indices in wanted
         ]
 
 

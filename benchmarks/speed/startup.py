@@ -45,7 +45,7 @@ def _record() -> Figure:
         for time in times:
             queue.record(time, 1.5)
 
-    setting = RunSpec("base", {}, 1, True, Recording())
-    ours, peer = turn_about(timed(lambda: call_model(model, Task(setting, 1))), timed(append))
+    run_spec = RunSpec("base", {}, 1, True, Recording())
+    ours, peer = turn_about(timed(lambda: call_model(model, Task(run_spec, 1))), timed(append))
     detail = f"{ours / RECORDS * 1e9:.0f} ns, statistics included, against {peer / RECORDS * 1e9:.0f} ns"
     return Figure("one `record` ÷ appending a tuple to a list", ours / peer, at_most=3, detail=detail)

@@ -32,19 +32,19 @@ class FailedAfterOthers(ModelError):
 
 def failure(
     label: str,
-    setting: RunSpec,
+    run_spec: RunSpec,
     index: int,
     problem: str,
     output: str = "",
     kind: type[ModelError] = ModelError,
 ) -> ModelError:
-    message = f"The model {label} failed in scenario '{setting.scenario}', replication {index}:\n\n{problem}"
-    return kind(with_output(message, output), setting.scenario, index)
+    message = f"The model {label} failed in scenario '{run_spec.scenario}', replication {index}:\n\n{problem}"
+    return kind(with_output(message, output), run_spec.scenario, index)
 
 
-def timed_out(label: str, setting: RunSpec, index: int, timeout: float | None, output: str) -> ModelError:
+def timed_out(label: str, run_spec: RunSpec, index: int, timeout: float | None, output: str) -> ModelError:
     problem = f"It was stopped at the timeout of {timeout:g} s. Raise `timeout`, or see why it takes so long."
-    return failure(label, setting, index, problem, output)
+    return failure(label, run_spec, index, problem, output)
 
 
 def with_output(message: str, output: str) -> str:

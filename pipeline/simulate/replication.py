@@ -19,13 +19,13 @@ _Output = TypeVar("_Output", Tally, Level, Counter)
 class Replication:
     """One run of one scenario: its random streams, its times, and where it records its outputs."""
 
-    def __init__(self, setting: RunSpec, index: int) -> None:
+    def __init__(self, run_spec: RunSpec, index: int) -> None:
         self.index = index
-        self.horizon = setting.recording.horizon
-        self.warmup = setting.recording.warmup
-        self._origin = (setting.seed, setting.stream_scope, index)
-        self._recorder = Recorder(setting.recording)
-        self._regenerative = setting.recording.regenerative
+        self.horizon = run_spec.recording.horizon
+        self.warmup = run_spec.recording.warmup
+        self._origin = (run_spec.seed, run_spec.stream_scope, index)
+        self._recorder = Recorder(run_spec.recording)
+        self._regenerative = run_spec.recording.regenerative
         self._streams: dict[str | None, np.random.Generator] = {}
         self._outputs: dict[str, Tally | Level | Counter] = {}
         self._marks: list[float] = []

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from .adapters.load import Model
-from .engines.base import Caller, Engine
 from .engines.choice import open_engine, open_standby
+from .engines.protocols import Callbacks, Engine
 from .model_spec import Execution
 from .task import Start, Task
 
 
 class Runner:
-    def __init__(self, model: Model, execution: Execution, caller: Caller) -> None:
-        self._model, self._execution, self._caller = model, execution, caller
+    def __init__(self, model: Model, execution: Execution, callbacks: Callbacks) -> None:
+        self._model, self._execution, self._callbacks = model, execution, callbacks
         self._engine: Engine | None = None
         self._standby: Engine | None = None
         self._start: Start | None = None  # of the latest tasks
@@ -20,7 +20,7 @@ class Runner:
         """The tasks have one `start`. After an error, none of them is still running."""
         before, self._start = self._start, tasks[0].start
         if before is None:
-            self._standby = open_standby(self._model, self._caller)
+            self._standby = open_standby(self._model, self._callbacks)
         elif (
             before != self._start == "shared"
         ):  # the workers of a clean start must not take over from this process
@@ -28,13 +28,13 @@ class Runner:
         if self._standby and self._start != "shared" and not self._execution.needs_workers:
             return self._standby.run(tasks, expected)
         try:
-            self._engine = self._engine or open_engine(self._model, self._execution, self._caller)
-            self._caller.tick()
+            self._engine = self._engine or open_engine(self._model, self._execution, self._callbacks)
+            self._callbacks.tick()
             self._engine.run(tasks, expected)
         except BaseException:
             self._close_engine()
             raise
-        return self._caller.tick()
+        return self._callbacks.tick()
 
     def close(self) -> None:
         try:

@@ -12,7 +12,7 @@ from .cache.keys import sees_order
 from .cache.run_table import RunTable
 from .checks.checker import Checker
 from .checks.verdict import Verdict
-from .engines.base import Caller, Finished
+from .engines.protocols import Callbacks, FinishedTask
 from .model_spec import Execution
 from .run_spec import RunSpec
 from .runner import Runner
@@ -31,13 +31,11 @@ class Simulator:
     def __init__(self, model: Model, execution: Execution, observer: Observer) -> None:
         self.notes: list[str] = []
         self._model, self._execution, self._observer = model, execution, observer
-        self._ledger = DependencyLog(model, execution.inputs)
-        self._archive = self._open_archive()
-        self._table = RunTable(
-            self._archive, execution.isolate, self._note, ordered=sees_order(model.function)
-        )
-        self._runner = Runner(model, execution, Caller(self._deliver, self._tick, self._note))
-        self._checker = Checker(model, self._table, self._runner, self._ledger, self._note)
+        self._dependency_log = DependencyLog(model, execution.inputs)
+        self._cache = self._open_cache()
+        self._table = RunTable(self._cache, execution.isolate, self._note, ordered=sees_order(model.function))
+        self._runner = Runner(model, execution, Callbacks(self._deliver, self._tick, self._note))
+        self._checker = Checker(model, self._table, self._runner, self._dependency_log, self._note)
         self._expected = 0  # beyond the present call
         self._needed = 0  # to be simulated, up to the end of the present call
 
@@ -48,12 +46,12 @@ class Simulator:
         try:
             self._runner.close()
         finally:
-            self._close_archive(error)
-        if (unsteady := self._ledger.unsteady()) and not self._checker.verdict.leak:
+            self._close_cache(error)
+        if (unstable := self._dependency_log.unstable()) and not self._checker.verdict.leak:
             self._note(
-                f"The replications may not all have seen the same: {'; '.join(unsteady)}. Run it again."
+                f"The replications may not all have seen the same: {'; '.join(unstable)}. Run it again."
             )
-        if (restored := self._ledger.restored()) and not (
+        if (restored := self._dependency_log.restored()) and not (
             self._table.is_isolated or self._checker.verdict.leak
         ):
             self._note(
@@ -78,7 +76,7 @@ class Simulator:
     @property
     def dependencies(self) -> dict[str, str]:
         """The digest of each file and the version of each package that the runs so far depend on."""
-        return self._ledger.dependencies()
+        return self._dependency_log.dependencies()
 
     @property
     def fingerprint(self) -> str:
@@ -90,8 +88,8 @@ class Simulator:
 
     def discard(self) -> None:
         """Forgets the work that is not yet saved."""
-        if self._archive:
-            self._archive.saver.discard()
+        if self._cache:
+            self._cache.saver.discard()
 
     def conduct(self, experiment: Callable[[Verdict], _Result]) -> _Result:
         """Checks the runs that it asks for. It is called again, from its start, if a check calls for that."""
@@ -102,21 +100,21 @@ class Simulator:
         self._expected = max(self._expected - sum(len(indices) for _, indices in wanted), 0)
         start = self._checker.start
         tasks = {
-            (id(setting), index): Task(setting, index, start)
-            for setting, indices in wanted
-            for index in self._table.missing(setting, indices)
+            (id(run_spec), index): Task(run_spec, index, start)
+            for run_spec, indices in wanted
+            for index in self._table.missing(run_spec, indices)
         }
         if tasks:
             self._needed = self.simulated + len(tasks)
             self._runner.run(self._checker.planned(list(tasks.values())), self._expected)
-        tables = (self._table.of(setting) for setting, _ in wanted)
+        tables = (self._table.of(run_spec) for run_spec, _ in wanted)
         return [[table.runs[i] for i in indices] for (_, indices), table in zip(wanted, tables, strict=True)]
 
-    def _open_archive(self) -> "RunCache | None":
+    def _open_cache(self) -> "RunCache | None":
         store = self._execution.store
         if store is None:
             return None
-        if not self._model.pinned:
+        if not self._model.is_storable:
             self._note(
                 f"Results of {self._model.label} are not stored or reused, because its source cannot be "
                 "pinned down. To keep them, put it in a file and name it as file.py:function."
@@ -124,20 +122,20 @@ class Simulator:
             return None
         from .cache.run_cache import RunCache  # pyarrow takes a tenth of a second to import
 
-        return RunCache(store, self._model, self._ledger, self._note, self._execution.fresh)
+        return RunCache(store, self._model, self._dependency_log, self._note, self._execution.fresh)
 
-    def _deliver(self, task: Task, finished: Finished) -> None:
-        if finished.seen:
-            self._ledger.add(finished.seen)
+    def _deliver(self, task: Task, finished: FinishedTask) -> None:
+        if finished.dependencies:
+            self._dependency_log.add(finished.dependencies)
         if task.is_check:
             self._checker.deliver(task, finished)
         else:
-            self._table.add(task.setting, task.replication, finished.run, finished.seconds)
+            self._table.add(task.run_spec, task.replication, finished.run, finished.seconds)
 
     def _tick(self) -> None:
         self._checker.tick()
-        if self._archive:
-            self._archive.saver.check()
+        if self._cache:
+            self._cache.saver.check()
         self._observer.progress(self.simulated, self._needed + self._expected)
 
     def _note(self, message: str) -> None:
@@ -145,10 +143,10 @@ class Simulator:
             self.notes.append(message)
             self._observer.note(message)
 
-    def _close_archive(self, first: BaseException | None) -> None:
+    def _close_cache(self, first: BaseException | None) -> None:
         try:
-            if self._archive:
-                self._archive.saver.close()
+            if self._cache:
+                self._cache.saver.close()
         except HalfwidthError as error:
             if first is None:
                 raise

@@ -12,14 +12,14 @@ _SEEDS_RECORDED = 5  # replications of each scenario
 
 
 class Task(NamedTuple):
-    setting: RunSpec
+    run_spec: RunSpec
     replication: int
     start: Start = "shared"
     is_check: bool = False  # it is made only to be compared with another run
 
     @property
     def origin(self) -> Origin:
-        return self.setting.seed, self.setting.stream_scope, self.replication
+        return self.run_spec.seed, self.run_spec.stream_scope, self.replication
 
     @property
     def records_seeds(self) -> bool:

@@ -30,8 +30,8 @@ class BatchName(NamedTuple):
     checksum: str
 
     @classmethod
-    def of(cls, version: str, settings: Collection[str], content: bytes) -> "BatchName":
-        hints = "".join(sorted(key[:4] for key in settings)) if len(settings) <= _MOST_HINTS else "many"
+    def of(cls, version: str, run_keys: Collection[str], content: bytes) -> "BatchName":
+        hints = "".join(sorted(key[:4] for key in run_keys)) if len(run_keys) <= _MOST_HINTS else "many"
         return cls(version, hints, checksum(content))
 
     @classmethod

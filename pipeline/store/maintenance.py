@@ -10,22 +10,22 @@ from . import batch, layout
 
 
 @dataclass(frozen=True)
-class Contents:
+class StoreContents:
     replications: int  # those of earlier versions of a model included
     size: int  # bytes
 
 
-def survey(store: Path) -> Contents:
+def survey(store: Path) -> StoreContents:
     """What the store holds. Files that are not ours are not counted."""
     replications = size = 0
     for file in _our_files(store):
         with suppress(*batch.UNREADABLE):
             size += file.stat().st_size
             replications += batch.read_header(file)["replications"]
-    return Contents(replications, size)
+    return StoreContents(replications, size)
 
 
-def clear(store: Path) -> Contents:
+def clear(store: Path) -> StoreContents:
     """Removes our own files and nothing else. Returns what was removed."""
     contents = survey(store)
     files = list(_our_files(store))

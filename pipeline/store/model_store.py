@@ -22,7 +22,7 @@ class Batch:
     def __init__(self, content: bytes, checksum: str) -> None:
         self.header, self.checksum = batch.read_header(content), checksum
         self.checks: Header = self.header.get("checks", {})
-        self.settings = frozenset(self.header["settings"])
+        self.run_keys = frozenset(self.header["settings"])
         self._content = content
 
     @cached_property
@@ -50,21 +50,21 @@ class ModelStore:
         self._headers: dict[BatchName, Header | None] = {}
         self._batches: dict[BatchName, Batch | None] = {}
         self._times: dict[BatchName, int] = {}
-        self._settings: dict[BatchName, frozenset[str]] = {}
+        self._run_keys: dict[BatchName, frozenset[str]] = {}
 
-    def batches(self, setting: str) -> list[Batch]:
+    def batches(self, run_key: str) -> list[Batch]:
         """This version's batches with this setting, the newest first, back to the last fresh start."""
-        names = [name for name in self._candidates(setting) if name.version == self._version]
-        opened = (self._open(name) for name in names if name.hints != "many" or self._holds(name, setting))
-        found = [one for one in opened if one and setting in one.settings]
+        names = [name for name in self._candidates(run_key) if name.version == self._version]
+        opened = (self._open(name) for name in names if name.hints != "many" or self._holds(name, run_key))
+        found = [one for one in opened if one and run_key in one.run_keys]
         since = max((one.header["replaces_before"] for one in found), default=0)
         found = [one for one in found if one.header["written"] >= since]
         return sorted(found, key=lambda one: one.header["written"], reverse=True)
 
-    def latest(self, setting: str) -> Header | None:
+    def latest(self, run_key: str) -> Header | None:
         """The header of the newest batch with this setting, of whatever version."""
-        names = sorted(self._candidates(setting), key=self._modified, reverse=True)
-        return next((self._headers[name] for name in names if self._holds(name, setting)), None)
+        names = sorted(self._candidates(run_key), key=self._modified, reverse=True)
+        return next((self._headers[name] for name in names if self._holds(name, run_key)), None)
 
     def require_writable(self) -> None:
         """Finds out before the work is done, and without creating anything."""
@@ -83,18 +83,18 @@ class ModelStore:
         checked: Sequence[str] = (),
     ) -> BatchName:
         """`checked` are further settings that `checks` speaks for."""
-        settings = sorted({*checked, *(key for key, _, _ in rows)})
+        run_keys = sorted({*checked, *(key for key, _, _ in rows)})
         header = {
             "format": layout.FORMAT,
             "model": self._label,
-            "settings": settings,
+            "settings": run_keys,
             "written": time.time_ns(),
             "replaces_before": replaces_before,
             "depends": depends,
             "checks": checks or {},
         }
         content = batch.encode(header, rows)
-        name = BatchName.of(self._version, settings, content)
+        name = BatchName.of(self._version, run_keys, content)
         try:
             layout.mark(self._store)
             layout.write_atomically(self._folder / str(name), content)
@@ -119,8 +119,8 @@ class ModelStore:
         except OSError:
             return []
 
-    def _candidates(self, setting: str) -> list[BatchName]:
-        return list(dict.fromkeys((*self._by_hint.get(setting[:4], ()), *self._by_hint.get("many", ()))))
+    def _candidates(self, run_key: str) -> list[BatchName]:
+        return list(dict.fromkeys((*self._by_hint.get(run_key[:4], ()), *self._by_hint.get("many", ()))))
 
     def _modified(self, name: BatchName) -> int:
         if name not in self._times:
@@ -128,16 +128,16 @@ class ModelStore:
                 self._times[name] = (self._folder / str(name)).stat().st_mtime_ns
         return self._times.setdefault(name, 0)
 
-    def _holds(self, name: BatchName, setting: str) -> bool:
+    def _holds(self, name: BatchName, run_key: str) -> bool:
         """By the header alone, so that another study's large batch is not read."""
-        if name not in self._settings:
+        if name not in self._run_keys:
             try:
                 header: Header | None = batch.read_header(self._folder / str(name))
             except batch.UNREADABLE:
                 header = opened.header if (opened := self._open(name)) else None
             self._headers[name] = header
-            self._settings[name] = frozenset(header["settings"] if header else ())
-        return setting in self._settings[name]
+            self._run_keys[name] = frozenset(header["settings"] if header else ())
+        return run_key in self._run_keys[name]
 
     def _open(self, name: BatchName) -> Batch | None:
         if name not in self._batches:

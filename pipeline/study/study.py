@@ -7,7 +7,7 @@ from halfwidth.models.catalogue import MODELS
 from ..readers.dataset import DataSpec
 from ..simulate.adapters.load import Model, load_model
 from ..simulate.model_spec import Execution, ModelSpec
-from ..simulate.tracking.code import uses_name
+from ..simulate.tracking.bytecode import uses_name
 from .checks.contradictions import check_rules
 from .checks.links import check_links
 from .checks.references import (

@@ -15,7 +15,7 @@ from importlib import metadata
 from pathlib import Path
 
 from ..results.findings import Manifest
-from ..simulate.tracking.watch import OUR_THREADS
+from ..simulate.tracking.audit import THREAD_PREFIX
 from ..study.request import StudyRequest
 from ..version import VERSION
 
@@ -71,7 +71,7 @@ def versions() -> dict[str, str]:
 def fingerprinting(files: Sequence[Path]) -> Iterator[Callable[[], RunCounts]]:
     """Hashes data files on another core while they are analysed, and gives up at once if they are refused."""
     abandoned = threading.Event()
-    with ThreadPoolExecutor(1, thread_name_prefix=OUR_THREADS) as pool:
+    with ThreadPoolExecutor(1, thread_name_prefix=THREAD_PREFIX) as pool:
         try:
             yield pool.submit(_fingerprint_files, files, abandoned).result
         finally:

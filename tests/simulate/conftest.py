@@ -65,16 +65,16 @@ class Lab:
     def model(self, text, name="model.py"):
         return FileFunction(self.write(name, text), "model")
 
-    def setting(self, scenario="base", params=None, seed=1, crn=True, **recording):
+    def run_spec(self, scenario="base", params=None, seed=1, crn=True, **recording):
         return RunSpec(scenario, params or {}, seed, crn, Recording(**recording))
 
     def simulator(self, spec, observer=None, **options):
         execution = Execution(**{"store": self.store, **options})
         return Simulator(load_model(spec), execution, observer or Observer())
 
-    def run(self, spec, count=3, setting=None, **options):
+    def run(self, spec, count=3, run_spec=None, **options):
         with self.simulator(spec, **options) as simulator:
-            (runs,) = simulator.runs([(setting or self.setting(), range(1, count + 1))])
+            (runs,) = simulator.runs([(run_spec or self.run_spec(), range(1, count + 1))])
         return Outcome(simulator, runs)
 
     def start(self, count=3, *, spec=None, prelude="", environment=None, **options):

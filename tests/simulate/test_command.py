@@ -73,7 +73,7 @@ def test_placeholders_are_filled_and_no_shell_sees_them(lab):
     assert model.placeholders == ("seed", "replication", "horizon", "name", "service", "on")
     assert model.function is None
     name = "a b; $(echo c) {seed}"
-    model.run(lab.setting(params={"name": name, "service": {"mean": 0.1}, "on": True}, horizon=50), 4)
+    model.run(lab.run_spec(params={"name": name, "service": {"mean": 0.1}, "on": True}, horizon=50), 4)
     expected = [str(integer_seed(1, None, 4)), "-n=4", "50", name, "0.1", "true", "{kept}", '{"a": 1}']
     assert (lab.folder / "got").read_text().splitlines() == expected
 
@@ -89,7 +89,7 @@ def test_each_replication_has_an_empty_folder_that_is_then_removed(lab):
 @pytest.mark.parametrize(("words", "mean"), [((), 4), (("{warmup}",), 3)])
 def test_a_sequence_loses_its_warm_up_once(lab, words, mean):
     spec = script(lab, """echo '{"wait": [1, 3, 5], "none": null}'""", *words)
-    (run,) = lab.run(spec, 1, lab.setting(warmup=1)).runs
+    (run,) = lab.run(spec, 1, lab.run_spec(warmup=1)).runs
     assert run.values["wait"] == mean
     assert math.isnan(run.values["none"])
 

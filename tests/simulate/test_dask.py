@@ -9,8 +9,7 @@ from distributed import Client
 
 from halfwidth.errors import HalfwidthError, StudyKeyError
 from halfwidth.simulate.adapters.load import load_model
-from halfwidth.simulate.engines.cluster import connection
-from halfwidth.simulate.engines.cluster import model_bundle as parcel
+from halfwidth.simulate.engines.cluster import connection, model_bundle
 from halfwidth.simulate.model_spec import Execution, ModuleFunction
 from halfwidth.simulate.tracking.dependencies import Dependencies
 from halfwidth.simulate.tracking.digests import digest_bytes
@@ -73,16 +72,16 @@ def test_workers_get_a_package_from_the_callers_path(cluster, lab, monkeypatch):
 def test_a_file_that_differs_on_a_worker_is_refused(lab):
     file = lab.write("rates.csv", "ours")
     model = load_model(lab.model("def model(): return 1"))
-    packer = parcel.Packer(model, Execution(None, engine="dask", scheduler="never reached"))
-    assert not packer.lacked(
-        packer.parcel, Dependencies(read={file: digest_bytes(b"ours")}), elsewhere={file}
+    bundler = model_bundle.Bundler(model, Execution(None, engine="dask", scheduler="never reached"))
+    assert not bundler.lacked(
+        bundler.bundle, Dependencies(read={file: digest_bytes(b"ours")}), elsewhere={file}
     )
     with pytest.raises(HalfwidthError, match="not the same on a Dask worker"):
-        packer.lacked(packer.parcel, Dependencies(read={file: digest_bytes(b"theirs")}), elsewhere={file})
+        bundler.lacked(bundler.bundle, Dependencies(read={file: digest_bytes(b"theirs")}), elsewhere={file})
 
 
 def test_a_worker_with_other_packages_is_refused(cluster, lab, monkeypatch):
-    monkeypatch.setattr(parcel, "package_versions", lambda *_, **__: {"numpy": "1.0"})
+    monkeypatch.setattr(model_bundle, "package_versions", lambda *_, **__: {"numpy": "1.0"})
     with pytest.raises(StudyKeyError, match=r"a Dask worker has numpy .* but this machine has 1\.0"):
         lab.run(lab.model("def model(): return 1"), **on(cluster))
 
@@ -90,10 +89,10 @@ def test_a_worker_with_other_packages_is_refused(cluster, lab, monkeypatch):
 def test_a_run_survives_the_loss_of_a_worker_and_of_a_process_but_not_of_the_scheduler(lab, new_cluster):
     workers = {worker.pid: worker for worker in (new_cluster.add_worker(), new_cluster.add_worker())}
     new_cluster.wait_for_workers(2)
-    spec, setting = lab.model(GATED), lab.setting(params={"folder": str(lab.folder)})
+    spec, run_spec = lab.model(GATED), lab.run_spec(params={"folder": str(lab.folder)})
     with ThreadPoolExecutor() as background, Client(new_cluster.address, set_as_default=False) as client:
         try:
-            running = background.submit(lab.run, spec, 200, setting, **on(new_cluster))
+            running = background.submit(lab.run, spec, 200, run_spec, **on(new_cluster))
             lab.wait_until(lambda: len({worker for worker, _ in waiting(lab)}) == 2)
             assert client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)) <= 8
             (lost, orphan), (_, process) = waiting(lab)
@@ -103,13 +102,13 @@ def test_a_run_survives_the_loss_of_a_worker_and_of_a_process_but_not_of_the_sch
         finally:
             lab.write("go", "")
         survived = running.result()
-    assert survived.values() == lab.run(spec, 200, setting, store=None).values()
+    assert survived.values() == lab.run(spec, 200, run_spec, store=None).values()
 
     for file in (lab.folder / "go", *lab.folder.glob("*.waits")):
         file.unlink()
     with ThreadPoolExecutor() as background:
         try:
-            running = background.submit(lab.run, spec, 201, setting, **on(new_cluster))
+            running = background.submit(lab.run, spec, 201, run_spec, **on(new_cluster))
             lab.wait_until(lambda: waiting(lab))
             new_cluster.scheduler.kill()
             with pytest.raises(HalfwidthError, match="The Dask cluster failed"):

@@ -67,30 +67,30 @@ def test_numbers_and_dependencies_are_those_of_one_call_at_a_time(engine, lab):
     lab.write("lazy/late.py", "VALUE = 30")
     lab.write("data/rates.csv", "0.5")
     Path("here.txt").write_text("9")
-    settings = [lab.setting(str(n), {"scale": n, "stock": []}, horizon=4, trace=True) for n in (1, 2)]
+    run_specs = [lab.run_spec(str(n), {"scale": n, "stock": []}, horizon=4, trace=True) for n in (1, 2)]
     with lab.simulator(spec, **engine) as simulator:
-        first = simulator.runs([(setting, range(1, 2)) for setting in settings])
-        rest = simulator.runs([(setting, range(2, 11)) for setting in settings])
+        first = simulator.runs([(run_spec, range(1, 2)) for run_spec in run_specs])
+        rest = simulator.runs([(run_spec, range(2, 11)) for run_spec in run_specs])
     model = load_model(spec)
-    for setting, head, tail in zip(settings, first, rest, strict=True):
-        alone = {index: model.run(setting, index) for index in range(10, 0, -1)}
+    for run_spec, head, tail in zip(run_specs, first, rest, strict=True):
+        alone = {index: model.run(run_spec, index) for index in range(10, 0, -1)}
         assert [described(run) for run in head + tail] == [described(alone[i]) for i in range(1, 11)]
     assert len({run.values[name] for run in rest[0] for name in ("own", "python", "numpy")}) == 27
     assert {run.values["stock"] for run in rest[0]} == {1}
     assert rest[0][5].values["late"] == 30.5
     files = {name for name in simulator.dependencies if "." in name} - {"halfwidth.recording"}
     assert files == {"model.py", "helpers.py", "lazy/late.py", "data/rates.csv", "here.txt"}
-    assert lab.run(spec, 10, settings[0]).counts == (0, 10)
+    assert lab.run(spec, 10, run_specs[0]).counts == (0, 10)
     lab.write("data/rates.csv", "0.7")
-    assert lab.run(spec, 10, settings[0]).runs[6].values["late"] == 30.7
+    assert lab.run(spec, 10, run_specs[0]).runs[6].values["late"] == 30.7
 
 
 @engines("here", "pool", "dask")
 def test_a_failure_shows_the_models_own_traceback_and_loses_nothing(engine, lab):
     spec = lab.model(FAILING.format(statement="raise ValueError('no beds')", mended=str(lab.folder / "ok")))
     with pytest.raises(ModelError) as caught, lab.simulator(spec, **engine) as simulator:
-        simulator.runs([(lab.setting("today"), range(1, 3))])
-        simulator.runs([(lab.setting("today"), range(3, 4))])
+        simulator.runs([(lab.run_spec("today"), range(1, 3))])
+        simulator.runs([(lab.run_spec("today"), range(3, 4))])
     message = str(caught.value)
     assert (caught.value.scenario, caught.value.replication) == ("today", 3)
     assert "scenario 'today', replication 3" in message
@@ -160,8 +160,8 @@ def test_a_command_gets_its_files(engine, lab):
     lab.write("units.py", "SCALE = 2")
     lab.write("high.txt", "21")
     spec = Command((sys.executable, "-B", "sim.py", "{rates}"), lab.folder)
-    setting = lab.setting(params={"rates": "high.txt"})
-    assert lab.run(spec, 2, setting, **engine).values() == [42, 42]
-    assert lab.run(spec, 2, setting).counts == (0, 2)
+    run_spec = lab.run_spec(params={"rates": "high.txt"})
+    assert lab.run(spec, 2, run_spec, **engine).values() == [42, 42]
+    assert lab.run(spec, 2, run_spec).counts == (0, 2)
     lab.write("high.txt", "22")
-    assert lab.run(spec, 1, setting).values() == [44]
+    assert lab.run(spec, 1, run_spec).values() == [44]

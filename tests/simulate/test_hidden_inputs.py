@@ -86,9 +86,9 @@ def test_a_variable_that_is_set_changed_or_unset(lab, monkeypatch, top, expressi
     assert_follows(lab, spec, steps, workers=workers)
     monkeypatch.setenv("UNRELATED", "1")
     assert lab.run(spec, 2).counts == (0, 2)
-    assert lab.run(spec, 2, lab.setting(seed=2)).values() == [2, 2]
+    assert lab.run(spec, 2, lab.run_spec(seed=2)).values() == [2, 2]
     monkeypatch.delenv("HW_RATE")
-    unset = lab.run(spec, 2, lab.setting(seed=2))
+    unset = lab.run(spec, 2, lab.run_spec(seed=2))
     assert (unset.values(), unset.notes) == ([0, 0], because(f"{name} is no longer set"))
     assert "HW_RATE" not in os.environ
 

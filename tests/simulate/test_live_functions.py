@@ -103,7 +103,7 @@ def test_what_cannot_be_pinned_down_is_never_stored(lab, plant):
         plant.remembering,
         cell["model"],
     ):
-        assert not load_model(LiveFunction(function)).pinned
+        assert not load_model(LiveFunction(function)).is_storable
         assert "not stored or reused" in lab.run(LiveFunction(function), 1).notes
     assert not lab.store.exists()
 
@@ -133,7 +133,7 @@ def test_a_function_that_cannot_be_sent_stays_here_unless_workers_are_demanded(l
     spec = LiveFunction(lambda: event.wait(0.03))
     with lab.simulator(spec) as simulator:
         simulator.expect(5000)
-        simulator.runs([(lab.setting(), range(1, 9))])
+        simulator.runs([(lab.run_spec(), range(1, 9))])
     assert "Running in one process" in simulator.notes[-1]
     with pytest.raises(StudyKeyError, match="cannot be sent to another process"):
         lab.run(spec, workers=2)

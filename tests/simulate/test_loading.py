@@ -17,7 +17,7 @@ def model():
 
 
 def value_of(lab, spec):
-    return load_model(spec).run(lab.setting(), 1).values["value"]
+    return load_model(spec).run(lab.run_spec(), 1).values["value"]
 
 
 def test_a_label_holds_no_path(lab):
@@ -65,7 +65,7 @@ def test_neighbours_of_one_name_do_not_mix(lab, name):
         lab.write(f"{value}/{name}.py", f"VALUE = {value}")
         specs.append(lab.model(LAZY.format(name=name), f"{value}/model.py"))
     first, second = map(load_model, specs)
-    assert [m.run(lab.setting(), 1).values["value"] for m in (first, second, first)] == [1, 2, 1]
+    assert [m.run(lab.run_spec(), 1).values["value"] for m in (first, second, first)] == [1, 2, 1]
     assert not hasattr(sys.modules.get(name), "VALUE")
 
 
@@ -154,7 +154,7 @@ def test_the_caller_finds_the_process_as_it_was(lab, capfd):
 def test_replaying_lets_prints_and_exceptions_through(lab, capsys):
     model = load_model(lab.model("def model():\n print('here')\n raise KeyError('x')"))
     with pytest.raises(KeyError):
-        model.run(lab.setting(), 1)
+        model.run(lab.run_spec(), 1)
     assert capsys.readouterr().out == "here\n"
 
 

@@ -128,8 +128,8 @@ def test_a_damaged_cache_is_compiled_again_and_mended(lab, monkeypatch, cached):
 
 def test_the_queue_runs_with_an_empty_cache_index(lab, monkeypatch):
     spec = ModuleFunction("halfwidth.models.queue", "queue")
-    setting = lab.setting(params={"interarrival": 2, "service": 1}, horizon=10)
-    expected = lab.run(spec, 1, setting, store=None).runs[0].values
+    run_spec = lab.run_spec(params={"interarrival": 2, "service": 1}, horizon=10)
+    expected = lab.run(spec, 1, run_spec, store=None).runs[0].values
     from halfwidth.models.queueing.kernel.loop import advance
 
     folder = Path(advance.stats.cache_path)
@@ -141,15 +141,15 @@ def test_the_queue_runs_with_an_empty_cache_index(lab, monkeypatch):
         (copy / index.name).touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(lab.folder))
     monkeypatch.setenv("NUMBA_OPT", "0")  # it compiles sooner
-    assert lab.run(spec, 1, setting, workers=2).runs[0].values == expected
+    assert lab.run(spec, 1, run_spec, workers=2).runs[0].values == expected
     assert any(index.stat().st_size for index in copy.glob("*.nbi"))
 
 
 def test_the_queue_names_the_variable_that_turns_its_compiler_off(lab, monkeypatch):
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
-    setting = lab.setting(params={"interarrival": 2, "service": 1}, horizon=10)
+    run_spec = lab.run_spec(params={"interarrival": 2, "service": 1}, horizon=10)
     with pytest.raises(ModelError, match="Unset NUMBA_DISABLE_JIT"):
-        lab.run(ModuleFunction("halfwidth.models.queue", "queue"), 1, setting, workers=2)
+        lab.run(ModuleFunction("halfwidth.models.queue", "queue"), 1, run_spec, workers=2)
 
 
 @pytest.mark.skipif(

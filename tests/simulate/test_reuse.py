@@ -48,36 +48,36 @@ def test_only_what_is_missing_is_simulated(lab):
         ({"trace": True}, 0),
     ],
 )
-def test_what_tells_settings_apart(lab, change, reused):
+def test_what_tells_run_specs_apart(lab, change, reused):
     spec = lab.model(DRAW)
-    lab.run(spec, 3, lab.setting(params={"a": 1}))
-    assert lab.run(spec, 3, lab.setting(**{"params": {"a": 1}, **change})).counts == (3 - reused, reused)
+    lab.run(spec, 3, lab.run_spec(params={"a": 1}))
+    assert lab.run(spec, 3, lab.run_spec(**{"params": {"a": 1}, **change})).counts == (3 - reused, reused)
 
 
 def test_without_common_random_numbers_the_name_counts(lab):
     spec = lab.model(DRAW)
-    assert [lab.run(spec, 1, lab.setting(name, crn=False)).counts[1] for name in "aba"] == [0, 0, 1]
+    assert [lab.run(spec, 1, lab.run_spec(name, crn=False)).counts[1] for name in "aba"] == [0, 0, 1]
 
 
 @pytest.mark.parametrize(("signature", "reused"), [("a, b", 1), ("**both", 0)])
 def test_the_order_of_params_counts_only_where_the_model_can_see_it(lab, signature, reused):
     spec = lab.model(f"def model({signature}): return 1")
-    lab.run(spec, 1, lab.setting(params={"a": 1, "b": 2}))
-    assert lab.run(spec, 1, lab.setting(params={"b": 2, "a": 1})).counts[1] == reused
+    lab.run(spec, 1, lab.run_spec(params={"a": 1, "b": 2}))
+    assert lab.run(spec, 1, lab.run_spec(params={"b": 2, "a": 1})).counts[1] == reused
 
 
 def test_a_new_statistic_is_simulated_once(lab):
     spec = lab.model("def model(rng): return {'wait': rng.random(5)}")
-    peak, least = (lab.setting(statistics=(StatisticRequest("wait", name),)) for name in ("max", "min"))
-    outcomes = [lab.run(spec, 2, setting) for setting in (peak, least, peak, lab.setting())]
+    peak, least = (lab.run_spec(statistics=(StatisticRequest("wait", name),)) for name in ("max", "min"))
+    outcomes = [lab.run(spec, 2, run_spec) for run_spec in (peak, least, peak, lab.run_spec())]
     assert [outcome.counts for outcome in outcomes] == [(2, 0), (2, 0), (0, 2), (0, 2)]
     assert "needs a statistic" in outcomes[1].notes
 
 
 def test_asking_twice_simulates_once(lab):
     with lab.simulator(lab.model(DRAW), store=None) as simulator:
-        simulator.runs([(lab.setting(), range(1, 2))])
-        simulator.runs([(lab.setting(), range(1, 4))])
+        simulator.runs([(lab.run_spec(), range(1, 2))])
+        simulator.runs([(lab.run_spec(), range(1, 4))])
     assert (simulator.simulated, simulator.reused) == (3, 0)
 
 
@@ -139,9 +139,9 @@ def test_a_file_kept_in_memory_counts_for_later_batches(lab):
     """)
     lab.write("rates.csv", "1")
     lab.run(spec)
-    lab.run(spec, setting=lab.setting(params={"a": 1}))
+    lab.run(spec, run_spec=lab.run_spec(params={"a": 1}))
     lab.write("rates.csv", "2")
-    assert lab.run(spec, setting=lab.setting(params={"a": 1})).values() == [2, 2, 2]
+    assert lab.run(spec, run_spec=lab.run_spec(params={"a": 1})).values() == [2, 2, 2]
 
 
 def test_a_module_loaded_by_its_path_counts(lab):
@@ -211,7 +211,7 @@ def test_a_file_that_compiled_code_opens_is_found_by_its_name(lab, file, params)
     """)
     for value, counts in ((1, (1, 0)), (1, (0, 1)), (2, (1, 0))):
         lab.write("data/rates.csv", f"rate\n{value}\n")
-        outcome = lab.run(spec, 1, lab.setting(params=params))
+        outcome = lab.run(spec, 1, lab.run_spec(params=params))
         assert (outcome.values(), outcome.counts) == ([value], counts)
 
 
@@ -228,7 +228,7 @@ def test_a_file_edited_in_mid_run_is_reported_and_trusted_for_neither_content(la
     with lab.simulator(spec) as simulator:
         for index in (1, 2):
             lab.write("rates.csv", str(index))
-            simulator.runs([(lab.setting(), range(index, index + 1))])
+            simulator.runs([(lab.run_spec(), range(index, index + 1))])
     assert "rates.csv changed while the study ran" in simulator.notes[0]
     for value in (2, 1):
         lab.write("rates.csv", str(value))
@@ -310,7 +310,7 @@ def test_fresh_results_replace_the_old_for_good(lab, monkeypatch):
 
 def test_discarded_work_leaves_nothing(lab):
     with lab.simulator(lab.model(DRAW)) as simulator:
-        simulator.runs([(lab.setting(), range(1, 2))])
+        simulator.runs([(lab.run_spec(), range(1, 2))])
         simulator.discard()
     assert not lab.store.exists()
 

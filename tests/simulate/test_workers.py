@@ -55,10 +55,10 @@ def test_a_tiny_study_starts_no_process(lab, two_cores):
 
 
 def test_expected_work_starts_a_pool_that_then_persists(lab, two_cores):
-    setting = lab.setting(params={"seconds": 0.03})
+    run_spec = lab.run_spec(params={"seconds": 0.03})
     with lab.simulator(lab.model(SLEEPY)) as simulator:
         simulator.expect(5000)
-        calls = [simulator.runs([(setting, range(n, n + 6))])[0] for n in (1, 7, 13)]
+        calls = [simulator.runs([(run_spec, range(n, n + 6))])[0] for n in (1, 7, 13)]
     second, third = ({run.values["value"] for run in runs} for runs in calls[1:])
     assert calls[0][0].values["value"] == os.getpid()
     assert second == third
@@ -68,7 +68,7 @@ def test_expected_work_starts_a_pool_that_then_persists(lab, two_cores):
 def test_a_jobs_share_of_the_cores_is_respected(lab, two_cores):
     with lab.simulator(lab.model(SLEEPY), most_workers=1) as simulator:
         simulator.expect(5000)
-        (runs,) = simulator.runs([(lab.setting(params={"seconds": 0.03}), range(1, 9))])
+        (runs,) = simulator.runs([(lab.run_spec(params={"seconds": 0.03}), range(1, 9))])
     assert {run.values["value"] for run in runs} == {os.getpid()}
 
 
@@ -126,7 +126,7 @@ def test_workers_run_the_source_that_was_loaded(lab):
     spec = lab.model("def model(): return 1")
     with lab.simulator(spec, workers=2) as simulator:
         lab.model("def model(): return 2")
-        assert simulator.runs([(lab.setting(), range(1, 2))])[0][0].values["value"] == 1
+        assert simulator.runs([(lab.run_spec(), range(1, 2))])[0][0].values["value"] == 1
     assert lab.run(spec, 1).values() == [2]
 
 
@@ -145,8 +145,8 @@ def test_progress_counts_what_is_simulated(lab):
     lab.run(spec, 4)
     with lab.simulator(spec, Listener()) as simulator:
         simulator.expect(10)
-        simulator.runs([(lab.setting(), range(1, 7))])
-        simulator.runs([(lab.setting(), range(7, 11))])
+        simulator.runs([(lab.run_spec(), range(1, 7))])
+        simulator.runs([(lab.run_spec(), range(7, 11))])
     assert (heard[0], heard[-1]) == ((0, 6), (6, 6))
 
 

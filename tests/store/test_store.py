@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from halfwidth.errors import StudyKeyError
 from halfwidth.recording.run import Run, Slices
 from halfwidth.store import batch
-from halfwidth.store.maintenance import Contents, clear, survey
+from halfwidth.store.maintenance import StoreContents, clear, survey
 from halfwidth.store.model_store import ModelStore
 from halfwidth.store.saver import Saver
 
@@ -39,7 +39,7 @@ def row(number, index=1):
     return key(number), index, Run({"x": "number"}, {"x": index / 3})
 
 
-def shelf(store, notes=None, label="model.py:model"):
+def model_store(store, notes=None, label="model.py:model"):
     return ModelStore(store, label, VERSION, ([] if notes is None else notes).append)
 
 
@@ -58,7 +58,7 @@ def test_a_run_comes_back_exactly(kept):
 def test_the_format_is_as_documented(tmp_path):
     sliced = Slices(0, 2.0, np.array([3.0, 4.0]), np.array([1.0, 2.0]), 3, 0.5)
     run = Run({"wait": "tally", "late": "flag"}, {"wait": 1.5, "late": math.nan}, traces={"wait": sliced})
-    shelf(tmp_path).write([(key(1), 7, run)], {}, 0)
+    model_store(tmp_path).write([(key(1), 7, run)], {}, 0)
     (file,) = tmp_path.glob(f"model_py_model-*/{VERSION}_0001_*.parquet")
     (record,) = pd.read_parquet(file).to_dict("records")
     assert (tmp_path / "halfwidth-store.json").read_text() == '{"format": 1}\n'
@@ -70,58 +70,58 @@ def test_the_format_is_as_documented(tmp_path):
     )
 
 
-@pytest.mark.parametrize("settings_in_file", [1, 20])
-def test_no_damaged_byte_is_ever_trusted(tmp_path, settings_in_file):
-    shelf(tmp_path).write([row(number) for number in range(settings_in_file)], {}, 0)
+@pytest.mark.parametrize("keys_in_file", [1, 20])
+def test_no_damaged_byte_is_ever_trusted(tmp_path, keys_in_file):
+    model_store(tmp_path).write([row(number) for number in range(keys_in_file)], {}, 0)
     (file,) = tmp_path.glob("*/*.parquet")
     content = file.read_bytes()
     flips = [content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :] for at in range(0, len(content), 7)]
     for damaged in (b"", content[:-1], *flips):
         file.write_bytes(damaged)
         notes = []
-        assert stored(shelf(tmp_path, notes), 0) == []
+        assert stored(model_store(tmp_path, notes), 0) == []
         assert len(notes) == 1
         assert "is damaged" in notes[0]
 
 
 def test_other_studies_files_are_not_opened(tmp_path):
-    shelf(tmp_path).write([row(2)], {}, 0)
-    shelf(tmp_path, label="other.py:model").write([row(1)], {}, 0)
+    model_store(tmp_path).write([row(2)], {}, 0)
+    model_store(tmp_path, label="other.py:model").write([row(1)], {}, 0)
     for file in tmp_path.glob("*/*.parquet"):
         file.write_bytes(b"would be reported if it were read")
-    shelf(tmp_path).write([row(1, 5)], {}, 0)
+    model_store(tmp_path).write([row(1, 5)], {}, 0)
     notes = []
-    assert (stored(shelf(tmp_path, notes), 1), notes) == ([5], [])
+    assert (stored(model_store(tmp_path, notes), 1), notes) == ([5], [])
 
 
 def test_a_newer_format_is_refused_and_left_alone(tmp_path):
-    opened = shelf(tmp_path)
+    opened = model_store(tmp_path)
     opened.write([row(1)], {}, 0)
     (tmp_path / "halfwidth-store.json").write_text('{"format": 2}')
     before = {file: file.read_bytes() for file in tmp_path.rglob("*.*")}
-    for action in (shelf, survey, clear, lambda _: opened.write([row(2)], {}, 0)):
+    for action in (model_store, survey, clear, lambda _: opened.write([row(2)], {}, 0)):
         with pytest.raises(StudyKeyError, match="has format 2"):
             action(tmp_path)
     assert {file: file.read_bytes() for file in tmp_path.rglob("*.*")} == before
 
 
 def test_a_damaged_marker_is_reported_and_costs_no_results(tmp_path):
-    shelf(tmp_path).write([row(1)], {}, 0)
+    model_store(tmp_path).write([row(1)], {}, 0)
     (tmp_path / "halfwidth-store.json").write_bytes(b"\xff\x00")
     notes = []
-    assert stored(shelf(tmp_path, notes), 1) == [1]
+    assert stored(model_store(tmp_path, notes), 1) == [1]
     assert "is damaged" in notes[0]
 
 
 def test_a_label_cannot_lead_out_of_the_store(tmp_path):
-    shelf(tmp_path / "store", label="../../up \udcff").write([row(1)], {}, 0)
+    model_store(tmp_path / "store", label="../../up \udcff").write([row(1)], {}, 0)
     assert survey(tmp_path / "store").replications == 1
     assert os.listdir(tmp_path) == ["store"]  # noqa: PTH208
 
 
 def test_clearing_removes_only_our_files(tmp_path):
-    shelf(tmp_path).write([row(1, 1), row(1, 2)], {}, 0)
-    shelf(tmp_path, label="other").write([row(1)], {}, 0)
+    model_store(tmp_path).write([row(1, 1), row(1, 2)], {}, 0)
+    model_store(tmp_path, label="other").write([row(1)], {}, 0)
     size = sum(file.stat().st_size for file in tmp_path.glob("*/*.parquet"))
     (tmp_path / "data").mkdir()
     others = [
@@ -131,9 +131,9 @@ def test_clearing_removes_only_our_files(tmp_path):
     ]
     for file in others:
         file.write_text("mine")
-    assert survey(tmp_path) == clear(tmp_path) == Contents(replications=3, size=size)
+    assert survey(tmp_path) == clear(tmp_path) == StoreContents(replications=3, size=size)
     assert {file for file in tmp_path.rglob("*") if file.is_file()} == set(others)
-    assert survey(tmp_path) == clear(tmp_path / "absent") == Contents(0, 0)
+    assert survey(tmp_path) == clear(tmp_path / "absent") == StoreContents(0, 0)
 
 
 def test_rows_that_could_not_be_written_are_tried_again():

@@ -60,7 +60,7 @@ def _of_verdict(study: Study, verdict: Verdict, seeds: list[_Seeds]) -> _Found:
             "not_reproducible",
             f"{seen} {effect} {_seeding_remedy(study, seeds)}",
         )
-    elif not study.model.pinned:
+    elif not study.model.is_storable:
         yield (
             "not_reproducible",
             "The model's source cannot be pinned down, so its results are not stored and `halfwidth verify` "

@@ -15,18 +15,18 @@ class Model(ABC):
     function: ModelFunction | None = None
     placeholders: tuple[str, ...] = ()
     is_copied = False  # whether workers get a copy, which lacks whatever the caller has set up in libraries
-    may_be_used = False  # whether it may have run in this process before it was loaded
-    pinned = True  # whether its source is known well enough for results to be reused
+    may_have_run = False  # whether it may have run in this process before it was loaded
+    is_storable = True  # whether its source is known well enough for results to be reused
 
     folder: Path  # files are named relative to this
     cwd: Path
-    loaded: Dependencies  # what loading it used
-    seen: Dependencies  # the same, and what running it in this process has used since
+    load_dependencies: Dependencies  # what loading it used
+    dependencies: Dependencies  # the same, and what running it in this process has used since
     identity: Mapping[str, str] = {}  # digests of what defines it, other than files
 
-    def leaked(self) -> None:  # noqa: B027 (a program keeps nothing in this process)
+    def mark_leaked(self) -> None:  # noqa: B027 (a program keeps nothing in this process)
         """Called once a check has shown that its replications left state in the processes that ran them."""
 
     @abstractmethod
-    def run(self, setting: RunSpec, index: int) -> Run:
+    def run(self, run_spec: RunSpec, index: int) -> Run:
         """One replication, here and now. Exceptions and prints pass through."""

@@ -25,11 +25,11 @@ def provided_to(function: ModelFunction) -> tuple[str, ...]:
 
 def call_model(function: ModelFunction, task: Task, seeds: SeedLog | None = None) -> Run:
     """A pure function of the task, as far as the model is. Exceptions pass through."""
-    setting, origin, seeds = task.setting, task.origin, seeds or SeedLog()
-    rep = Replication(setting, task.replication)
+    run_spec, origin, seeds = task.run_spec, task.origin, seeds or SeedLog()
+    rep = Replication(run_spec, task.replication)
     arguments = {
         name: copy.deepcopy(value) if isinstance(value, dict | list) else value
-        for name, value in setting.params.items()
+        for name, value in run_spec.params.items()
     }
     named = provided_to(function)
     for name in named:
@@ -38,7 +38,7 @@ def call_model(function: ModelFunction, task: Task, seeds: SeedLog | None = None
             arguments[name] = value
     seed_globals(*origin)
     numba_random.seed(origin)
-    seeds.begin(origin, reseeds=setting.reseed, records=task.records_seeds)
+    seeds.begin(origin, reseeds=run_spec.reseed, records=task.records_seeds)
     try:
         returned = function(**arguments)
     finally:

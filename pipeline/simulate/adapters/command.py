@@ -48,8 +48,10 @@ class CommandModel(Model):
         }
         self._require_script()
         files = [self.program, *(file for _, file in self._fixed.values() if file)]
-        self.loaded = Dependencies(read={file: digest_path(file) for file in _with_mentioned_scripts(files)})
-        self.seen = self.loaded.copy()
+        self.load_dependencies = Dependencies(
+            read={file: digest_path(file) for file in _with_mentioned_scripts(files)}
+        )
+        self.dependencies = self.load_dependencies.copy()
         self.label = " ".join(map(_without_path, spec.arguments))
         self.identity = {"the command": digest_json(spec.arguments)}
 
@@ -60,25 +62,25 @@ class CommandModel(Model):
         own = self.program == self.folder / name and (
             self.program.is_relative_to(self.folder) or not Path(name).is_absolute()
         )
-        return self.loaded.read.keys() - (set() if own else {self.program})
+        return self.load_dependencies.read.keys() - (set() if own else {self.program})
 
     def account_for(self, files: Iterable[Path]) -> None:
-        self.seen.update(Dependencies(read={file: digest_path(file) for file in files}))
+        self.dependencies.update(Dependencies(read={file: digest_path(file) for file in files}))
 
-    def run(self, setting: RunSpec, index: int) -> Run:
+    def run(self, run_spec: RunSpec, index: int) -> Run:
         with ProcessGroup() as group:
-            return self.run_in(group, setting, index, timeout=None, errors=None)
+            return self.run_in(group, run_spec, index, timeout=None, errors=None)
 
     def run_in(
         self,
         group: ProcessGroup,
-        setting: RunSpec,
+        run_spec: RunSpec,
         index: int,
         timeout: float | None,
         errors: IO[bytes] | None,
     ) -> Run:
         """Standard error goes to `errors`, or else to ours."""
-        arguments, files = self.arguments(setting, index)
+        arguments, files = self.arguments(run_spec, index)
         self.account_for(files)
         with (
             tempfile.TemporaryDirectory(prefix="halfwidth-", ignore_cleanup_errors=True) as scratch,
@@ -88,22 +90,22 @@ class CommandModel(Model):
                 process = group.start(arguments, cwd=scratch, stdout=output, stderr=errors)
                 status = process.wait(timeout)
             except subprocess.TimeoutExpired:
-                raise timed_out(self.label, setting, index, timeout, last_lines(errors)) from None
+                raise timed_out(self.label, run_spec, index, timeout, last_lines(errors)) from None
             except (OSError, ValueError) as error:
-                raise failure(self.label, setting, index, f"It could not be started: {error}") from None
+                raise failure(self.label, run_spec, index, f"It could not be started: {error}") from None
             finally:
                 group.end()
             if status:
                 problem = f"The program {ending(status)}."
-                raise failure(self.label, setting, index, problem, last_lines(errors) or last_lines(output))
-            return self._read(output, setting, index)
+                raise failure(self.label, run_spec, index, problem, last_lines(errors) or last_lines(output))
+            return self._read(output, run_spec, index)
 
-    def arguments(self, setting: RunSpec, index: int) -> tuple[list[str], list[Path]]:
+    def arguments(self, run_spec: RunSpec, index: int) -> tuple[list[str], list[Path]]:
         """The words to run, and the files that params name among them."""
-        recording = setting.recording
+        recording = run_spec.recording
         values = {
-            **setting.params,
-            "seed": integer_seed(setting.seed, setting.stream_scope, index),
+            **run_spec.params,
+            "seed": integer_seed(run_spec.seed, run_spec.stream_scope, index),
             "replication": index,
             "horizon": recording.horizon,
             "warmup": recording.warmup,
@@ -119,19 +121,19 @@ class CommandModel(Model):
             files += [file] if file else []
         return words, files
 
-    def _read(self, output: IO[bytes], setting: RunSpec, index: int) -> Run:
+    def _read(self, output: IO[bytes], run_spec: RunSpec, index: int) -> Run:
         output.seek(0)
         printed = output.read(_MOST_OUTPUT + 1)
         try:
             if len(printed) > _MOST_OUTPUT:
                 raise RecordingError(f"the program printed more than {_MOST_OUTPUT >> 20} MB.")
             outputs = read_printed(printed.decode(detect_encoding(printed), "replace"))
-            recorder = Recorder(setting.recording)
+            recorder = Recorder(run_spec.recording)
             record_returned(recorder, outputs, trimmed="warmup" in self.placeholders)
             return recorder.finish()
         except RecordingError as error:
             problem = f"Its output cannot be used: {error}"
-            raise failure(self.label, setting, index, problem, last_lines(output)) from None
+            raise failure(self.label, run_spec, index, problem, last_lines(output)) from None
 
     def _locate(self, word: str) -> tuple[str, Path | None]:
         """The program runs elsewhere, so a word that names a file becomes its absolute path."""

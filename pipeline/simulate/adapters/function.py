@@ -12,17 +12,17 @@ from types import ModuleType
 from typing import Any
 
 from ...recording.run import Run
-from ..isolation.capture import TURN
+from ..isolation.capture import MODEL_LOCK
 from ..model_spec import FileFunction, ModuleFunction
 from ..run_spec import RunSpec
 from ..seeding.generators import Generators, library_generators, seed_generators, states_kept
 from ..seeding.hooks import hooks_installed
 from ..seeding.log import SeedLog
 from ..task import Task
-from ..tracking.hooks import unheard
-from ..tracking.named import named_files
+from ..tracking.audit import untracked
+from ..tracking.named_files import named_files
 from ..tracking.places import is_installed, is_library_name
-from ..tracking.watch import Watch
+from ..tracking.tracker import DependencyTracker
 from .base import Model
 from .call import ModelFunction, call_model
 from .pickling import state_digest
@@ -39,7 +39,7 @@ class ModelSource:
     cwd: Path
     path: tuple[str, ...]
     sources: dict[Path, bytes] = field(default_factory=dict)
-    mirrored: bool = False  # it runs among copies of the files, and some may not have been sent
+    is_staged: bool = False  # it runs among copies of the files, and some may not have been sent
 
 
 class FunctionModel(Model):
@@ -47,13 +47,13 @@ class FunctionModel(Model):
     load_seconds = 0.0
     may_end_process = False
 
-    def __init__(self, label: str, folder: Path, watch: Watch | None = None) -> None:
+    def __init__(self, label: str, folder: Path, tracker: DependencyTracker | None = None) -> None:
         self.label, self.folder = label, folder
         self.cwd = self._own_cwd = Path.cwd()
-        self.watch = watch or Watch(self.cwd)
-        self.seen = self.watch.seen
+        self.tracker = tracker or DependencyTracker(self.cwd)
+        self.dependencies = self.tracker.dependencies
         self.has_run = False
-        self.may_be_used = label in _leaked
+        self.may_have_run = label in _leaked
         self.generators: Generators = {}  # those that it keeps from one replication to the next
         self.seeds = SeedLog()
         self._library_generators: tuple[int, Generators] = (0, {})  # with the count of modules searched
@@ -61,28 +61,30 @@ class FunctionModel(Model):
         self._params: object = None  # the latest that were searched for files
 
     @abstractmethod
-    def recipe(self) -> ModelSource:
+    def source(self) -> ModelSource:
         """Raises a `StudyKeyError` if the function cannot be sent to another process."""
 
     @property
-    def is_unused(self) -> bool:
-        return not (self.has_run or self.may_be_used)
+    def is_as_loaded(self) -> bool:
+        return not (self.has_run or self.may_have_run)
 
-    def run(self, setting: RunSpec, index: int) -> Run:
+    def run(self, run_spec: RunSpec, index: int) -> Run:
         with self.active():
-            self.prepare(task := Task(setting, index))
+            self.prepare(task := Task(run_spec, index))
             return self.call(task)
 
     def prepare(self, task: Task) -> None:
         """Does, before `call`, what need be done only once in a process. The model must be active."""
-        if task.setting.params is not self._params:
-            self._params = task.setting.params
-            self._watch_named(dict(task.setting.params))
-        if task.start == "shared" and self.is_unused:
-            with unheard():
+        if task.run_spec.params is not self._params:
+            self._params = task.run_spec.params
+            self._track_named_files(dict(task.run_spec.params))
+        if task.start == "shared" and self.is_as_loaded:
+            with untracked():
                 self._state_as_loaded = self._state_digest()
         if _seeds_libraries(task) and self._library_generators[0] != len(sys.modules):
-            for name in sorted(self.seen.imports - sys.modules.keys()) if task.setting.reseed else ():
+            for name in (
+                sorted(self.dependencies.imports - sys.modules.keys()) if task.run_spec.reseed else ()
+            ):
                 with suppress(Exception):  # an import inside the function would bring its generators too late
                     importlib.import_module(name) if is_library_name(name) else None
             self._library_generators = len(sys.modules), library_generators(self.generators)
@@ -98,10 +100,10 @@ class FunctionModel(Model):
 
     def keeps_state(self) -> bool:
         """False only if all that the function can reach, outside libraries, is known to be as it was loaded."""
-        with unheard():
+        with untracked():
             return self._state_as_loaded is None or self._state_as_loaded != self._state_digest()
 
-    def leaked(self) -> None:
+    def mark_leaked(self) -> None:
         if self.has_run:
             _leaked.add(self.label)
 
@@ -125,20 +127,20 @@ class FunctionModel(Model):
         )
         return [module for name in names if isinstance(module := sys.modules[name], ModuleType)]
 
-    def _watch_named(self, value: object) -> None:
-        if found := named_files(value, self.seen.imports, self.folder):
-            self.watch.add(found)
+    def _track_named_files(self, value: object) -> None:
+        if found := named_files(value, self.dependencies.imports, self.folder):
+            self.tracker.add(found)
 
     @contextmanager
     def active(self) -> Iterator[None]:
         """The model's code runs only in here. Afterwards the caller finds the process as it was."""
         with (
-            TURN,
+            MODEL_LOCK,
             hooks_installed(self.seeds),
             states_kept(self.generators),
             self._directory_kept(),
             self._own_modules(),
-            self.watch.active(),
+            self.tracker.active(),
         ):
             yield
 
@@ -161,7 +163,7 @@ class FunctionModel(Model):
 
 def _seeds_libraries(task: Task) -> bool:
     """Isolation would otherwise give every replication the same draws from a library's generator."""
-    return task.setting.reseed or task.start == "isolated"
+    return task.run_spec.reseed or task.start == "isolated"
 
 
 @contextmanager

@@ -23,7 +23,7 @@ from ..task import Task
 from ..tracking.dependencies import Dependencies
 from ..tracking.digests import digest_path
 from ..tracking.places import is_installed
-from ..tracking.watch import Watch
+from ..tracking.tracker import DependencyTracker
 from .call import ModelFunction
 from .function import FunctionModel, ModelSource, exit_refused
 from .local_modules import LocalModules
@@ -32,16 +32,19 @@ from .pickling import state_digest
 
 class ImportedModel(FunctionModel):
     def __init__(
-        self, spec: FileFunction | ModuleFunction, sources: Mapping[Path, bytes], watch: Watch | None = None
+        self,
+        spec: FileFunction | ModuleFunction,
+        sources: Mapping[Path, bytes],
+        tracker: DependencyTracker | None = None,
     ) -> None:
         if isinstance(spec, FileFunction):
-            super().__init__(f"{spec.path.name}:{spec.function}", spec.path.parent, watch)
+            super().__init__(f"{spec.path.name}:{spec.function}", spec.path.parent, tracker)
         else:
-            super().__init__(f"{spec.module}:{spec.function}", spec.folder or Path.cwd(), watch)
+            super().__init__(f"{spec.module}:{spec.function}", spec.folder or Path.cwd(), tracker)
         self._spec = spec
         self._bundled = isinstance(spec, ModuleFunction) and spec.module.startswith("halfwidth.")
         self._callers_path = tuple(map(str, sys.path))
-        self.local = LocalModules(self.folder, self.watch, sources)
+        self.local = LocalModules(self.folder, self.tracker, sources)
         self.generators = self.local.state.generators
         self.local.state.after_import = self._find_generators
         self._origin: Origin | None = None  # of the latest replication
@@ -51,8 +54,8 @@ class ImportedModel(FunctionModel):
         self.function = self._function_in(self._import())
         self.load_seconds = time.perf_counter() - started
         self.may_end_process = self.local.may_end_process
-        self.loaded = self.seen.copy()
-        self._watch_named(self.local.texts)
+        self.load_dependencies = self.dependencies.copy()
+        self._track_named_files(self.local.texts)
 
     def call(self, task: Task) -> Run:
         self._restore()
@@ -63,20 +66,20 @@ class ImportedModel(FunctionModel):
         self._restore()
         return not self._bundled and super().keeps_state()
 
-    def leaked(self) -> None:
-        super().leaked()
+    def mark_leaked(self) -> None:
+        super().mark_leaked()
         self._has_leaked = self.has_run
 
-    def recipe(self) -> ModelSource:
+    def source(self) -> ModelSource:
         return ModelSource(self.label, self._spec, self.cwd, self._callers_path, dict(self.local.sources))
 
     def is_current(self) -> bool:
         """Whether all that it has read, and may still hold in memory, is as it was."""
-        return self.local.is_current() and self.seen.is_current(self.cwd) and not self._has_leaked
+        return self.local.is_current() and self.dependencies.is_current(self.cwd) and not self._has_leaked
 
     def _restore(self) -> None:
-        if (names := self.local.state.restore()) and not self.seen.restored.issuperset(names):
-            self.watch.add(Dependencies(restored=set(names)))
+        if (names := self.local.state.restore()) and not self.dependencies.restored.issuperset(names):
+            self.tracker.add(Dependencies(restored=set(names)))
 
     def _state_digest(self) -> str | None:
         own = (self.function, list(self.local.state.modules.values()), self._package_modules())
@@ -112,7 +115,7 @@ class ImportedModel(FunctionModel):
                     if name not in self.local.state.modules:
                         self._adopt_package(name)
                         self._find_generators()
-                        self.may_be_used |= was_imported and not self._bundled
+                        self.may_have_run |= was_imported and not self._bundled
             except KeyboardInterrupt:
                 raise
             except BaseException as error:
@@ -124,9 +127,9 @@ class ImportedModel(FunctionModel):
                 )
                 raise ModelError(with_output(message, output.tail())) from None
         if self._bundled:
-            self.watch.add(Dependencies(imports={"halfwidth"}))
+            self.tracker.add(Dependencies(imports={"halfwidth"}))
         elif name not in self.local.modules and (file := getattr(module, "__file__", None)):
-            self.watch.add(
+            self.tracker.add(
                 Dependencies(read={Path(file): digest_path(Path(file))}, imports={name.partition(".")[0]})
             )
         return module

@@ -15,7 +15,7 @@ from ..isolation.module_state import ModuleState
 from ..seeding.generators import Generators, add_reachable, is_generator, module_roots, reachable
 from ..tracking.dependencies import Dependencies
 from ..tracking.places import is_installed, is_library_name, is_users_module
-from ..tracking.watch import Watch
+from ..tracking.tracker import DependencyTracker
 from .call import ModelFunction
 from .function import FunctionModel, ModelSource
 from .pickling import ObjectDigest, pickled
@@ -46,21 +46,23 @@ class LiveModel(FunctionModel):
         super().__init__(name, file.parent if file else Path.cwd())
         self.function = function
         self._adopt_package(getattr(inner, "__module__", None))
-        portrait = ObjectDigest(function)
-        self.may_end_process = portrait.may_end_process
-        self.watch.add(Dependencies(imports=portrait.imports | portrait.lazy_imports))
-        self.loaded = self.seen.copy()
-        self._watch_named(portrait.texts)
+        object_digest = ObjectDigest(function)
+        self.may_end_process = object_digest.may_end_process
+        self.tracker.add(Dependencies(imports=object_digest.imports | object_digest.lazy_imports))
+        self.load_dependencies = self.dependencies.copy()
+        self._track_named_files(object_digest.texts)
         self._variables = ModuleState(self._find_generators())
         earlier = _before_leak.get(self._state_digest() or "") if _before_leak else None
-        self.may_be_used |= bool(earlier or self.seeds.package)
-        self._snapshot = earlier or _Snapshot(self._pickled(), portrait.digest)
-        # A module of the user's that is imported inside the function is not in the portrait.
-        self.pinned = bool(file and portrait.digest) and all(map(is_library_name, portrait.lazy_imports))
-        if self.pinned:
+        self.may_have_run |= bool(earlier or self.seeds.package)
+        self._snapshot = earlier or _Snapshot(self._pickled(), object_digest.digest)
+        # A module of the user's that is imported inside the function is not in the digest.
+        self.is_storable = bool(file and object_digest.digest) and all(
+            map(is_library_name, object_digest.lazy_imports)
+        )
+        if self.is_storable:
             self.identity = {f"the function {name}": str(self._snapshot.digest)}
 
-    def recipe(self) -> ModelSource:
+    def source(self) -> ModelSource:
         if isinstance(content := self._snapshot.content, Exception):
             raise StudyKeyError(
                 ("model",),
@@ -69,9 +71,9 @@ class LiveModel(FunctionModel):
             )
         return ModelSource(self.label, content, self.cwd, tuple(map(str, sys.path)))
 
-    def leaked(self) -> None:
+    def mark_leaked(self) -> None:
         """These are the caller's own objects, which its next study must not take for the model as loaded."""
-        super().leaked()
+        super().mark_leaked()
         self._variables.restore()
         if self.has_run and (left := self._state_digest()):
             _before_leak[left] = self._snapshot
@@ -119,9 +121,9 @@ class LiveModel(FunctionModel):
 class UnpickledModel(FunctionModel):
     """A live function in a worker."""
 
-    def __init__(self, recipe: ModelSource, content: bytes, watch: Watch) -> None:
-        super().__init__(recipe.label, recipe.cwd, watch)
-        self._recipe = recipe
+    def __init__(self, source: ModelSource, content: bytes, tracker: DependencyTracker) -> None:
+        super().__init__(source.label, source.cwd, tracker)
+        self._source = source
         try:
             self.function, sent = pickle.loads(content)
         except Exception as error:
@@ -132,8 +134,8 @@ class UnpickledModel(FunctionModel):
         add_reachable(self.generators, module_roots(self._package_modules()), self._is_in_package)
         self.generators = sent | self.generators
 
-    def recipe(self) -> ModelSource:
-        return self._recipe
+    def source(self) -> ModelSource:
+        return self._source
 
 
 class _Namespace:

@@ -11,11 +11,11 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from ..isolation.module_state import ModuleState
-from ..tracking.code import imported_by, may_end_process, texts_in
+from ..tracking.bytecode import imported_by, may_end_process, texts_in
 from ..tracking.dependencies import Dependencies
 from ..tracking.digests import digest_bytes, digest_path
 from ..tracking.places import is_installed, is_library_name, is_users_module
-from ..tracking.watch import Watch
+from ..tracking.tracker import DependencyTracker
 
 _ALIAS = "_local_"
 
@@ -26,14 +26,14 @@ class LocalModules:
     Source is compiled from its text, because a .pyc file misses an edit within one second at equal size.
     """
 
-    def __init__(self, folder: Path, watch: Watch, sources: Mapping[Path, bytes]) -> None:
+    def __init__(self, folder: Path, tracker: DependencyTracker, sources: Mapping[Path, bytes]) -> None:
         self.sources = dict(sources)  # read once, so that workers run this very text
         self.path = [*sys.path, str(folder)]
         self.modules: dict[str, ModuleType] = {}
         self.state = ModuleState()
         self.may_end_process = False
         self.texts: set[str] = set()  # the string constants of all that was compiled
-        self._folder, self._watch = folder, watch
+        self._folder, self._tracker = folder, tracker
         self._names: set[str] = set()
         self._neighbours: dict[str, Path | None] = {}
         self._entry: dict[str, Path] = {}
@@ -114,7 +114,7 @@ class LocalModules:
             else:  # compiled code, or a module in a zip file
                 file = Path(getattr(spec.loader, "archive", file))
                 self.may_end_process = True
-                self._watch.add(Dependencies(read={file: digest_path(file)}))
+                self._tracker.add(Dependencies(read={file: digest_path(file)}))
         return spec
 
     def compile(self, file: Path) -> CodeType:
@@ -123,7 +123,7 @@ class LocalModules:
         self.texts |= texts_in(code)
         for name in imported_by(code):
             if (neighbour := self._neighbour(name)) is None:
-                self._watch.add(Dependencies(imports={name}))
+                self._tracker.add(Dependencies(imports={name}))
             elif neighbour.suffix == ".py":  # it counts even if only some replications import it
                 self._source(neighbour)
         return code
@@ -141,7 +141,7 @@ class LocalModules:
     def _source(self, file: Path) -> bytes:
         if file not in self.sources:
             self.sources[file] = file.read_bytes()
-        self._watch.add(Dependencies(read={file: digest_bytes(self.sources[file])}))
+        self._tracker.add(Dependencies(read={file: digest_bytes(self.sources[file])}))
         return self.sources[file]
 
     def _neighbour(self, name: str) -> Path | None:

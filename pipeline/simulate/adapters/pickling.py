@@ -15,7 +15,7 @@ from typing import Any
 import cloudpickle
 
 from ..seeding.generators import GLOBAL_GENERATORS, is_generator
-from ..tracking.code import imported_by, may_end_process, names_in, texts_in
+from ..tracking.bytecode import imported_by, may_end_process, names_in, texts_in
 from ..tracking.places import is_users_module
 
 _CACHED = type(functools.cache(len))
@@ -25,14 +25,14 @@ _REFLECTIVE = frozenset(("globals", "eval", "exec", "modules", "import_module", 
 def pickled(function: object) -> bytes:
     buffer = io.BytesIO()
     with _users_modules_by_value():
-        _Sender(buffer).dump(function)
+        _WorkerPickler(buffer).dump(function)
     return buffer.getvalue()
 
 
 def pickled_values(values: object) -> bytes:
     """For params, which are nearly always plain, and then much quicker to send."""
     buffer = io.BytesIO()
-    _Sender(buffer).dump(values)
+    _WorkerPickler(buffer).dump(values)
     return buffer.getvalue()
 
 
@@ -40,18 +40,18 @@ class ObjectDigest:
     """A digest of a function's code and of every value that it can reach."""
 
     def __init__(self, function: object) -> None:
-        painter = _Painter()
+        pickler = _HashingPickler()
         with _users_modules_by_value():
-            self.digest = painter.digest_of(function)
-        self.imports = painter.imports
-        self.lazy_imports = {name for code in painter.code for name in imported_by(code)}
-        self.texts = {text for code in painter.code for text in texts_in(code)}
-        self.may_end_process = any(map(may_end_process, painter.code))
+            self.digest = pickler.digest_of(function)
+        self.imports = pickler.imports
+        self.lazy_imports = {name for code in pickler.code for name in imported_by(code)}
+        self.texts = {text for code in pickler.code for text in texts_in(code)}
+        self.may_end_process = any(map(may_end_process, pickler.code))
 
 
 def state_digest(value: object, package: str | None) -> str | None:
     """Changes with any value that it reaches in the user's code or in `package`. None if that cannot be told."""
-    return _StatePainter(package).digest_of(value)
+    return _StateHashingPickler(package).digest_of(value)
 
 
 def _is_users(name: str | None) -> bool:
@@ -70,7 +70,7 @@ def _global_generator(name: str) -> object:
     return GLOBAL_GENERATORS[name]
 
 
-class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
+class _WorkerPickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, item: Any) -> Any:
         for name, generator in GLOBAL_GENERATORS.items():
             if item is generator:  # a copy would not be seeded
@@ -80,7 +80,7 @@ class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
         return super().reducer_override(item)
 
 
-class _Painter(cloudpickle.Pickler):  # type: ignore[misc]
+class _HashingPickler(cloudpickle.Pickler):  # type: ignore[misc]
     """Its output is never unpickled. It leaves out what would differ from one process to the next."""
 
     package: str | None = None
@@ -107,7 +107,7 @@ class _Painter(cloudpickle.Pickler):  # type: ignore[misc]
             # Each replication seeds it, so its state decides nothing.
             return str, (type(getattr(item, "bit_generator", item)).__name__,)
         if isinstance(item, CodeType):
-            return self._paint_code(item)
+            return self._reduce_code(item)
         module = item.__name__ if isinstance(item, ModuleType) else getattr(item, "__module__", "")
         if _is_users(module) and _is_compiled(sys.modules.get(module)):
             self.complete = False
@@ -131,7 +131,7 @@ class _Painter(cloudpickle.Pickler):  # type: ignore[misc]
     def _is_own(self, module: str | None) -> bool:
         return _is_users(module) or str(module).partition(".")[0] == self.package
 
-    def _paint_code(self, code: CodeType) -> Any:
+    def _reduce_code(self, code: CodeType) -> Any:
         self.code.append(code)
         self.complete &= _REFLECTIVE.isdisjoint(code.co_names)
         constants = [sorted(map(repr, c)) if isinstance(c, frozenset) else c for c in code.co_consts]
@@ -139,7 +139,7 @@ class _Painter(cloudpickle.Pickler):  # type: ignore[misc]
         return str, ((code.co_code, constants, code.co_names, code.co_varnames, code.co_freevars, shape),)
 
 
-class _StatePainter(_Painter):
+class _StateHashingPickler(_HashingPickler):
     """For comparing a function with itself later on, in one process."""
 
     def __init__(self, package: str | None) -> None:
@@ -149,11 +149,11 @@ class _StatePainter(_Painter):
     def reducer_override(self, item: Any) -> Any:
         if type(item) in (FunctionType, _CACHED) and self._is_own(item.__module__):
             return str, ("",), _state_of(item)
-        painted = super().reducer_override(item)
-        if isinstance(item, type) and isinstance(painted, tuple) and painted[0] is str:
+        reduced = super().reducer_override(item)
+        if isinstance(item, type) and isinstance(reduced, tuple) and reduced[0] is str:
             for added_by_python in ("__slotnames__", "__annotations__"):
-                painted[2][1].pop(added_by_python, None)
-        return painted
+                reduced[2][1].pop(added_by_python, None)
+        return reduced
 
 
 def _state_of(function: Any) -> object:

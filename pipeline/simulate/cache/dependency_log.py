@@ -13,15 +13,15 @@ from ..tracking.digests import (
     ABSENT,
     FILE,
     FOLDER,
-    UNSTEADY,
+    UNSTABLE,
     answer,
     digest_file_names,
     digest_json,
     digest_path,
     entries,
 )
+from ..tracking.environment import UNSET, digest_variable, is_pattern, matching
 from ..tracking.packages import package_versions
-from ..tracking.variables import UNSET, digest_variable, is_pattern, matching
 
 Evidence = Mapping[str, Any]
 
@@ -47,24 +47,24 @@ class DependencyLog:
         for path, digest in self._unwatched.items():
             if digest == ABSENT:
                 raise StudyKeyError(("inputs",), f"there is no file or folder {path} that can be read.")
-        files = model.loaded.inputs(model.cwd) | self._unwatched
+        files = model.load_dependencies.inputs(model.cwd) | self._unwatched
         if model.function is None:
             self._unwatched = files
-        self._at_start = _sought(model.loaded, model.cwd) | files
-        self._packages = package_versions(model.loaded.imports)
+        self._at_start = _sought(model.load_dependencies, model.cwd) | files
+        self._packages = package_versions(model.load_dependencies.imports)
         self._fixed = {**model.identity, **self._named(self._at_start.items()), **self._packages}
         self.key = digest_json([model.label, self._fixed])
-        self._seen = Dependencies(read=files)
+        self._used = Dependencies(read=files)
         self._lock = threading.Lock()
 
-    def add(self, seen: Dependencies) -> None:
+    def add(self, used: Dependencies) -> None:
         # What a worker read under another value of a variable is no result of ours.
         foreign = {
-            name: UNSTEADY for name, digest in seen.variables.items() if digest != digest_variable(name)
+            name: UNSTABLE for name, digest in used.variables.items() if digest != digest_variable(name)
         }
         with self._lock:
-            self._seen.update(seen)
-            self._seen.variables.update(foreign)
+            self._used.update(used)
+            self._used.variables.update(foreign)
 
     def dependencies(self) -> dict[str, str]:
         found = self._found()
@@ -83,13 +83,13 @@ class DependencyLog:
         named |= {_variable(name): digest for name, digest in found.variables.items() if not is_pattern(name)}
         return dict(sorted((named | package_versions(found.imports)).items()))
 
-    def unsteady(self) -> list[str]:
+    def unstable(self) -> list[str]:
         """A clause for each file and variable that was not the same throughout."""
         found = self._found()
-        paths = [path for path, digest in found.files.items() if digest == UNSTEADY]
-        paths += [path for (_, path), digest in found.lookups.items() if digest == UNSTEADY]
-        paths += [folder / name for folder, listing in found.listings.items() for name in listing.unsteady]
-        variables = (name for name, digest in found.variables.items() if digest == UNSTEADY)
+        paths = [path for path, digest in found.files.items() if digest == UNSTABLE]
+        paths += [path for (_, path), digest in found.lookups.items() if digest == UNSTABLE]
+        paths += [folder / name for folder, listing in found.listings.items() for name in listing.unstable]
+        variables = (name for name, digest in found.variables.items() if digest == UNSTABLE)
         return [
             *sorted(f"{name} changed while the study ran" for name in set(map(self._name, paths))),
             *sorted(f"the {_variable(name)} differs on a worker, or has changed" for name in variables),
@@ -102,13 +102,13 @@ class DependencyLog:
             path: digest for (ask, path), digest in found.lookups.items() if ask == "library"
         }
         with self._lock:
-            own = [path for path in read if self._seen.made(self._model.cwd / path)]
-        return sorted(self._name(path) for path in own if read[path] == UNSTEADY)
+            own = [path for path in read if self._used.made(self._model.cwd / path)]
+        return sorted(self._name(path) for path in own if read[path] == UNSTABLE)
 
     def restored(self) -> list[str]:
         """The model's variables that had to be put back between replications."""
         with self._lock:
-            return sorted(self._seen.restored)
+            return sorted(self._used.restored)
 
     def evidence(self) -> Evidence:
         """What to store with the replications finished so far.
@@ -150,23 +150,23 @@ class DependencyLog:
     def adopt(self, evidence: Evidence) -> None:
         """Takes over the dependencies of a batch that is reused."""
         then = _stored(evidence)
-        seen = Dependencies(
+        used = Dependencies(
             read=then.files, imports=then.imports, looked_up=then.lookups, variables=then.variables
         )
-        seen.listed = {folder: listing.names for folder, listing in then.listings.items()}
-        seen = seen.with_paths(lambda path: self._places(path, evidence)[0])
-        for folder, listing in zip(seen.listed, then.listings.values(), strict=False):
-            seen.written |= {self._model.cwd / folder / name for name in listing.own}
-        self.add(seen)
+        used.listed = {folder: listing.names for folder, listing in then.listings.items()}
+        used = used.with_paths(lambda path: self._places(path, evidence)[0])
+        for folder, listing in zip(used.listed, then.listings.values(), strict=False):
+            used.written |= {self._model.cwd / folder / name for name in listing.own}
+        self.add(used)
 
     def _found(self) -> _Found:
         with self._lock:
-            self._seen.update(self._model.seen.finished())
-            seen = self._seen.copy()
+            self._used.update(self._model.dependencies.finished())
+            used = self._used.copy()
         cwd, start = self._model.cwd, self._at_start
-        files = {path: digest for path, digest in seen.inputs(cwd).items() if start.get(path) != digest}
-        imports = seen.imports - self._model.loaded.imports
-        return _Found(files, imports, seen.lookups(cwd), seen.listings(cwd), seen.variables)
+        files = {path: digest for path, digest in used.inputs(cwd).items() if start.get(path) != digest}
+        imports = used.imports - self._model.load_dependencies.imports
+        return _Found(files, imports, used.lookups(cwd), used.listings(cwd), used.variables)
 
     def _key_changes(self, fixed: Mapping[str, str], *, explained: bool) -> Iterator[str]:
         """`explained` says that the entries which have changed in listed folders are named elsewhere."""
@@ -192,11 +192,11 @@ class DependencyLog:
             if not listing.names and walked_into_tools_folder(self._model.cwd / folder, listed):
                 continue  # the study's own output folder, which was empty then
             places = self._places(folder, evidence)
-            yield from (f"{self._name(places[0] / name)} changed" for name in sorted(listing.unsteady))
+            yield from (f"{self._name(places[0] / name)} changed" for name in sorted(listing.unstable))
             for place in places:
-                for name in sorted(listing.differences(self._model.cwd / place) - listing.unsteady):
+                for name in sorted(listing.differences(self._model.cwd / place) - listing.unstable):
                     # A later batch, which was adopted first, may know it for an output of the model's.
-                    if self._model.cwd / place / name not in self._seen.written:
+                    if self._model.cwd / place / name not in self._used.written:
                         verb = "removed" if name in listing.names else "added"
                         yield f"{self._name(places[0] / name)} was {verb}"
 
@@ -264,9 +264,9 @@ def _variable_changes(variables: Mapping[str, str]) -> Iterator[str]:
     for name, before in variables.items():
         if (now := digest_variable(name)) == before:
             continue
-        if is_pattern(name) and before != UNSTEADY:  # those that are gone have entries of their own
+        if is_pattern(name) and before != UNSTABLE:  # those that are gone have entries of their own
             yield from (f"the {_variable(new)} is now set" for new in matching(name) if new not in variables)
-        elif before == UNSTEADY or UNSET not in (before, now):
+        elif before == UNSTABLE or UNSET not in (before, now):
             yield f"the {_variable(name)} changed"
         else:
             yield f"the {_variable(name)} is {'no longer' if now == UNSET else 'now'} set"

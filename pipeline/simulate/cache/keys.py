@@ -9,20 +9,20 @@ from ..adapters.call import ModelFunction
 from ..run_spec import RunSpec
 
 _ALWAYS_KEYED = ("horizon", "warmup", "cycle", "trace", "fine", "batches", "regenerative")
-_SETTING_PARTS = ("scenario", "params", "seed", "crn", "recording")
+_RUN_SPEC_FIELDS = ("scenario", "params", "seed", "crn", "recording")
 
 
-def run_key(setting: RunSpec, *, ordered: bool) -> str:
+def run_key(run_spec: RunSpec, *, ordered: bool) -> str:
     """Statistics are left out, so that asking for another does not invalidate stored runs.
 
     A field that was added after the first release counts only where it differs from its default.
     """
-    params = setting.params.items() if ordered else sorted(setting.params.items())
-    recording = {name: getattr(setting.recording, name) for name in _ALWAYS_KEYED}
-    for part, keyed in ((setting.recording, (*_ALWAYS_KEYED, "statistics")), (setting, _SETTING_PARTS)):
+    params = run_spec.params.items() if ordered else sorted(run_spec.params.items())
+    recording = {name: getattr(run_spec.recording, name) for name in _ALWAYS_KEYED}
+    for part, keyed in ((run_spec.recording, (*_ALWAYS_KEYED, "statistics")), (run_spec, _RUN_SPEC_FIELDS)):
         later = (field for field in dataclasses.fields(part) if field.name not in keyed)
         recording |= {f.name: value for f in later if (value := getattr(part, f.name)) != f.default}
-    text = _spelled([dict(params), setting.seed, setting.stream_scope, recording])
+    text = _spelled([dict(params), run_spec.seed, run_spec.stream_scope, recording])
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 

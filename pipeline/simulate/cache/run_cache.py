@@ -12,7 +12,7 @@ from ...store.layout import BatchName
 from ...store.model_store import Batch, ModelStore
 from ...store.saver import Saver
 from ..adapters.base import Model
-from ..tracking.watch import OUR_THREADS
+from ..tracking.audit import THREAD_PREFIX
 from .dependency_log import DependencyLog
 
 
@@ -23,10 +23,15 @@ class StoredRun(NamedTuple):
 
 class RunCache:
     def __init__(
-        self, store: Path, model: Model, ledger: DependencyLog, note: Callable[[str], None], fresh: bool
+        self,
+        store: Path,
+        model: Model,
+        dependency_log: DependencyLog,
+        note: Callable[[str], None],
+        fresh: bool,
     ) -> None:
-        self._ledger, self._note, self._fresh = ledger, note, fresh
-        self._shelf = ModelStore(store.absolute(), model.label, ledger.key, note)
+        self._dependency_log, self._note, self._fresh = dependency_log, note, fresh
+        self._store = ModelStore(store.absolute(), model.label, dependency_log.key, note)
         self._opened = time.time_ns()
         self._valid: dict[Batch, bool] = {}
         self._explained: set[str] = set()
@@ -35,7 +40,7 @@ class RunCache:
         self._checks: dict[str, Any] = {}  # for the header of each batch
         self._written: list[BatchName] = []
         self._passed: Sequence[str] = ()  # the settings that the checks have covered
-        self.saver = Saver(self._write, f"{OUR_THREADS}-saver", note)
+        self.saver = Saver(self._write, f"{THREAD_PREFIX}-saver", note)
 
     def use_only(self, *, isolated: bool, has_leak: bool = False) -> None:
         self._isolated = isolated
@@ -68,7 +73,7 @@ class RunCache:
         """Takes back all that this study has stored or was about to."""
         self.saver.discard()
         while self._written:
-            self._shelf.remove(self._written.pop())
+            self._store.remove(self._written.pop())
 
     def start_afresh(self) -> None:
         self._fresh = True
@@ -76,31 +81,33 @@ class RunCache:
     def before_simulating(self, key: str) -> None:
         """Says why, if this setting was stored before, and makes sure that the work can be kept."""
         if not self._started:
-            self._shelf.require_writable()
+            self._store.require_writable()
             self.saver.start()
             self._started = True
         if self._fresh or key in self._explained:
             return
         self._explained.add(key)
-        if (header := self._shelf.latest(key)) and (changes := self._ledger.changes(header["depends"])):
+        if (header := self._store.latest(key)) and (
+            changes := self._dependency_log.changes(header["depends"])
+        ):
             more = f", and {len(changes) - 4} more" if len(changes) > 4 else ""
             self._note(f"Simulating again, because {', '.join(changes[:4])}{more}.")
 
     def _batches(self, key: str) -> list[Batch]:
-        batches = [] if self._fresh else self._shelf.batches(key)
+        batches = [] if self._fresh else self._store.batches(key)
         usable = (batch for batch in batches if self._isolated in (None, "isolated" in batch.checks))
         return [batch for batch in usable if self._holds(batch)]
 
     def _holds(self, batch: Batch) -> bool:
         if batch not in self._valid:
-            self._valid[batch] = not self._ledger.changes(batch.header["depends"])
+            self._valid[batch] = not self._dependency_log.changes(batch.header["depends"])
             if self._valid[batch]:
-                self._ledger.adopt(batch.header["depends"])
+                self._dependency_log.adopt(batch.header["depends"])
         return self._valid[batch]
 
     def _write(self, rows: list[Row]) -> None:
         # Whoever asks for fresh results distrusts the old ones, so those must not come back next time.
         since = self._opened if self._fresh else 0
         self._written.append(
-            self._shelf.write(rows, self._ledger.evidence(), since, self._checks, self._passed)
+            self._store.write(rows, self._dependency_log.evidence(), since, self._checks, self._passed)
         )

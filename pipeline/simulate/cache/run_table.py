@@ -21,7 +21,7 @@ class KnownLeak(Exception):
 class SpecRuns:
     """The runs of one setting, by replication."""
 
-    setting: RunSpec
+    run_spec: RunSpec
     key: str
     stored: dict[int, list["StoredRun"]]
     runs: dict[int, Run] = field(default_factory=dict)
@@ -36,55 +36,50 @@ class RunTable:
     """`isolate` is the study's key, None for `auto`. With `ordered`, the order of the params can reach the model."""
 
     def __init__(
-        self, archive: "RunCache | None", isolate: bool | None, note: Callable[[str], None], *, ordered: bool
+        self, cache: "RunCache | None", isolate: bool | None, note: Callable[[str], None], *, ordered: bool
     ) -> None:
         self.simulated = 0
         self.reused = 0
         self.seconds = 0.0  # that the simulated ones took
         self.is_isolated = bool(isolate)
-        self._archive, self.isolate, self._note, self._ordered = archive, isolate, note, ordered
+        self._cache, self.isolate, self._note, self._ordered = cache, isolate, note, ordered
         self._tables: dict[tuple[str, str], SpecRuns] = {}
         self._by_identity: dict[int, tuple[RunSpec, SpecRuns]] = {}
         self._counting = threading.Lock()
-        if archive and isolate is not None:
-            archive.use_only(isolated=isolate)
+        if cache and isolate is not None:
+            cache.use_only(isolated=isolate)
 
     def __iter__(self) -> Iterator[SpecRuns]:
         return iter(self._tables.values())
 
-    def of(self, setting: RunSpec) -> SpecRuns:
-        if known := self._by_identity.get(id(setting)):
+    def of(self, run_spec: RunSpec) -> SpecRuns:
+        if known := self._by_identity.get(id(run_spec)):
             return known[1]
-        key = run_key(setting, ordered=self._ordered)
-        if (name := (setting.scenario, key)) not in self._tables:
-            if (
-                self._archive
-                and self.isolate is None
-                and not self.is_isolated
-                and self._archive.shows_leak(key)
-            ):
+        key = run_key(run_spec, ordered=self._ordered)
+        if (name := (run_spec.scenario, key)) not in self._tables:
+            if self._cache and self.isolate is None and not self.is_isolated and self._cache.shows_leak(key):
                 raise KnownLeak
-            self._tables[name] = SpecRuns(setting, key, self._archive.stored(key) if self._archive else {})
-        self._tables[name].setting = setting
-        self._by_identity[id(setting)] = (setting, self._tables[name])
+            self._tables[name] = SpecRuns(run_spec, key, self._cache.stored(key) if self._cache else {})
+        self._tables[name].run_spec = run_spec
+        self._by_identity[id(run_spec)] = (run_spec, self._tables[name])
         return self._tables[name]
 
-    def missing(self, setting: RunSpec, indices: range) -> list[int]:
+    def missing(self, run_spec: RunSpec, indices: range) -> list[int]:
         """Those that must be simulated. The others are taken from the store."""
-        table = self.of(setting)
-        missing = [index for index in indices if not self._find(table, setting, index)]
-        if missing and self._archive:
-            self._archive.before_simulating(table.key)
+        table = self.of(run_spec)
+        missing = [index for index in indices if not self._find(table, run_spec, index)]
+        if missing and self._cache:
+            self._cache.before_simulating(table.key)
         return missing
 
-    def add(self, setting: RunSpec, index: int, run: Run, seconds: float) -> None:
+    def add(self, run_spec: RunSpec, index: int, run: Run, seconds: float) -> None:
         """From any thread."""
-        table = self._by_identity[id(setting)][1]
+        table = self._by_identity[id(run_spec)][1]
         table.runs[index] = run
         table.reused.discard(index)
         table.unchecked.discard(index)
-        if self._archive:
-            self._archive.saver.add((table.key, index, run))
+        if self._cache:
+            self._cache.saver.add((table.key, index, run))
         with self._counting:
             self.simulated += 1
             self.seconds += seconds
@@ -94,28 +89,28 @@ class RunTable:
         run = table.runs[index]
         if run.seeds is None and check.seeds:
             run.seeds = check.seeds
-            if self._archive:
-                self._archive.saver.add((table.key, index, run))
+            if self._cache:
+                self._cache.saver.add((table.key, index, run))
 
     def passed(self, tables: Sequence[SpecRuns]) -> None:
         """Records that the checks have covered these runs."""
-        if self._archive:
+        if self._cache:
             index, run = next(iter(tables[0].runs.items()))
-            self._archive.passed([table.key for table in tables], (tables[0].key, index, run))
+            self._cache.passed([table.key for table in tables], (tables[0].key, index, run))
 
     def start_isolating(self) -> None:
         """Drops every run, since any may have been affected by another."""
-        if self._archive:
-            self._archive.withdraw()
-            self._archive.use_only(isolated=True, has_leak=True)
+        if self._cache:
+            self._cache.withdraw()
+            self._cache.use_only(isolated=True, has_leak=True)
         self._tables.clear()
         self._by_identity.clear()
         self.is_isolated, self.simulated, self.reused, self.seconds = True, 0, 0, 0
 
     def distrust_store(self) -> None:
         """Drops the runs that came from it."""
-        if self._archive:
-            self._archive.start_afresh()
+        if self._cache:
+            self._cache.start_afresh()
         for table in self:
             table.runs = {index: run for index, run in table.runs.items() if index not in table.reused}
             table.stored, table.reused, table.unchecked = {}, set(), set()
@@ -123,12 +118,12 @@ class RunTable:
 
     def stop_storing(self) -> None:
         self.distrust_store()
-        if self._archive:
-            self._archive.withdraw()
-        self._archive = None
+        if self._cache:
+            self._cache.withdraw()
+        self._cache = None
 
-    def _find(self, table: SpecRuns, setting: RunSpec, index: int) -> bool:
-        statistics = setting.recording.statistics
+    def _find(self, table: SpecRuns, run_spec: RunSpec, index: int) -> bool:
+        statistics = run_spec.recording.statistics
         if (run := table.runs.get(index)) and run.answers(statistics):
             return True
         for run, is_checked in table.stored.get(index, ()):

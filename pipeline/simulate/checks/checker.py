@@ -11,7 +11,7 @@ from ...recording.run import Run
 from ..adapters.load import Model
 from ..cache.dependency_log import DependencyLog
 from ..cache.run_table import KnownLeak, RunTable, SpecRuns
-from ..engines.base import Finished
+from ..engines.protocols import FinishedTask
 from ..failure import FailedAfterOthers
 from ..runner import Runner
 from ..task import Start, Task
@@ -29,11 +29,11 @@ _ISOLATED = "so each replication starts from the model as it was loaded."
 
 
 class _Mismatch(Exception):
-    def __init__(self, task: Task, first: Run, second: Finished, *, was_stored: bool = False) -> None:
+    def __init__(self, task: Task, first: Run, second: FinishedTask, *, was_stored: bool = False) -> None:
         self.task, self.first, self.second, self.was_stored = task, first, second, was_stored
         self.outputs = differing_outputs(first, second.run)
 
-    def seen(self) -> str:
+    def summary(self) -> str:
         return ", ".join(self.outputs[:4]) + " and more" * (len(self.outputs) > 4)
 
 
@@ -43,7 +43,7 @@ class _Round:
 
     first: Task | None = None  # the earliest that was simulated
     awaits_early: bool = False
-    answers: list[tuple[Task, Finished]] = field(default_factory=list)
+    answers: list[tuple[Task, FinishedTask]] = field(default_factory=list)
     spent: int = 0
     keeps_state: bool = False
 
@@ -54,12 +54,13 @@ class Checker:
         model: Model,
         table: RunTable,
         runner: Runner,
-        ledger: DependencyLog,
+        dependency_log: DependencyLog,
         note: Callable[[str], None],
     ) -> None:
         self.count = 0
         self.verdict = Verdict()
-        self._model, self._table, self._runner, self._ledger, self._note = model, table, runner, ledger, note
+        self._model, self._table, self._runner = model, table, runner
+        self._dependency_log, self._note = dependency_log, note
         self._isolate = table.isolate
         self._is_active = False
         self._can_start_clean = True
@@ -95,13 +96,13 @@ class Checker:
         round_ = self._round
         earlier, round_.first = round_.first, round_.first or tasks[0]
         is_due = self._is_active and not round_.spent and self.verdict == Verdict()
-        if not is_due or round_.first.setting.recording.fine:
+        if not is_due or round_.first.run_spec.recording.fine:
             return tasks
         planned = choice.with_early_check(tasks, earlier)
         round_.awaits_early = len(planned) > len(tasks)
         return planned
 
-    def deliver(self, task: Task, finished: Finished) -> None:
+    def deliver(self, task: Task, finished: FinishedTask) -> None:
         """From any thread."""
         self._round.answers.append((task, finished))
 
@@ -109,7 +110,7 @@ class Checker:
         """Judges the early check, once both of its runs are there."""
         round_ = self._round
         if round_.awaits_early and round_.answers and round_.first:
-            table = self._table.of(round_.first.setting)
+            table = self._table.of(round_.first.run_spec)
             if round_.first.replication in table.runs:
                 self._compare(table, *self._collect()[0])
 
@@ -148,7 +149,7 @@ class Checker:
 
     def _check_short(self, table: SpecRuns) -> bool:
         """Whether a short run could stand in for one long one. It may fail, or be too short to give outputs."""
-        if (short := choice.shortened(table.setting)) is None:
+        if (short := choice.shortened(table.run_spec)) is None:
             return False
         try:
             first = self._run([Task(short, 1, self.start, is_check=True)])[0][1]
@@ -177,18 +178,18 @@ class Checker:
 
     def _repeat(self, chosen: Sequence[tuple[SpecRuns, int]], start: Start) -> float:
         """Gives the seconds that they took."""
-        answers = self._run([Task(table.setting, index, start, is_check=True) for table, index in chosen])
+        answers = self._run([Task(table.run_spec, index, start, is_check=True) for table, index in chosen])
         for task, finished in answers:
-            self._compare(self._table.of(task.setting), task, finished)
+            self._compare(self._table.of(task.run_spec), task, finished)
         return sum(finished.seconds for _, finished in answers)
 
-    def _run(self, tasks: list[Task]) -> list[tuple[Task, Finished]]:
+    def _run(self, tasks: list[Task]) -> list[tuple[Task, FinishedTask]]:
         if tasks:
             self._collect()  # an early check that a failure overtook
             self._runner.run(tasks)
         return self._collect()
 
-    def _collect(self) -> list[tuple[Task, Finished]]:
+    def _collect(self) -> list[tuple[Task, FinishedTask]]:
         answers, self._round.answers = self._round.answers, []
         self._round.awaits_early = False
         self.count += len(answers)
@@ -198,7 +199,7 @@ class Checker:
         )
         return answers
 
-    def _compare(self, table: SpecRuns, task: Task, finished: Finished) -> None:
+    def _compare(self, table: SpecRuns, task: Task, finished: FinishedTask) -> None:
         first = table.runs[task.replication]
         if differing_outputs(first, finished.run):
             raise _Mismatch(task, first, finished, was_stored=task.replication in table.reused)
@@ -206,7 +207,7 @@ class Checker:
             self._table.add_seeds(table, task.replication, finished.run)
 
     def _explain(self, mismatch: _Mismatch) -> None:
-        which, outputs = _named(mismatch.task), mismatch.seen()
+        which, outputs = _named(mismatch.task), mismatch.summary()
         if mismatch.was_stored:
             self._note(
                 f"Simulating again, because the stored runs do not hold up. {which} now differs in {outputs}."
@@ -227,7 +228,7 @@ class Checker:
                 remedy = "Remove `isolate: false`, or create all that the model changes inside its function."
                 self._conclude(leak=f"{leak}. {remedy}")
             case "files":
-                files = ", ".join(self._ledger.rewritten())
+                files = ", ".join(self._dependency_log.rewritten())
                 remedy = "Let it write to another file than it reads."
                 self._conclude(leak=f"{twice} The model reads {files} as an earlier one left it. {remedy}")
             case "unknown":
@@ -244,7 +245,7 @@ class Checker:
     def _cause_of(self, mismatch: _Mismatch) -> Literal["memory", "files", "randomness", "unknown"]:
         """In new processes, since forks would share whatever was drawn as the model was loaded."""
         first, second, task = mismatch.first, mismatch.second.run, mismatch.task._replace(start="fresh")
-        has_files = bool(self._ledger.rewritten()) and not _is_unseeded(second)
+        has_files = bool(self._dependency_log.rewritten()) and not _is_unseeded(second)
         if self._model.function is None or self._table.is_isolated:  # both had a clean start
             return "files" if has_files else "randomness"
         try:
@@ -265,11 +266,11 @@ class Checker:
     def _copy_is_faithful(self, mismatch: _Mismatch) -> bool:
         """A function's first run here had a clean start, so its copy in a new process must repeat that."""
         first, model = self._round.first, self._model
-        if first is None or not model.is_copied or model.may_be_used:
+        if first is None or not model.is_copied or model.may_have_run:
             return True
         clean = self._run([first._replace(start="fresh", is_check=True)])[0][1].run
         # A check that ran on a worker is as good as the first run.
-        known = [self._table.of(first.setting).runs.get(first.replication, clean)]
+        known = [self._table.of(first.run_spec).runs.get(first.replication, clean)]
         known += [mismatch.second.run] if mismatch.task[:3] == first[:3] else []
         return not all(differing_outputs(clean, run) for run in known)
 
@@ -294,14 +295,14 @@ class Checker:
         raise ModelError(message, failure.scenario, failure.replication) from None
 
     def _start_isolating(self, reason: str) -> None:
-        self._model.leaked()
+        self._model.mark_leaked()
         self._table.start_isolating()
         self._reason_to_isolate = reason
 
     def _conclude(self, **found: str) -> None:
         self.verdict = replace(self.verdict, **found)
         if self.verdict.leak:
-            self._model.leaked()
+            self._model.mark_leaked()
         self._table.stop_storing()
 
 
@@ -310,4 +311,4 @@ def _is_unseeded(run: Run) -> bool:
 
 
 def _named(task: Task) -> str:
-    return f"Replication {task.replication} of '{task.setting.scenario}'"
+    return f"Replication {task.replication} of '{task.run_spec.scenario}'"

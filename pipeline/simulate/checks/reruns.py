@@ -17,7 +17,7 @@ _SHORTER = 50  # times
 def with_early_check(tasks: list[Task], earlier: Task | None) -> list[Task]:
     """One replication of each scenario, then the earliest once more, then the rest, if there is a rest."""
     first, others = earlier or tasks[0], tasks[0 if earlier else 1 :]
-    heads = list({id(task.setting): task for task in reversed(others)}.values())[::-1][:_MOST_BEFORE_CHECK]
+    heads = list({id(task.run_spec): task for task in reversed(others)}.values())[::-1][:_MOST_BEFORE_CHECK]
     if len(heads) == len(others):
         return tasks
     taken = set(map(id, heads))
@@ -27,10 +27,10 @@ def with_early_check(tasks: list[Task], earlier: Task | None) -> list[Task]:
 
 def by_priority(tables: Sequence[SpecRuns]) -> list[SpecRuns]:
     """First what was stored unchecked, then scenarios that could inherit a param, then the latest."""
-    params = {name for table in tables for name in table.setting.params}
+    params = {name for table in tables for name in table.run_spec.params}
     latest_first = tables[::-1]
     return sorted(
-        latest_first, key=lambda table: (not table.unchecked, -len(params - table.setting.params.keys()))
+        latest_first, key=lambda table: (not table.unchecked, -len(params - table.run_spec.params.keys()))
     )
 
 
@@ -54,13 +54,13 @@ def rarest(table: SpecRuns) -> list[int]:
     return sorted(outcomes, key=lambda index: counts[outcomes[index]])
 
 
-def shortened(setting: RunSpec) -> RunSpec | None:
+def shortened(run_spec: RunSpec) -> RunSpec | None:
     """In place of one long run."""
-    recording = setting.recording
+    recording = run_spec.recording
     if not (recording.fine and recording.horizon):
         return None
     horizon, warmup = (
         time // _SHORTER if isinstance(time, int) else time / _SHORTER
         for time in (recording.horizon, recording.warmup)
     )
-    return replace(setting, recording=Recording(horizon, warmup)) if horizon > warmup else None
+    return replace(run_spec, recording=Recording(horizon, warmup)) if horizon > warmup else None

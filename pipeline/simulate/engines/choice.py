@@ -11,14 +11,14 @@ from ..adapters.base import Model
 from ..adapters.command import CommandModel
 from ..adapters.function import FunctionModel
 from ..model_spec import Execution
-from .base import Caller, Engine
+from .command_worker import CommandWorker
 from .forking import HAS_FORK
 from .local import AutoEngine, PooledEngine
-from .program import ProgramWorker
+from .protocols import Callbacks, Engine
 from .standby import StandbyEngine
 
 
-def open_engine(model: Model, execution: Execution, caller: Caller) -> Engine:
+def open_engine(model: Model, execution: Execution, callbacks: Callbacks) -> Engine:
     workers = execution.workers or usable_cores()
     workers, timeout = min(workers, execution.most_workers or workers), execution.timeout
     if execution.engine == "dask":
@@ -28,26 +28,26 @@ def open_engine(model: Model, execution: Execution, caller: Caller) -> Engine:
             )
         from .cluster.engine import DaskEngine
 
-        return DaskEngine(model, execution, workers, caller)
+        return DaskEngine(model, execution, workers, callbacks)
     if isinstance(model, CommandModel):
-        return PooledEngine(lambda: ProgramWorker(model, timeout, alone=workers == 1), workers, caller)
+        return PooledEngine(lambda: CommandWorker(model, timeout, alone=workers == 1), workers, callbacks)
     assert isinstance(model, FunctionModel)
-    if execution.needs_workers or (execution.workers is None and _needs_shelter(model)):
-        from .process import ProcessWorker
+    if execution.needs_workers or (execution.workers is None and _may_crash_caller(model)):
+        from .process_worker import ProcessWorker
 
-        recipe = model.recipe()
-        return PooledEngine(lambda: ProcessWorker(recipe, timeout), workers, caller)
-    return AutoEngine(model, workers, caller)
+        source = model.source()
+        return PooledEngine(lambda: ProcessWorker(source, timeout), workers, callbacks)
+    return AutoEngine(model, workers, callbacks)
 
 
-def open_standby(model: Model, caller: Caller) -> Engine | None:
+def open_standby(model: Model, callbacks: Callbacks) -> Engine | None:
     """For a function that no worker can load, where the system allows it."""
     if not (isinstance(model, FunctionModel) and HAS_FORK):
         return None
     try:
-        model.recipe()
+        model.source()
     except StudyKeyError:
-        return StandbyEngine(model, caller)
+        return StandbyEngine(model, callbacks)
     return None
 
 
@@ -60,9 +60,9 @@ def usable_cores() -> int:
     return cores
 
 
-def _needs_shelter(model: FunctionModel) -> bool:
+def _may_crash_caller(model: FunctionModel) -> bool:
     """Whether to keep a model out of this process because it could take us with it."""
     if model.may_end_process:
         with suppress(StudyKeyError):
-            return bool(model.recipe())
+            return bool(model.source())
     return False

@@ -17,11 +17,11 @@ from typing import IO, Any, NoReturn
 from ...errors import HalfwidthError
 from ..adapters.function import FunctionModel
 from ..failure import WorkerDied, ending, failure, without_our_frames
-from ..isolation.capture import Output, flush_c_streams
+from ..isolation.capture import CapturedOutput, flush_c_streams
 from ..task import Task
 from ..tracking.places import is_installed
-from .attempt import attempt
-from .base import Finished
+from .protocols import FinishedTask
+from .run_task import run_task
 
 HAS_FORK = sys.platform == "linux"  # macOS has it too, but its system libraries do not survive one
 _HARMLESS_THREADS = ("jemalloc_bg_thd",)  # PyArrow's allocator
@@ -41,14 +41,14 @@ def reading_positions(descriptors: Iterable[int]) -> dict[int, int]:
 class Forks:
     """The model must be active. `inherited` are the descriptors that were open before it was loaded."""
 
-    def __init__(self, model: FunctionModel, output: Output, inherited: set[int]) -> None:
+    def __init__(self, model: FunctionModel, output: CapturedOutput, inherited: set[int]) -> None:
         self._model, self._output, self._inherited = model, output, inherited
         self._tried: set[str] = set()
         self._survey()
 
-    def attempt(self, task: Task) -> Finished:
+    def run_task(self, task: Task) -> FinishedTask:
         self._model.prepare(task)
-        news, modules = self._model.watch.news(), set(sys.modules)
+        new, modules = self._model.tracker.take_new(), set(sys.modules)
         reading, writing = os.pipe()
         child = fork()
         if not child:
@@ -69,18 +69,18 @@ class Forks:
         if isinstance(answer, HalfwidthError):
             raise answer
         self._import(imported)
-        finished: Finished = answer
-        if news and finished.seen:
-            news.update(finished.seen)
-        return finished._replace(seen=news or finished.seen)
+        finished: FinishedTask = answer
+        if new and finished.dependencies:
+            new.update(finished.dependencies)
+        return finished._replace(dependencies=new or finished.dependencies)
 
     def _answer(self, task: Task, pipe: IO[bytes], modules: set[str]) -> None:
         answer: object
         try:
-            answer = attempt(self._model, task, self._output)
+            answer = run_task(self._model, task, self._output)
         except HalfwidthError as error:
             answer = error
-            vars(error)["seen"] = self._model.watch.seen
+            vars(error)["dependencies"] = self._model.tracker.dependencies
         self._flush()
         new = [name for name in list(sys.modules) if name not in modules]
         pickle.dump((answer, [name for name in new if _is_library(sys.modules.get(name))]), pipe)

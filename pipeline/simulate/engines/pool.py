@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from queue import SimpleQueue
 
 from ..task import Task
-from ..tracking.watch import OUR_THREADS
-from .base import TICK, Caller, Finished, Worker
+from ..tracking.audit import THREAD_PREFIX
+from .protocols import TICK_SECONDS, Callbacks, FinishedTask, Worker
 
 _Inbox = SimpleQueue[list[Task] | None]
 _LARGEST_CHUNK = 2000
@@ -17,8 +17,8 @@ _LARGEST_CHUNK = 2000
 class Pool:
     """A chunk of tasks should take about `chunk_seconds`, which is long beside the cost of sending it."""
 
-    def __init__(self, make_worker: Callable[[], Worker], caller: Caller, chunk_seconds: float) -> None:
-        self._make_worker, self._caller, self._chunk_seconds = make_worker, caller, chunk_seconds
+    def __init__(self, make_worker: Callable[[], Worker], callbacks: Callbacks, chunk_seconds: float) -> None:
+        self._make_worker, self._callbacks, self._chunk_seconds = make_worker, callbacks, chunk_seconds
         self._backlog: deque[Task] = deque()
         self._members: list[tuple[Worker, _Inbox, threading.Thread]] = []
         self._idle: deque[_Inbox] = deque()
@@ -50,8 +50,10 @@ class Pool:
         with self._lock:
             while self.size < size and not self._closed:
                 worker, inbox = self._make_worker(), _Inbox()
-                name = f"{OUR_THREADS}-worker"
-                thread = threading.Thread(target=self._tend, args=(worker, inbox), name=name, daemon=True)
+                name = f"{THREAD_PREFIX}-worker"
+                thread = threading.Thread(
+                    target=self._drive_worker, args=(worker, inbox), name=name, daemon=True
+                )
                 thread.start()
                 self._members.append((worker, inbox, thread))
                 self._idle.append(inbox)
@@ -59,8 +61,8 @@ class Pool:
 
     def wait(self, meanwhile: Callable[[], None] = lambda: None) -> None:
         """Until the backlog is done, or a task fails."""
-        while not self._settled.wait(TICK):
-            self._caller.tick()
+        while not self._settled.wait(TICK_SECONDS):
+            self._callbacks.tick()
             meanwhile()
         if self._error:
             raise self._error
@@ -90,7 +92,7 @@ class Pool:
         else:
             self._settled.clear()
 
-    def _tend(self, worker: Worker, inbox: _Inbox) -> None:
+    def _drive_worker(self, worker: Worker, inbox: _Inbox) -> None:
         try:
             worker.start()
             while tasks := inbox.get():
@@ -107,6 +109,6 @@ class Pool:
         finally:
             worker.close()
 
-    def _deliver(self, task: Task, finished: Finished) -> float:
-        self._caller.deliver(task, finished)
+    def _deliver(self, task: Task, finished: FinishedTask) -> float:
+        self._callbacks.deliver(task, finished)
         return finished.seconds

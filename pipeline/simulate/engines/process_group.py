@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import IO, Self
 
-from ..tracking.variables import THREAD_LIMITS, callers_environment
+from ..tracking.environment import THREAD_LIMITS, callers_environment
 
 _Stream = IO[bytes] | int | None
 
@@ -27,7 +27,7 @@ def single_threaded() -> dict[str, str]:
 def end_with(other: int) -> None:
     """Ends this process soon after another has ended, for a process that was started by code not ours."""
 
-    def watch() -> None:
+    def poll() -> None:
         with suppress(ProcessLookupError):
             while True:
                 os.kill(other, 0)
@@ -35,7 +35,7 @@ def end_with(other: int) -> None:
         os.kill(os.getpid(), signal.SIGKILL)
 
     if sys.platform != "win32" and other != os.getpid():  # on Windows, signal 0 is no mere question
-        threading.Thread(target=watch, daemon=True).start()
+        threading.Thread(target=poll, daemon=True).start()
 
 
 class ProcessGroup:

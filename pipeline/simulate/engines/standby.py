@@ -16,13 +16,13 @@ from ..adapters.pickling import pickled_values
 from ..failure import WorkerDied, failure
 from ..isolation.capture import captured, flush_standard_output
 from ..task import Task
-from .base import Caller
 from .forking import Forks, exit_after, fork, open_descriptors, reading_positions
+from .protocols import Callbacks
 
 
 class StandbyEngine:
-    def __init__(self, model: FunctionModel, caller: Caller) -> None:
-        self._model, self._caller = model, caller
+    def __init__(self, model: FunctionModel, callbacks: Callbacks) -> None:
+        self._model, self._callbacks = model, callbacks
         (their_requests, requests), (answers, their_answers) = os.pipe(), os.pipe()
         self._positions = reading_positions(open_descriptors())
         flush_standard_output()  # or the fork would print it too
@@ -44,8 +44,8 @@ class StandbyEngine:
                 raise failure(self._model.label, *task[:2], "Its process ended.", kind=WorkerDied) from None
             if isinstance(answer, HalfwidthError):
                 raise answer
-            self._caller.deliver(task, answer)
-            self._caller.tick()
+            self._callbacks.deliver(task, answer)
+            self._callbacks.tick()
 
     def close(self) -> None:
         with suppress(OSError):
@@ -65,7 +65,7 @@ class StandbyEngine:
             while True:
                 answer: object
                 try:
-                    answer = forks.attempt(task)
+                    answer = forks.run_task(task)
                 except HalfwidthError as error:
                     answer = error
                 pickle.dump(answer, answers)

@@ -11,16 +11,16 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from typing import IO, Any
 
-from ..tracking.watch import OUR_THREADS
+from ..tracking.audit import THREAD_PREFIX
 
 # Models share this process's random states, modules and standard output, so they take turns.
-TURN = threading.RLock()
+MODEL_LOCK = threading.RLock()
 
 _TAIL_LINES = 15
 _TAIL_BYTES = 3000
 
 
-class Output:
+class CapturedOutput:
     """A file that takes a model's prints."""
 
     def __init__(self, file: IO[bytes]) -> None:
@@ -48,13 +48,13 @@ def last_lines(file: IO[bytes] | None) -> str:
 
 
 @contextmanager
-def captured() -> Iterator[Output]:
+def captured() -> Iterator[CapturedOutput]:
     """Diverts both of Python's streams, and standard output at the level of C.
 
     Standard error stays at the level of C, for the last words of a library that ends the process.
     The caller's other threads keep their streams.
     """
-    with TURN:
+    with MODEL_LOCK:
         output = _output_of(os.getpid())
         output.clear()
         output.bystanders = set(threading.enumerate()) - {threading.current_thread()}
@@ -69,12 +69,12 @@ def captured() -> Iterator[Output]:
 
 
 class _Diverted:
-    def __init__(self, stream: object, output: Output) -> None:
+    def __init__(self, stream: object, output: CapturedOutput) -> None:
         self._stream, self._output = stream, output
 
     def __getattr__(self, name: str) -> Any:
         thread = threading.current_thread()
-        passes = thread in self._output.bystanders or thread.name.startswith(OUR_THREADS)
+        passes = thread in self._output.bystanders or thread.name.startswith(THREAD_PREFIX)
         return getattr(self._stream if passes else self._output.text, name)
 
     def close(self) -> None:
@@ -82,14 +82,14 @@ class _Diverted:
 
 
 @cache
-def _output_of(process: int) -> Output:
+def _output_of(process: int) -> CapturedOutput:
     """One for the life of the process: a model's logging handlers hold on to it."""
     try:
         with tempfile.TemporaryFile() as file:
             descriptor = os.dup(file.fileno())
     except OSError:  # the disk is full, which the store will report
         descriptor = os.open(os.devnull, os.O_RDWR)
-    return Output(io.FileIO(descriptor, "r+", closefd=False))
+    return CapturedOutput(io.FileIO(descriptor, "r+", closefd=False))
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..tracking.code import names_in
+from ..tracking.bytecode import names_in
 from ..tracking.places import is_installed
 from .streams import Origin, derived_key, key_words
 

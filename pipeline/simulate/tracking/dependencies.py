@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from .digests import UNSTEADY, Question, answer, digest_path, entries
+from .digests import UNSTABLE, Question, answer, digest_path, entries
 from .places import is_tools_folder
 
 _Key = TypeVar("_Key")
@@ -19,7 +19,7 @@ class Listing(NamedTuple):
 
     names: frozenset[str]
     own: frozenset[str]  # made by the model, so they may come and go
-    unsteady: frozenset[str]  # came or went while it ran
+    unstable: frozenset[str]  # came or went while it ran
 
     def differences(self, folder: Path) -> frozenset[str]:
         """The entries that have since been added to the folder, or removed."""
@@ -111,7 +111,7 @@ class Dependencies:
                 return False
             if question == "library":
                 return True
-            own = path in self.written and (question == "named" or found == UNSTEADY or path in read)
+            own = path in self.written and (question == "named" or found == UNSTABLE or path in read)
             return not (own or walked_into_tools_folder(path, listed))
 
         return {key: found for key, found in self.looked_up.items() if counts(key[0], cwd / key[1], found)}
@@ -137,7 +137,7 @@ class Dependencies:
         return (
             all(digest_path(cwd / path) == digest for path, digest in self.inputs(cwd).items())
             and all(answer(ask, cwd / path) == found for (ask, path), found in self.lookups(cwd).items())
-            and not any(one.unsteady or one.differences(cwd / at) for at, one in self.listings(cwd).items())
+            and not any(one.unstable or one.differences(cwd / at) for at, one in self.listings(cwd).items())
         )
 
 
@@ -149,7 +149,7 @@ def _with_parents(path: Path) -> tuple[Path, ...]:
 def _merge(known: dict[_Key, str], more: dict[_Key, str]) -> None:
     for key, digest in more.copy().items():  # a running model may be adding to it
         if known.setdefault(key, digest) != digest:
-            known[key] = UNSTEADY
+            known[key] = UNSTABLE
 
 
 def _counted(folder: Path, names: frozenset[str] | set[str], own: frozenset[str]) -> frozenset[str]:

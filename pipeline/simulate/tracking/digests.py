@@ -16,7 +16,7 @@ from .places import files_under
 Question = Literal["exists", "open", "stat", "library", "named"]
 
 ABSENT, FILE, FOLDER = "absent", "file", "folder"
-UNSTEADY = "changed while running"  # equals no file's digest
+UNSTABLE = "changed while running"  # equals no file's digest
 _SETTLED_NS = 2_500_000_000  # file systems round times by up to two seconds
 
 _known: dict[Path, tuple[tuple[int, ...], str]] = {}

@@ -11,10 +11,10 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
 
-from .callers import Call, Site, models_call
+from .audit import CONVERSIONS, HANDOVERS, LISTINGS, TEMPORARIES
+from .call_stack import Call, Site, models_call
 from .dependencies import Dependencies
-from .digests import ABSENT, UNSTEADY, Question, answer, digest_path, entries, stamp_of
-from .hooks import CONVERSIONS, HANDOVERS, LISTINGS, TEMPORARIES
+from .digests import ABSENT, UNSTABLE, Question, answer, digest_path, entries, stamp_of
 from .places import is_installed, is_system
 
 _STATS = ("stat", "lstat", "getsize", "getmtime", "getctime", "getatime")
@@ -38,13 +38,13 @@ class _Place(NamedTuple):
     is_system: bool
 
 
-class FileWatch:
+class FileTracker:
     """A file is an input if a replication reads it without having first written all of it."""
 
-    def __init__(self, cwd: Path, seen: Dependencies, add: Callable[[Dependencies], None]) -> None:
+    def __init__(self, cwd: Path, used: Dependencies, add: Callable[[Dependencies], None]) -> None:
         self.records_misses = False
         self.was_used = False
-        self._cwd, self._seen, self._add = cwd, seen, add
+        self._cwd, self._used, self._add = cwd, used, add
         self._read_before: set[Path] = set()  # through Python, in the last replication
         # In the present replication:
         self._read_now: set[Path] = set()
@@ -100,7 +100,7 @@ class FileWatch:
     def _wrote(self, absolute: Path, *, wholly: bool = False) -> None:
         if wholly:
             self._replaced.add(absolute)
-        if not self._seen.made(absolute):
+        if not self._used.made(absolute):
             self._add(Dependencies(written={absolute}))
 
     def _appending(self, place: _Place) -> None:
@@ -109,7 +109,7 @@ class FileWatch:
             return
         self._appended.add(absolute)
         self._wrote(absolute)
-        was_sought = key in self._seen.read or ("open", key) in self._seen.looked_up
+        was_sought = key in self._used.read or ("open", key) in self._used.looked_up
         if not was_sought and not absolute.exists():
             self._add(Dependencies(scratch={absolute}))
         self._forget_answers(place.key)
@@ -117,35 +117,35 @@ class FileWatch:
     def _renamed(self, source: Path, target: Path) -> None:
         for absolute in self._handed.keys() & {source, target}:
             self._settle(absolute)
-        self._wrote(target, wholly=self._seen.made(source))
+        self._wrote(target, wholly=self._used.made(source))
 
     def _forget_answers(self, key: Path) -> None:
         """A model asks about its log or its output folder only to know whether to begin one."""
         for question in ("exists", "stat"):
-            if self._seen.looked_up.get((question, key), UNSTEADY) != UNSTEADY:
-                self._add(Dependencies(looked_up={(question, key): UNSTEADY}))
+            if self._used.looked_up.get((question, key), UNSTABLE) != UNSTABLE:
+                self._add(Dependencies(looked_up={(question, key): UNSTABLE}))
 
     def _read(self, place: _Place, caller: FrameType) -> None:
         key, absolute, _ = place
         if place.is_system or self._is_own(absolute):
             return
-        if key not in self._seen.read and _is_housekeeping(key, caller, self._cwd):
+        if key not in self._used.read and _is_housekeeping(key, caller, self._cwd):
             return
-        digest = UNSTEADY if absolute in self._appended else digest_path(absolute)
+        digest = UNSTABLE if absolute in self._appended else digest_path(absolute)
         if digest == ABSENT:
             self._answered("open", key, ABSENT)
             return
         self._read_now.add(absolute)
-        if self._seen.read.get(key) != digest:
+        if self._used.read.get(key) != digest:
             self._add(Dependencies(read={key: digest}))
 
     def _listed(self, folder: _Place, caller: FrameType) -> None:
         key, absolute, _ = folder
-        if folder.is_system or self._seen.is_scratch(absolute):
+        if folder.is_system or self._used.is_scratch(absolute):
             return
-        if key not in self._seen.listed and _is_housekeeping(key / "*", caller, self._cwd):
+        if key not in self._used.listed and _is_housekeeping(key / "*", caller, self._cwd):
             return
-        if self._seen.listed.get(key) != (names := entries(absolute)):
+        if self._used.listed.get(key) != (names := entries(absolute)):
             self._add(Dependencies(listed={key: names}))
         if not names:  # which an absent folder gives too
             self._answered("exists", key, answer("exists", absolute))
@@ -219,13 +219,13 @@ class FileWatch:
             self._wrote(absolute, wholly=True)
 
     def _answered(self, question: Question, key: Path, found: str) -> None:
-        if self._seen.looked_up.get((question, key)) != found:
+        if self._used.looked_up.get((question, key)) != found:
             self._add(Dependencies(looked_up={(question, key): found}))
             if self.records_misses and found == ABSENT:
                 self._add(Dependencies(missed={self._cwd / key}))
 
     def _is_own(self, absolute: Path) -> bool:
-        return absolute in self._replaced or self._seen.is_scratch(absolute)
+        return absolute in self._replaced or self._used.is_scratch(absolute)
 
     def _place(self, path: str | bytes | Path) -> _Place:
         return _locate(os.fsdecode(path), os.getcwd(), self._cwd)  # noqa: PTH109

@@ -11,10 +11,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from .hooks import unheard
+from .audit import untracked
+from .environment import NUMBA_THREADS
 from .numba_values import digest_values
 from .places import is_installed
-from .variables import NUMBA_THREADS
 
 _CHECKSUM_BYTES = 32
 
@@ -53,7 +53,7 @@ def _guard_cache(caching: Any) -> None:
 
     def load_overload(self: Any, *arguments: Any) -> Any:
         """Numba calls this before it compiles, and then saves to the same files."""
-        with unheard():
+        with untracked():
             suffix = _file_suffix(self._py_func)
             if suffix is None:
                 self.disable()

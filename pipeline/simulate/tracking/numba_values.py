@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .code import names_in
+from .bytecode import names_in
 from .digests import digest_bytes, digest_path
 from .packages import package_versions
 from .places import is_installed

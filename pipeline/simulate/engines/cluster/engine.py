@@ -16,10 +16,10 @@ from ...adapters.pickling import pickled_values
 from ...failure import WorkerDied, failure
 from ...model_spec import Execution
 from ...task import Task
-from ..base import Caller, Finished
 from ..pool import Pool
+from ..protocols import Callbacks, FinishedTask
 from .connection import connected
-from .model_bundle import ModelBundle, Packer
+from .model_bundle import Bundler, ModelBundle
 from .remote import Reply, end_study, run_order
 
 _CHUNK_SECONDS = 0.3
@@ -29,12 +29,12 @@ _PATIENCE = 5  # seconds without a worker before the user is told
 
 
 class DaskEngine:
-    def __init__(self, model: Model, execution: Execution, workers: int, caller: Caller) -> None:
-        self._caller, self._own = caller, execution.scheduler is None
-        packer, study = Packer(model, execution), uuid.uuid4().hex
+    def __init__(self, model: Model, execution: Execution, workers: int, callbacks: Callbacks) -> None:
+        self._callbacks, self._own = callbacks, execution.scheduler is None
+        bundler, study = Bundler(model, execution), uuid.uuid4().hex
         self._stack = ExitStack()
         self._client = self._stack.enter_context(connected(execution.scheduler, workers))
-        self._pool = Pool(lambda: _Slot(self._client, study, packer, model.label), caller, _CHUNK_SECONDS)
+        self._pool = Pool(lambda: _Slot(self._client, study, bundler, model.label), callbacks, _CHUNK_SECONDS)
         self._stack.callback(self._end, study)
         self._stack.callback(self._pool.close)
         self._counted = -float("inf")
@@ -61,7 +61,7 @@ class DaskEngine:
         if threads:
             self._staffed = now
         elif now - self._staffed > _PATIENCE:
-            self._caller.note("The Dask scheduler has no workers. Waiting for some to join.")
+            self._callbacks.note("The Dask scheduler has no workers. Waiting for some to join.")
         self._pool.grow(min(max(2 * threads, 1), _MOST_IN_FLIGHT))
 
     def _end(self, study: str) -> None:
@@ -72,8 +72,8 @@ class DaskEngine:
 class _Slot:
     """One task in flight."""
 
-    def __init__(self, client: Any, study: str, packer: Packer, label: str) -> None:
-        self._client, self._study, self._packer, self._label = client, study, packer, label
+    def __init__(self, client: Any, study: str, bundler: Bundler, label: str) -> None:
+        self._client, self._study, self._bundler, self._label = client, study, bundler, label
         self._sent: str | None = None
         self._woken = threading.Event()
         self._stopped = False
@@ -81,15 +81,15 @@ class _Slot:
     def start(self) -> None:
         """Dask chooses the worker, task by task."""
 
-    def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
+    def run(self, tasks: Sequence[Task]) -> Iterator[FinishedTask]:
         deaths = 0
         while True:
-            parcel = self._packer.for_tasks(tasks)
-            reply = self._ask(parcel, tasks)
-            if self._packer.lacked(parcel, reply.seen, reply.elsewhere):
+            bundle = self._bundler.for_tasks(tasks)
+            reply = self._ask(bundle, tasks)
+            if self._bundler.lacked(bundle, reply.dependencies, reply.elsewhere):
                 continue
             for at, finished in enumerate(reply.finished):
-                yield finished if at else finished._replace(seen=reply.seen)
+                yield finished if at else finished._replace(dependencies=reply.dependencies)
             if reply.error is None:
                 return
             if not isinstance(reply.error, WorkerDied) or deaths == _DEATHS_ALLOWED:
@@ -105,16 +105,16 @@ class _Slot:
     def close(self) -> None:
         self.stop()
 
-    def _ask(self, parcel: ModelBundle, tasks: Sequence[Task]) -> Reply:
-        reply = self._submit(parcel, tasks, enclosed=self._sent != parcel.edition)
-        self._sent = parcel.edition
+    def _ask(self, bundle: ModelBundle, tasks: Sequence[Task]) -> Reply:
+        reply = self._submit(bundle, tasks, enclosed=self._sent != bundle.revision)
+        self._sent = bundle.revision
         while reply is None:
-            reply = self._submit(parcel, tasks, enclosed=True)
+            reply = self._submit(bundle, tasks, enclosed=True)
         return reply
 
-    def _submit(self, parcel: ModelBundle, tasks: Sequence[Task], *, enclosed: bool) -> Reply | None:
+    def _submit(self, bundle: ModelBundle, tasks: Sequence[Task], *, enclosed: bool) -> Reply | None:
         # As bytes, so that Dask takes nothing in the params for a task or a key of its own.
-        order = pickled_values((self._study, parcel.edition, parcel if enclosed else None, tasks))
+        order = pickled_values((self._study, bundle.revision, bundle if enclosed else None, tasks))
         try:
             self._woken.clear()
             future = self._client.submit(run_order, order, key=f"halfwidth-{uuid.uuid4().hex}")

@@ -31,10 +31,10 @@ class ModelBundle:
     timeout: float | None
     imports: frozenset[str]
     versions: dict[str, str]
-    mirrored: bool  # False for workers that use our own folders
+    is_staged: bool  # False for workers that use our own folders
     files: dict[Path, bytes | None] = field(default_factory=dict)  # by our absolute paths; None is a folder
     programs: frozenset[Path] = frozenset()  # those of the files that may be executed
-    edition: str = field(default_factory=lambda: uuid.uuid4().hex)
+    revision: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
 def releases(imports: Iterable[str]) -> dict[str, str]:
@@ -43,66 +43,66 @@ def releases(imports: Iterable[str]) -> dict[str, str]:
     return {"halfwidth": VERSION} | {name: version.partition("+")[0] for name, version in versions.items()}
 
 
-class Packer:
+class Bundler:
     """Packs the model's code and the files that it is known to read. Others join as it asks for them."""
 
     def __init__(self, model: Model, execution: Execution) -> None:
         self._model = model
         self._lock = threading.Lock()
         self._began = time.time()
-        imports = frozenset(filter(is_library_name, model.loaded.imports))
-        mirrored = execution.scheduler is not None
-        self.parcel = ModelBundle(_portable(model), execution.timeout, imports, releases(imports), mirrored)
-        if mirrored:
+        imports = frozenset(filter(is_library_name, model.load_dependencies.imports))
+        is_staged = execution.scheduler is not None
+        self.bundle = ModelBundle(_portable(model), execution.timeout, imports, releases(imports), is_staged)
+        if is_staged:
             self._pack([*self._known_files(), *self._modules(), *_with_contents(execution.inputs)])
 
     def for_tasks(self, tasks: Sequence[Task]) -> ModelBundle:
         if isinstance(self._model, CommandModel):
             files = {file for task in tasks for file in self._model.arguments(*task[:2])[1]}
             self._model.account_for(files)
-            self._pack(_with_contents(files) if self.parcel.mirrored else ())
-        return self.parcel
+            self._pack(_with_contents(files) if self.bundle.is_staged else ())
+        return self.bundle
 
-    def lacked(self, parcel: ModelBundle, seen: Dependencies, elsewhere: set[Path]) -> bool:
+    def lacked(self, bundle: ModelBundle, used: Dependencies, elsewhere: set[Path]) -> bool:
         """Whether a worker missed something that is here, which is then packed: its work must be done again.
 
         `elsewhere` holds the paths that it looked for on its own disk, and not in the parcel.
         """
-        if not parcel.mirrored:
+        if not bundle.is_staged:
             return False
         for path in elsewhere:
-            self._require_same(path, seen)
-        targets = {path.parent for path in seen.written - elsewhere}
-        wanted = self._sendable(self._used(seen, elsewhere) | targets)
+            self._require_same(path, used)
+        targets = {path.parent for path in used.written - elsewhere}
+        wanted = self._sendable(self._used(used, elsewhere) | targets)
         self._pack(wanted)
-        return not wanted <= parcel.files.keys()
+        return not wanted <= bundle.files.keys()
 
-    def _require_same(self, path: Path, seen: Dependencies) -> None:
-        if seen.made(path):
+    def _require_same(self, path: Path, used: Dependencies) -> None:
+        if used.made(path):
             return
-        if path in seen.read:
-            differs = seen.read[path] != digest_path(path)
-        elif path in seen.listed:
-            differs = digest_file_names(seen.listed[path]) != digest_file_names(entries(path))
+        if path in used.read:
+            differs = used.read[path] != digest_path(path)
+        elif path in used.listed:
+            differs = digest_file_names(used.listed[path]) != digest_file_names(entries(path))
         else:  # one that has appeared since, such as a signal to stop, may have come after the worker looked
-            differs = path in seen.missed and path.exists() and path.stat().st_ctime < self._began
+            differs = path in used.missed and path.exists() and path.stat().st_ctime < self._began
         if differs:
             raise HalfwidthError(
                 f"The model uses {path}, which is not the same on a Dask worker as it is here. Give the "
                 "workers the same file, or have it sent by building its path from Path(__file__).parent."
             )
 
-    def _used(self, seen: Dependencies, elsewhere: Collection[Path] = ()) -> set[Path]:
+    def _used(self, used: Dependencies, elsewhere: Collection[Path] = ()) -> set[Path]:
         """The absolute paths that the model has asked for, with what the folders among them hold."""
 
         def here(paths: Iterable[Path]) -> list[Path]:
             return [self._model.cwd / path for path in paths if path not in elsewhere]
 
         cwd = self._model.cwd
-        handed = (path for question, path in seen.looked_up if question == "library")
-        found = {*here((*seen.inputs(cwd), *seen.missed, *(path for _, path in seen.lookups(cwd))))}
+        handed = (path for question, path in used.looked_up if question == "library")
+        found = {*here((*used.inputs(cwd), *used.missed, *(path for _, path in used.lookups(cwd))))}
         found.update(_with_contents(here(handed)))
-        for folder in here(seen.listed):
+        for folder in here(used.listed):
             found.update([folder, *folder.glob("[!.]*")])
         return found
 
@@ -112,20 +112,20 @@ class Packer:
             return _with_contents(model.own_files)
         # One that lies elsewhere is probably named in full, and read from the worker's own disk.
         homes = (model.folder, model.cwd)
-        return [path for path in self._used(model.seen) if any(map(path.is_relative_to, homes))]
+        return [path for path in self._used(model.dependencies) if any(map(path.is_relative_to, homes))]
 
     def _modules(self) -> Iterator[Path]:
         """Those of the user's that only some replications may import."""
-        model, recipe = self._model, self.parcel.model
-        if not isinstance(recipe, ModelSource) or model.label.startswith("halfwidth."):
+        model, source = self._model, self.bundle.model
+        if not isinstance(source, ModelSource) or model.label.startswith("halfwidth."):
             return
-        names = {name for name in model.seen.imports if not is_library_name(name)}
+        names = {name for name in model.dependencies.imports if not is_library_name(name)}
         if isinstance(model, ImportedModel):
             names |= model.local.names
             yield from model.folder.glob("*.py")
         for folder in {
             model.folder,
-            *(model.cwd / entry for entry in recipe.path if not is_installed(entry)),
+            *(model.cwd / entry for entry in source.path if not is_installed(entry)),
         }:
             for name in names:
                 yield folder / f"{name}.py"
@@ -139,7 +139,7 @@ class Packer:
 
     def _pack(self, paths: Iterable[Path]) -> None:
         with self._lock:
-            packed = self.parcel.files
+            packed = self.bundle.files
             if not (new := self._sendable(paths) - packed.keys()):
                 return
             sizes = {path: path.stat().st_size for path in new if path.is_file()}
@@ -149,11 +149,11 @@ class Packer:
                     f"{MOST_BYTES >> 20} MB that can be sent to Dask workers. Put large data where the "
                     "workers can read it, and open it by its absolute path."
                 )
-            self.parcel = dataclasses.replace(
-                self.parcel,
-                edition=uuid.uuid4().hex,
+            self.bundle = dataclasses.replace(
+                self.bundle,
+                revision=uuid.uuid4().hex,
                 files=packed | {path: path.read_bytes() if path in sizes else None for path in new},
-                programs=self.parcel.programs | {path for path in sizes if os.access(path, os.X_OK)},
+                programs=self.bundle.programs | {path for path in sizes if os.access(path, os.X_OK)},
             )
 
 
@@ -161,11 +161,11 @@ def _portable(model: Model) -> ModelSource | Command:
     if isinstance(model, CommandModel):
         return model.spec
     assert isinstance(model, FunctionModel)
-    recipe = model.recipe()
+    source = model.source()
     if not isinstance(model, ImportedModel):
-        return recipe
+        return source
     # An editable install is found by a hook that a worker lacks.
-    return dataclasses.replace(recipe, path=(*recipe.path, *map(str, model.local.far_folders())))
+    return dataclasses.replace(source, path=(*source.path, *map(str, model.local.far_folders())))
 
 
 def _with_contents(paths: Iterable[Path]) -> Iterator[Path]:

@@ -15,82 +15,82 @@ from ...adapters.command import CommandModel
 from ...model_spec import Command
 from ...task import Task
 from ...tracking.dependencies import Dependencies
-from ..base import Finished, Worker
-from ..process import ProcessWorker
-from ..program import ProgramWorker
-from .mirror import Mirror
+from ..command_worker import CommandWorker
+from ..process_worker import ProcessWorker
+from ..protocols import FinishedTask, Worker
 from .model_bundle import ModelBundle, releases
+from .staging import StagingFolder
 
 _IDLE_SECONDS = 15  # after which the client is taken to be gone
 
 
 @dataclass
 class Reply:
-    finished: list[Finished] = field(default_factory=list)
+    finished: list[FinishedTask] = field(default_factory=list)
     error: HalfwidthError | None = None
-    seen: Dependencies = field(
+    dependencies: Dependencies = field(
         default_factory=Dependencies
     )  # all that this process has used, by the client's paths
     elsewhere: set[Path] = field(default_factory=set)
 
 
 class _Session:
-    def __init__(self, parcel: ModelBundle) -> None:
-        _require_same_packages(parcel)
-        self.edition = parcel.edition
-        self.mirror = Mirror(parcel) if parcel.mirrored else None
-        self.seen = Dependencies()
+    def __init__(self, bundle: ModelBundle) -> None:
+        _require_same_packages(bundle)
+        self.revision = bundle.revision
+        self.staging = StagingFolder(bundle) if bundle.is_staged else None
+        self.dependencies = Dependencies()
         self.timer: threading.Timer | None = None
-        self.worker = self._make_worker(parcel)
+        self.worker = self._make_worker(bundle)
         self.worker.start()
 
     def run(self, tasks: Sequence[Task]) -> Reply:
         reply = Reply()
         try:
             for finished in self.worker.run(tasks):
-                self.seen.update(finished.seen or Dependencies())
-                reply.finished.append(finished._replace(seen=None))
+                self.dependencies.update(finished.dependencies or Dependencies())
+                reply.finished.append(finished._replace(dependencies=None))
         except HalfwidthError as error:
             reply.error = error
-            self.seen.update(vars(error).pop("seen", Dependencies()))
-        reply.seen = self.seen.copy()
-        if self.mirror:
-            reply.seen, reply.elsewhere = self.mirror.at_client(self.seen)
+            self.dependencies.update(vars(error).pop("dependencies", Dependencies()))
+        reply.dependencies = self.dependencies.copy()
+        if self.staging:
+            reply.dependencies, reply.elsewhere = self.staging.at_client(self.dependencies)
             if isinstance(reply.error, ModelError):
-                reply.error.args = (self.mirror.restore_paths(str(reply.error)),)
+                reply.error.args = (self.staging.restore_paths(str(reply.error)),)
         return reply
 
     def close(self) -> None:
         if self.timer:
             self.timer.cancel()
         self.worker.close()
-        if self.mirror:
-            self.mirror.close()
+        if self.staging:
+            self.staging.close()
 
-    def _make_worker(self, parcel: ModelBundle) -> Worker:
-        model = parcel.model
+    def _make_worker(self, bundle: ModelBundle) -> Worker:
+        model = bundle.model
         if isinstance(model, Command):
-            return ProgramWorker(
-                CommandModel(self.mirror.command(model) if self.mirror else model), parcel.timeout
+            return CommandWorker(
+                CommandModel(self.staging.command(model) if self.staging else model), bundle.timeout
             )
-        return ProcessWorker(self.mirror.recipe(model) if self.mirror else model, parcel.timeout)
+        return ProcessWorker(self.staging.source(model) if self.staging else model, bundle.timeout)
 
 
 _lock = threading.Lock()
 _idle: dict[str, list[_Session]] = {}  # by study
 _busy: dict[str, set[_Session]] = {}
-_parcels: dict[str, ModelBundle] = {}
+_bundles: dict[str, ModelBundle] = {}
 
 
 def run_order(order: bytes) -> Reply | None:
     """None asks for the parcel, which is sent only to those that lack it."""
-    study, edition, parcel, tasks = pickle.loads(order)
-    parcel = parcel or _parcels.get(study)
-    if parcel is None or parcel.edition != edition:
+    study, revision, bundle, tasks = pickle.loads(order)
+    bundle = bundle or _bundles.get(study)
+    if bundle is None or bundle.revision != revision:
         return None
-    _parcels[study] = parcel
+    _bundles[study] = bundle
     try:
-        session = _borrow(study, parcel)
+        session = _borrow(study, bundle)
     except HalfwidthError as error:
         return Reply(error=error)
     reply = None
@@ -103,7 +103,7 @@ def run_order(order: bytes) -> Reply | None:
 
 def end_study(study: str) -> None:
     with _lock:
-        _parcels.pop(study, None)
+        _bundles.pop(study, None)
         idle, busy = _idle.pop(study, []), _busy.pop(study, set())
     for session in busy:
         session.worker.stop()
@@ -111,13 +111,13 @@ def end_study(study: str) -> None:
         session.close()
 
 
-def _borrow(study: str, parcel: ModelBundle) -> _Session:
+def _borrow(study: str, bundle: ModelBundle) -> _Session:
     with _lock:
         session = _idle[study].pop() if _idle.get(study) else None
-    if session and session.edition != parcel.edition:
+    if session and session.revision != bundle.revision:
         session.close()
         session = None
-    session = session or _Session(parcel)
+    session = session or _Session(bundle)
     with _lock:
         if session.timer:
             session.timer.cancel()
@@ -144,15 +144,15 @@ def _expire(study: str, session: _Session) -> None:
             return
         _idle[study].remove(session)
         if not _idle[study] and not _busy.get(study):
-            for table in (_idle, _busy, _parcels):
+            for table in (_idle, _busy, _bundles):
                 table.pop(study, None)
     session.close()
 
 
-def _require_same_packages(parcel: ModelBundle) -> None:
+def _require_same_packages(bundle: ModelBundle) -> None:
     """Other versions may give other numbers, which would be stored as those of the client's."""
-    ours = releases(parcel.imports)
-    for name, version in parcel.versions.items():
+    ours = releases(bundle.imports)
+    for name, version in bundle.versions.items():
         if ours.get(name) != version:
             raise StudyKeyError(
                 ("scheduler",),

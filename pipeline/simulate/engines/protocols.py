@@ -7,19 +7,19 @@ from ...recording.run import Run
 from ..task import Task
 from ..tracking.dependencies import Dependencies
 
-TICK = 0.1  # seconds between reports of progress
-STINT = 0.4  # seconds after which a worker hands back the tasks that it has not begun
+TICK_SECONDS = 0.1  # seconds between reports of progress
+MAX_CHUNK_SECONDS = 0.4  # seconds after which a worker hands back the tasks that it has not begun
 
 
-class Finished(NamedTuple):
+class FinishedTask(NamedTuple):
     run: Run
     seconds: float
-    seen: Dependencies | None  # what the model newly used
+    dependencies: Dependencies | None  # what the model newly used
     keeps_state: bool = False  # for a check: whether the model may differ from how it was loaded
 
 
-class Caller(NamedTuple):
-    deliver: Callable[[Task, Finished], None]  # from any thread
+class Callbacks(NamedTuple):
+    deliver: Callable[[Task, FinishedTask], None]  # from any thread
     tick: Callable[[], None]  # this and `note`: only from the thread that called the engine
     note: Callable[[str], None]
 
@@ -37,8 +37,8 @@ class Worker(Protocol):
     def start(self) -> None:
         """Gets ready, without waiting until it is."""
 
-    def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
-        """Runs the first tasks, in order, until the `STINT` is over."""
+    def run(self, tasks: Sequence[Task]) -> Iterator[FinishedTask]:
+        """Runs the first tasks, in order, until the `MAX_CHUNK_SECONDS` is over."""
 
     def stop(self) -> None:
         """Ends its work at once. Any thread may call it."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-from .callers import Site, is_importing_library, models_call
+from .call_stack import Site, is_importing_library, models_call
 from .dependencies import Dependencies
 from .digests import digest_json
 
@@ -46,7 +46,7 @@ def matching(pattern: str) -> list[str]:
     return sorted(name for name in callers_environment().keys() - _NEVER_INPUTS if pattern.strip("*") in name)
 
 
-class VariableWatch:
+class EnvironmentTracker:
     """Notes the variables that one model reads, and keeps those that it sets to itself."""
 
     def __init__(self, add: Callable[[Dependencies], None]) -> None:
@@ -87,7 +87,7 @@ class VariableWatch:
         for name in {*patterns, *texts.intersection(os.environ)}.union(*map(matching, patterns)):
             self._note(name)
 
-    def setting(self, name: str, value: str | None, caller: FrameType) -> None:
+    def assigning(self, name: str, value: str | None, caller: FrameType) -> None:
         if is_importing_library(caller):  # which happens once in a process, so the value has to stay
             _assigned[name] = (_callers_value(name), value)
         elif models_call(caller):

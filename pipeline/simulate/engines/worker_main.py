@@ -1,7 +1,7 @@
 """The program of a worker process. It reads pickles on standard input and answers on standard output.
 
 In: a `ModelSource`, then lists of tasks. Out: `READY`; then None once the model is loaded; then for each list a
-`Finished` for each task that was run, and None. An error takes the place of any answer, and is the last. So
+`FinishedTask` for each task that was run, and None. An error takes the place of any answer, and is the last. So
 does `USED`, for a task that needs a clean start in a process that has already run the model.
 """
 
@@ -19,12 +19,12 @@ from ...errors import HalfwidthError
 from ..adapters.function import FunctionModel, ModelSource
 from ..adapters.imported import ImportedModel
 from ..adapters.live import UnpickledModel
-from ..isolation.capture import Output
+from ..isolation.capture import CapturedOutput
 from ..isolation.interrupts import interrupts_noticed
-from ..tracking.watch import Watch
-from .attempt import attempt
-from .base import STINT
+from ..tracking.tracker import DependencyTracker
 from .forking import Forks, open_descriptors
+from .protocols import MAX_CHUNK_SECONDS
+from .run_task import run_task
 
 READY = b"halfwidth worker ready\n"
 USED = "used"
@@ -38,29 +38,29 @@ def serve() -> None:
 
 
 def _answer(requests: IO[bytes], answers: IO[bytes]) -> None:
-    output = Output(io.FileIO(2, "r+", closefd=False))
+    output = CapturedOutput(io.FileIO(2, "r+", closefd=False))
     sys.stdout = sys.stderr = output.text
-    recipe: ModelSource = pickle.load(requests)
-    sys.path[:] = recipe.path
-    origin, watch = recipe.origin, Watch(Path.cwd())
-    if recipe.mirrored:
-        watch.record_misses()
+    source: ModelSource = pickle.load(requests)
+    sys.path[:] = source.path
+    origin, tracker = source.origin, DependencyTracker(Path.cwd())
+    if source.is_staged:
+        tracker.record_misses()
     inherited = open_descriptors()
     try:
         model = (
-            UnpickledModel(recipe, origin, watch)
+            UnpickledModel(source, origin, tracker)
             if isinstance(origin, bytes)
-            else ImportedModel(origin, recipe.sources, watch)
+            else ImportedModel(origin, source.sources, tracker)
         )
         _run(model, requests, answers, output, inherited)
     except HalfwidthError as error:
-        if recipe.mirrored:  # it may have failed for want of a file that can be sent
-            vars(error).setdefault("seen", watch.seen)
+        if source.is_staged:  # it may have failed for want of a file that can be sent
+            vars(error).setdefault("dependencies", tracker.dependencies)
         _send(answers, error)
 
 
 def _run(
-    model: FunctionModel, requests: IO[bytes], answers: IO[bytes], output: Output, inherited: set[int]
+    model: FunctionModel, requests: IO[bytes], answers: IO[bytes], output: CapturedOutput, inherited: set[int]
 ) -> None:
     _send(answers, None)
     forks: Forks | None = None
@@ -73,8 +73,8 @@ def _run(
                 if task.start == "isolated":
                     forks = forks or Forks(model, output, inherited)
                 is_forked = task.start == "isolated" and forks and forks.are_safe
-                _send(answers, forks.attempt(task) if forks and is_forked else attempt(model, task, output))
-                if time.perf_counter() - started > STINT:
+                _send(answers, forks.run_task(task) if forks and is_forked else run_task(model, task, output))
+                if time.perf_counter() - started > MAX_CHUNK_SECONDS:
                     break
             _send(answers, None)
 

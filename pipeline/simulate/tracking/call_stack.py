@@ -7,7 +7,7 @@ from functools import lru_cache
 from types import CodeType, FrameType, FunctionType
 from typing import NamedTuple
 
-from .code import texts_in
+from .bytecode import texts_in
 from .places import is_installed
 
 # The modules through which code reaches paths and variables. They ask nothing for themselves.

@@ -16,7 +16,7 @@ from typing import Any
 
 from .places import bundled_models
 
-OUR_THREADS = "halfwidth"  # the start of their names: what they open is not the model's doing
+THREAD_PREFIX = "halfwidth"  # the start of their names: what they open is not the model's doing
 
 Listener = Callable[[str, tuple[Any, ...], FrameType], None]  # the event, its arguments and who caused it
 
@@ -48,7 +48,7 @@ def listening(listener: Listener) -> Iterator[None]:
 
 
 @contextmanager
-def unheard() -> Iterator[None]:
+def untracked() -> Iterator[None]:
     """For what we do ourselves while a model is active."""
     before, _inside.hook = getattr(_inside, "hook", False), True
     try:
@@ -60,7 +60,7 @@ def unheard() -> Iterator[None]:
 def _report(event: str, arguments: tuple[Any, ...]) -> None:
     if not _listeners or getattr(_inside, "hook", False):
         return
-    if threading.current_thread().name.startswith(OUR_THREADS):
+    if threading.current_thread().name.startswith(THREAD_PREFIX):
         return
     _inside.hook = True
     try:

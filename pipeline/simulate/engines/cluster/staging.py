@@ -13,33 +13,33 @@ from ...tracking.places import is_installed
 from .model_bundle import ModelBundle
 
 
-class Mirror:
-    def __init__(self, parcel: ModelBundle) -> None:
+class StagingFolder:
+    def __init__(self, bundle: ModelBundle) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="halfwidth-", ignore_cleanup_errors=True)
         self._root = Path(self._folder.name).resolve()
-        self._files = parcel.files
+        self._files = bundle.files
         for path, content in self._files.items():
             if content is None:
                 self._made(path)
                 continue
             copy = self._made(path.parent) / path.name
             copy.write_bytes(content)
-            if path in parcel.programs:
+            if path in bundle.programs:
                 copy.chmod(0o700)
 
     def close(self) -> None:
         self._folder.cleanup()
 
-    def recipe(self, recipe: ModelSource) -> ModelSource:
-        origin = recipe.origin
+    def source(self, source: ModelSource) -> ModelSource:
+        origin = source.origin
         if isinstance(origin, FileFunction):
             origin = dataclasses.replace(origin, path=self._copy_of(origin.path))
         elif isinstance(origin, ModuleFunction) and origin.folder:
             origin = dataclasses.replace(origin, folder=self._made(origin.folder))
-        users = [str(self._copy_of(recipe.cwd / entry)) for entry in recipe.path if not is_installed(entry)]
-        sources = {self._copy_of(path): source for path, source in recipe.sources.items()}
+        users = [str(self._copy_of(source.cwd / entry)) for entry in source.path if not is_installed(entry)]
+        sources = {self._copy_of(path): source for path, source in source.sources.items()}
         return ModelSource(
-            recipe.label, origin, self._made(recipe.cwd), (*users, *sys.path), sources, mirrored=True
+            source.label, origin, self._made(source.cwd), (*users, *sys.path), sources, is_staged=True
         )
 
     def command(self, command: Command) -> Command:
@@ -49,11 +49,11 @@ class Mirror:
         ]
         return Command(tuple(words), self._made(command.folder))
 
-    def at_client(self, seen: Dependencies) -> tuple[Dependencies, set[Path]]:
+    def at_client(self, used: Dependencies) -> tuple[Dependencies, set[Path]]:
         """The same by the client's paths, and those of them that lie outside the mirror."""
-        paths = {*seen.read, *seen.missed, *seen.written, *seen.listed, *(path for _, path in seen.looked_up)}
+        paths = {*used.read, *used.missed, *used.written, *used.listed, *(path for _, path in used.looked_up)}
         elsewhere = {path for path in paths if path.is_absolute() and not path.is_relative_to(self._root)}
-        return seen.with_paths(self._original), elsewhere
+        return used.with_paths(self._original), elsewhere
 
     def restore_paths(self, message: str) -> str:
         return message.replace(str(self._root), "")

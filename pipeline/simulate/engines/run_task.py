@@ -5,18 +5,18 @@ import time
 from ...errors import ModelError, StudyError
 from ..adapters.function import FunctionModel
 from ..failure import FailedAfterOthers, describe, failure
-from ..isolation.capture import Output
+from ..isolation.capture import CapturedOutput
 from ..isolation.garbage import GarbageCollector
 from ..isolation.interrupts import raise_if_interrupted
 from ..task import Task
-from .base import Finished
+from .protocols import FinishedTask
 
 _garbage = GarbageCollector()
 
 
-def attempt(model: FunctionModel, task: Task, output: Output) -> Finished:
+def run_task(model: FunctionModel, task: Task, output: CapturedOutput) -> FinishedTask:
     """The model must be active."""
-    kind = ModelError if task.start != "shared" or model.is_unused else FailedAfterOthers
+    kind = ModelError if task.start != "shared" or model.is_as_loaded else FailedAfterOthers
     model.prepare(task)
     output.clear()
     started = time.perf_counter()
@@ -33,4 +33,4 @@ def attempt(model: FunctionModel, task: Task, output: Output) -> Finished:
     seconds = time.perf_counter() - started
     _garbage.after_replication()
     keeps_state = task.is_check and task.start == "shared" and model.keeps_state()
-    return Finished(run, seconds, model.watch.news(), keeps_state)
+    return FinishedTask(run, seconds, model.tracker.take_new(), keeps_state)

@@ -20,11 +20,11 @@ from ..adapters.pickling import pickled_values
 from ..failure import WorkerDied, ending, failure, timed_out, without_our_frames
 from ..isolation.capture import last_lines
 from ..task import Task
+from ..tracking.audit import THREAD_PREFIX
 from ..tracking.places import is_installed
-from ..tracking.watch import OUR_THREADS
-from .base import Finished
-from .child import READY, USED, serve
 from .process_group import ProcessGroup, single_threaded
+from .protocols import FinishedTask
+from .worker_main import READY, USED, serve
 
 _BOOT = (
     f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from {serve.__module__} import serve; serve()"
@@ -37,8 +37,8 @@ def _hash_seed() -> str:
 
 
 class ProcessWorker:
-    def __init__(self, recipe: ModelSource, timeout: float | None) -> None:
-        self._recipe, self._timeout = recipe, timeout
+    def __init__(self, source: ModelSource, timeout: float | None) -> None:
+        self._source, self._timeout = source, timeout
         self._group = ProcessGroup({**single_threaded(), "PYTHONHASHSEED": _hash_seed()})
         self._stopped = threading.Event()
         self._process: subprocess.Popen[bytes] | None = None
@@ -52,14 +52,14 @@ class ProcessWorker:
     def start(self) -> None:
         self._start_process()
         if self._timeout:
-            threading.Thread(target=self._keep_time, name=f"{OUR_THREADS}-timeout", daemon=True).start()
+            threading.Thread(target=self._keep_time, name=f"{THREAD_PREFIX}-timeout", daemon=True).start()
 
     def _start_process(self) -> None:
         try:
             self._output = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (closed with the worker)
             self._process = self._group.start(
                 [sys.executable, "-P", "-c", _BOOT, *self._path],
-                cwd=self._recipe.cwd,
+                cwd=self._source.cwd,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._output,
@@ -68,9 +68,9 @@ class ProcessWorker:
             raise HalfwidthError(f"Cannot start a worker process: {error}. Try fewer workers.") from None
         self._requests = cast(IO[bytes], self._process.stdin)
         self._answers = cast(IO[bytes], self._process.stdout)
-        self._send(pickle.dumps(self._recipe))
+        self._send(pickle.dumps(self._source))
 
-    def run(self, tasks: Sequence[Task]) -> Iterator[Finished]:
+    def run(self, tasks: Sequence[Task]) -> Iterator[FinishedTask]:
         if not self._loaded:
             while self._answers.readline() not in (READY, b""):
                 pass  # something printed as Python started
@@ -130,7 +130,7 @@ class ProcessWorker:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(2)
         self._group.close()
-        label, output = self._recipe.label, without_our_frames(last_lines(self._output))
+        label, output = self._source.label, without_our_frames(last_lines(self._output))
         if self._late:
             return timed_out(label, *task[:2], self._timeout, output)
         problem = (

@@ -9,23 +9,21 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
+from .audit import listening, untracked
 from .dependencies import Dependencies
-from .files import FileWatch
-from .hooks import OUR_THREADS, listening, unheard
+from .environment import EnvironmentTracker
+from .files import FileTracker
 from .numba_hooks import adapt_numba
-from .variables import VariableWatch
-
-__all__ = ["OUR_THREADS", "Watch"]
 
 _lock = threading.RLock()  # a model may use files from several threads
 
 
-class Watch:
+class DependencyTracker:
     def __init__(self, cwd: Path) -> None:
-        self.seen = Dependencies()
-        self._news = Dependencies()
-        self._files = FileWatch(cwd, self.seen, self._add_unfinished)
-        self._variables = VariableWatch(self._add_unfinished)
+        self.dependencies = Dependencies()
+        self._new = Dependencies()
+        self._files = FileTracker(cwd, self.dependencies, self._add_unfinished)
+        self._variables = EnvironmentTracker(self._add_unfinished)
 
     @contextmanager
     def active(self) -> Iterator[None]:
@@ -35,33 +33,37 @@ class Watch:
                 yield
         finally:
             self._end_replication()
-        self.seen.unfinished.clear()
+        self.dependencies.unfinished.clear()
 
-    def news(self) -> Dependencies | None:
+    def take_new(self) -> Dependencies | None:
         """What was first seen since the last call. Call it after each replication."""
         self._end_replication()
-        if not self._news:
+        if not self._new:
             return None
-        self.seen.unfinished.clear()
-        news, self._news = self._news, Dependencies()
-        return news
+        self.dependencies.unfinished.clear()
+        new, self._new = self._new, Dependencies()
+        return new
 
-    def add(self, seen: Dependencies) -> None:
-        self.seen.update(seen)
-        self._news.update(seen)
+    def add(self, used: Dependencies) -> None:
+        self.dependencies.update(used)
+        self._new.update(used)
 
     def record_misses(self) -> None:
         """From now on, notes the paths that the model asks about in vain, so that they can be sent to it."""
         self._files.records_misses = True
 
-    def _add_unfinished(self, seen: Dependencies) -> None:
-        self.seen.unfinished.update(lookup for lookup in seen.looked_up if lookup not in self.seen.looked_up)
-        self.seen.unfinished.update(name for name in seen.variables if name not in self.seen.variables)
-        self.add(seen)
+    def _add_unfinished(self, used: Dependencies) -> None:
+        self.dependencies.unfinished.update(
+            lookup for lookup in used.looked_up if lookup not in self.dependencies.looked_up
+        )
+        self.dependencies.unfinished.update(
+            name for name in used.variables if name not in self.dependencies.variables
+        )
+        self.add(used)
 
     def _end_replication(self) -> None:
         if self._files.was_used:
-            with unheard(), _lock:
+            with untracked(), _lock:
                 self._files.end_replication()
 
     def _observe(self, event: str, arguments: tuple[Any, ...], caller: FrameType) -> None:
@@ -70,9 +72,9 @@ class Watch:
         elif event == "environ.iter":
             self._variables.listing(caller)
         elif event == "environ.setitem":
-            self._variables.setting(os.fsdecode(arguments[0]), os.fsdecode(arguments[1]), caller)
+            self._variables.assigning(os.fsdecode(arguments[0]), os.fsdecode(arguments[1]), caller)
         elif event == "environ.delitem":
-            self._variables.setting(os.fsdecode(arguments[0]), None, caller)
+            self._variables.assigning(os.fsdecode(arguments[0]), None, caller)
         else:
             with _lock:
                 self._files.observe(event, arguments, caller)
