@@ -13,13 +13,13 @@ from ..naming import level_text
 from ..results.lock import FolderInUse, locked
 from ..results.ownership import may_write, numbered_folder
 from .hydra.interpolate import escaped, resolved_at
+from .hydra.launch_folder import hydra_folder, hydra_folder_key
 from .locations import check_can_be_folder, path_at
 from .multirun import sweep_points
 from .request import StudyRequest
 from .study import Study
 from .trees import assigned, leaves
 
-_HYDRA_DEFAULTS = ("outputs/${now:%Y-%m-%d}/${now:%H-%M-%S}", "multirun/${now:%Y-%m-%d}/${now:%H-%M-%S}")
 _NAMES_A_KEY = re.compile(r"\$\{(?!now:|oc\.env:)")
 _MOST_LISTED = 5
 
@@ -69,13 +69,9 @@ def _named(request: StudyRequest, studies: Sequence[Study]) -> tuple[KeyPath, Pa
         if names_a_key and (as_run := _as_run(request, studies)) is not first.unresolved:
             text = str(resolved_at(as_run, ("output",)))
         return ("output",), path_at(studies[0].origins, ("output",), text)
-    mode = "sweep" if request.is_multirun else "run"
-    if first.hydra[mode]["dir"] in _HYDRA_DEFAULTS:
-        return ("output",), None
-    key = ("hydra", mode, "dir")
-    job = {"name": escaped(request.composer.source.name), "override_dirname": _override_dirname(request)}
-    hydra = {**first.hydra, "job": {**first.hydra["job"], **job}}
-    return key, Path(str(resolved_at({**_as_run(request, studies), "hydra": hydra}, key))).resolve()
+    if key := hydra_folder_key(request):
+        return key, hydra_folder(request, key, _as_run(request, studies))
+    return ("output",), None
 
 
 def _as_run(request: StudyRequest, studies: Sequence[Study]) -> dict[str, Any]:
@@ -96,13 +92,6 @@ def _as_run(request: StudyRequest, studies: Sequence[Study]) -> dict[str, Any]:
             shortened = texts if len(texts) <= _MOST_LISTED else [texts[0], "...", texts[-1]]
             listed = assigned(listed, key, escaped(",".join(shortened)))
     return listed
-
-
-def _override_dirname(request: StudyRequest) -> str:
-    """Hydra's own lacks the overrides of values, which it is not given while a study is checked."""
-    form = request.first.hydra["job"]["config"]["override_dirname"]
-    typed = [o.typed for o in request.overrides if not o.is_hydra and o.name not in form["exclude_keys"]]
-    return escaped(form["item_sep"].join(sorted(typed)).replace("=", form["kv_sep"]))
 
 
 def _dated(name: str) -> Path:

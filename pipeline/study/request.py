@@ -4,7 +4,6 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..naming import level_text
 from .files.source import StudySource
 from .hydra.compose import ComposedStudy, Composer
 from .hydra.overrides import Override, parse_override
@@ -13,6 +12,7 @@ from .hydra.settings import (
     check_hydra_overrides,
     check_hydra_settings,
     check_no_launcher,
+    sweep_in_file,
 )
 
 
@@ -48,12 +48,10 @@ def make_request(
         check_hydra_settings(first.hydra)
         check_hydra_interpolations(first)
     check_hydra_overrides(composer, _first_point(overrides))
-    if in_file := (first.hydra["sweeper"].get("params") or {}):
-        own = [
-            parse_override(f"{name}={level_text(values)}", composer.options_of, multirun=True)
-            for name, values in in_file.items()
-        ]
-        overrides = [*own, *overrides]
+    in_file = [
+        parse_override(text, composer.options_of, multirun=True) for text in sweep_in_file(first.hydra)
+    ]
+    overrides = [*in_file, *overrides]
     if is_multirun := bool(flagged or in_file):
         # As in Hydra, a later override of a key replaces an earlier one and keeps its place.
         overrides = list(

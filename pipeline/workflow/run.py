@@ -14,8 +14,9 @@ from ..results.folder import write_folder
 from ..results.ownership import job_files
 from ..results.study_results import StudyResults
 from ..study.destination import output_folder
-from ..study.files.saving import multirun_files, study_files
+from ..study.files.saving import study_files
 from ..study.hydra.launch import launch_jobs, launch_plan, launch_run
+from ..study.hydra.saved_sweep import multirun_files
 from ..study.multirun import Multirun, build_multirun
 from ..study.request import StudyRequest
 from ..study.study import Study, build_study

@@ -11,16 +11,10 @@ from halfwidth.models.catalogue import MODELS
 
 from ...simulate.model_spec import Command, FileFunction, LiveFunction, ModuleFunction
 from ..hydra.interpolate import escaped
-from ..hydra.overrides import Override
-from ..multirun import Multirun, sweep_points
-from ..request import StudyRequest
 from ..schema import StudySpec
 from ..study import Study
 from ..trees import map_text, merged
 from .yaml_file import plain_value
-
-_COMPOSED = "composed"
-_GLOBAL = "# @package _global_\n"
 
 
 class _Dumper(yaml.SafeDumper):
@@ -36,47 +30,19 @@ _Dumper.add_representer(str, _Dumper.represent_text)
 
 
 def spec_yaml(spec: StudySpec) -> str:
-    return _dump(_document(spec))
+    return to_yaml(_document(spec))
 
 
 def study_files(study: Study, folder: Path) -> dict[str, str]:
     """study.yaml for the output folder, by its name."""
-    return {"study.yaml": _dump(_placed(_document(study.spec), study, folder))}
+    return {"study.yaml": to_yaml(relocated(_document(study.spec), study, folder))}
 
 
-def multirun_files(request: StudyRequest, multirun: Multirun, folder: Path) -> dict[str, str]:
-    """study.yaml for a sweep. Where it sweeps config groups, each choice of them is saved whole beside it."""
-    composer = request.composer
-    overrides = [override for override in request.overrides if not override.is_hydra]
-    swept = [override for override in overrides if override.is_sweep]
-    sweeper = {"hydra": {"sweeper": {"params": {override.name: override.value_text for override in swept}}}}
-    groups = {override.name: override.values for override in swept if composer.is_group(override)}
-
-    def before_sweeping(point: list[Override], study: Study, home: Path) -> dict[str, Any]:
-        """Interpolations stay, as jobs differ in them."""
-        kept = [override for override in point if not override.is_sweep or override.name in groups]
-        return _placed(composer.compose(kept).unresolved, study, home)
-
-    jobs = zip(sweep_points(overrides), (job.study for job in multirun.jobs), strict=True)
-    if not groups:
-        return {"study.yaml": _dump(before_sweeping(*next(jobs), folder) | sweeper)}
-    files = {
-        f"{group.partition('@')[0]}/{option}.yaml": f"{_GLOBAL}# Its keys are in {_COMPOSED}/.\n"
-        for group, options in groups.items()
-        for option in options
-    }
-    for point, study in jobs:
-        name = "/".join((_COMPOSED, *(str(o.values[0]) for o in point if o.name in groups))) + ".yaml"
-        if name not in files:
-            files[name] = _GLOBAL + _dump(before_sweeping(point, study, (folder / name).parent))
-    defaults = [{group: str(options[0])} for group, options in groups.items()]
-    chosen = {_COMPOSED: "/".join(f"${{{group}}}" for group in groups)}
-    return {**files, "study.yaml": _dump({"defaults": [*defaults, chosen], **sweeper})}
-
-
-def _placed(document: dict[str, Any], study: Study, folder: Path) -> dict[str, Any]:
+def relocated(document: dict[str, Any], study: Study, folder: Path) -> dict[str, Any]:
     """As it must read in a file in that folder."""
-    return {key: value for key, value in merged(document, _located(study, folder)).items() if key != "output"}
+    return {
+        key: value for key, value in merged(document, _path_keys(study, folder)).items() if key != "output"
+    }
 
 
 def _document(spec: StudySpec) -> dict[str, Any]:
@@ -86,7 +52,7 @@ def _document(spec: StudySpec) -> dict[str, Any]:
     return dict(map_text(document, escaped))
 
 
-def _located(study: Study, folder: Path) -> dict[str, Any]:
+def _path_keys(study: Study, folder: Path) -> dict[str, Any]:
     """The keys that depend on where the study is, and on its file's name."""
     execution = study.execution
     keys: dict[str, Any] = {
@@ -139,5 +105,5 @@ def _relative(path: Path, folder: Path) -> str:
         return path.as_posix()
 
 
-def _dump(document: dict[str, Any]) -> str:
+def to_yaml(document: dict[str, Any]) -> str:
     return yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=1_000_000)

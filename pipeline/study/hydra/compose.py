@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
-from hydra import version
 from hydra.core.config_store import ConfigStore
 from hydra.core.utils import setup_globals
 from hydra.types import RunMode
@@ -20,9 +19,10 @@ from ..keys import default_study, mapping_keys, takes_null, top_level_keys
 from ..origins import FileKeys, KeyOrigins
 from ..trees import assigned, merged, without
 from .config_source import OUR_CONFIGS, config_file
+from .internals import group_exists, hydra_version_set
 from .interpolate import resolved
 from .interpolation_guard import InterpolationGuard
-from .messages import in_our_words
+from .messages import as_study_errors
 from .overrides import Override, hydra_text
 from .search_path import config_loader
 
@@ -40,38 +40,32 @@ _HYDRA_DEFAULTS = {
 
 @dataclass(frozen=True)
 class ComposedStudy:
+    """A study's keys after its defaults, config groups and overrides are merged, not yet validated."""
+
     document: dict[str, Any]
-    unresolved: dict[str, Any]
+    unresolved: dict[str, Any]  # the same, with `${...}` as written
     hydra: dict[str, Any]  # Hydra's own settings, unresolved
     origins: KeyOrigins
 
 
-@contextmanager
-def hydra_version_set() -> Iterator[None]:
-    """Hydra keeps its version base in a global, which a caller's own Hydra application must get back."""
-    before = version.VersionBase.instance().version_base
-    version.setbase("1.3")
-    try:
-        yield
-    finally:
-        version.VersionBase.instance().version_base = before
-
-
 class Composer:
-    """Hydra composes once for each choice of config groups; a sweep's many points reuse that."""
+    """Composes one study under any overrides.
+
+    Hydra is slow, so it composes once for each choice of config groups, and we apply the other overrides.
+    """
 
     def __init__(self, source: StudySource, *, may_import: bool) -> None:
         self.source = source
         self._folder = source.path.parent if source.path else Path.cwd()
         self._own_keys = (FileKeys(source.path, source.lines, source.notes),) if source.path else ()
         self._bases: dict[tuple[str, ...], tuple[dict[str, Any], tuple[FileKeys, ...]]] = {}
-        self._listed = source.content.get("defaults") or []
+        self._defaults_list = source.content.get("defaults") or []
         with self._composing():
             self._register()
         self.loader = config_loader(self._folder, self._not_groups(), may_import=may_import)
 
     def compose(self, overrides: Sequence[Override]) -> ComposedStudy:
-        """`overrides` have one value each."""
+        """Composes one run, so no override may have several values."""
         edits = tuple(o for o in overrides if not self.is_for_hydra(o))
         base, files = self._base(tuple(self.hydra_line(o) for o in overrides if self.is_for_hydra(o)))
         origins = KeyOrigins(self.source.path, files, edits)
@@ -96,11 +90,12 @@ class Composer:
         return override.is_hydra or self.is_group(override)
 
     def is_group(self, override: Override) -> bool:
+        """Whether the override chooses from a config group, rather than sets a value."""
         group = override.name.partition("@")[0]
-        names_options = not any(isinstance(value, dict) for value in override.values)
         if not override.values and group in mapping_keys():
             return self._is_chosen(override.name)
-        return names_options and "." not in group and self.loader.repository.group_exists(group)
+        names_options = not any(isinstance(value, dict) for value in override.values)
+        return names_options and "." not in group and group_exists(self.loader, group)
 
     def options_of(self, group: str) -> list[str]:
         return self.loader.get_group_options(group.partition("@")[0])
@@ -110,7 +105,7 @@ class Composer:
         return group in choices
 
     def _register(self) -> None:
-        if not isinstance(self._listed, list):
+        if not isinstance(self._defaults_list, list):
             raise StudyKeyError(("defaults",), "must be a list, such as [base, _self_].")
         defaults = default_study()
         for key, default in defaults.items():
@@ -127,12 +122,12 @@ class Composer:
             *(k for k, v in defaults.items() if isinstance(v, dict | list) and not takes_null(k)),
         ]
         content = {k: v for k, v in self.source.content.items() if v is not None or k not in headings}
-        own = [] if "_self_" in self._listed else ["_self_"]
-        store.store(CONFIG_NAME, {**content, "defaults": [_DEFAULTS, *self._listed, *own]})
+        own = [] if "_self_" in self._defaults_list else ["_self_"]
+        store.store(CONFIG_NAME, {**content, "defaults": [_DEFAULTS, *self._defaults_list, *own]})
 
     def _not_groups(self) -> list[str]:
-        """A folder named like a key that takes a plain value is a config group only if the defaults say so."""
-        words = {*re.findall(r"\w+", str(self._listed)), *mapping_keys()}
+        """The keys whose like-named folders, such as output/, are no config groups unless `defaults` lists them."""
+        words = {*re.findall(r"\w+", str(self._defaults_list)), *mapping_keys()}
         return [key for key in top_level_keys() if key not in words]
 
     def _base(self, lines: tuple[str, ...]) -> tuple[dict[str, Any], tuple[FileKeys, ...]]:
@@ -140,7 +135,10 @@ class Composer:
             with self._composing(lines):
                 config = self.loader.load_configuration(CONFIG_NAME, list(lines), RunMode.RUN)
                 base = cast(dict[str, Any], OmegaConf.to_container(config))
-                self._bases[lines] = (base, self._files(lines) if self._listed or lines else self._own_keys)
+                self._bases[lines] = (
+                    base,
+                    self._files(lines) if self._defaults_list or lines else self._own_keys,
+                )
         return self._bases[lines]
 
     def _files(self, lines: tuple[str, ...]) -> tuple[FileKeys, ...]:
@@ -163,7 +161,7 @@ class Composer:
     @contextmanager
     def _composing(self, lines: Sequence[str] = ()) -> Iterator[None]:
         origins, guard = KeyOrigins(self.source.path, self._own_keys), InterpolationGuard()
-        with origins.locating(), hydra_version_set(), guard.watching(), in_our_words(lines):
+        with origins.locating(), hydra_version_set(), guard.watching(), as_study_errors(lines):
             yield
 
 

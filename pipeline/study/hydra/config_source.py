@@ -9,10 +9,11 @@ from hydra.plugins.config_source import ConfigResult, ConfigSource
 from omegaconf import OmegaConf
 
 from ..files.yaml_file import read_yaml
+from .internals import config_header
 
 OUR_CONFIGS = "_halfwidth_"  # no file stands in for a config whose name starts so
 _SUFFIXES = (".yaml", ".yml")
-Texts = list[str]
+_Names = list[str]  # inside the class, `list` is a method
 
 
 def config_file(folder: Path, config_path: str) -> Path | None:
@@ -21,7 +22,7 @@ def config_file(folder: Path, config_path: str) -> Path | None:
 
 
 class StudyFolderSource(ConfigSource):
-    """Unlike Hydra's own source it reads `.yml` and any encoding, and a folder `output/` is no group."""
+    """The study's folder as a config source. Unlike Hydra's own, it reads `.yml` and any usual encoding."""
 
     def __init__(self, provider: str, path: str) -> None:
         super().__init__(provider, path)
@@ -33,15 +34,15 @@ class StudyFolderSource(ConfigSource):
         return "study"
 
     @staticmethod
-    def address(folder: Path, not_groups: Texts) -> str:
-        """Hydra rebuilds its sources from this text alone, also in other processes."""
+    def address(folder: Path, not_groups: _Names) -> str:
+        """The search path entry, from which any process can rebuild the source. `not_groups` name subfolders."""
         return f"study://{quote(json.dumps([str(folder), not_groups]))}"
 
     def load_config(self, config_path: str) -> ConfigResult:
         path = config_file(self._folder, config_path)
         assert path is not None
         file = read_yaml(path)
-        header = self._get_header_dict(file.text)
+        header = config_header(file.text)
         return ConfigResult(self.provider, self.full_path(), OmegaConf.create(file.content), header)
 
     def available(self) -> bool:
@@ -54,6 +55,6 @@ class StudyFolderSource(ConfigSource):
         is_ours = config_path.startswith(OUR_CONFIGS)
         return not is_ours and config_file(self._folder, config_path) is not None
 
-    def list(self, config_path: str, results_filter: ObjectType | None) -> Texts:
+    def list(self, config_path: str, results_filter: ObjectType | None) -> _Names:
         files = (self._folder / config_path).glob("*.y*ml") if results_filter != ObjectType.GROUP else ()
         return sorted({file.stem for file in files if file.suffix in _SUFFIXES})

@@ -21,6 +21,7 @@ def escaped(text: str, unless: str = "(?!)") -> str:
 
 
 def resolved(document: dict[str, Any]) -> dict[str, Any]:
+    """The study with every `${...}` filled in."""
     for key, value in leaves(document):
         if value == "???":
             raise StudyKeyError(key, f"needs a value. Give it as {'.'.join(key)}=VALUE.")
@@ -37,15 +38,16 @@ def resolved_at(document: dict[str, Any], key: KeyPath) -> object:
 
 
 def check_size(document: dict[str, Any], keys: Iterable[KeyPath]) -> None:
-    """For keys that someone else resolves later, when values that are missing now may be known."""
+    """Refuses any of these keys that would expand too far. Hydra resolves them later, so values may be missing."""
     with _resolving(document) as (config, guard):
-        guard.is_early = True
-        for guard.key in keys:
+        guard.is_for_hydra = True
+        for key in keys:
+            guard.key = key
             with suppress(OmegaConfBaseException):
-                _plain(OmegaConf.select(config, ".".join(guard.key)))
+                _plain(OmegaConf.select(config, ".".join(key)))
 
 
-def as_mistake(error: OmegaConfBaseException) -> StudyKeyError:
+def as_key_error(error: OmegaConfBaseException) -> StudyKeyError:
     key = tuple(re.findall(r"[^.\[\]]+", str(error.full_key or "")))
     reason = str(error).splitlines()[0].rstrip(".")
     return StudyKeyError(
@@ -60,7 +62,7 @@ def _resolving(document: dict[str, Any]) -> Iterator[tuple[Any, InterpolationGua
         with guard.watching():
             yield OmegaConf.create(document), guard
     except OmegaConfBaseException as error:
-        raise as_mistake(error) from None
+        raise as_key_error(error) from None
     except RecursionError:
         raise StudyKeyError(guard.key, "`${...}` is nested too deeply. Write the value out.") from None
 
@@ -81,7 +83,9 @@ def _filled(tree: Any, config: Any, key: KeyPath, guard: InterpolationGuard) -> 
         guard.key = here
         return _plain(config[name])
 
-    return {name: entry(name) for name in tree} if isinstance(tree, dict) else [*map(entry, range(len(tree)))]
+    if isinstance(tree, dict):
+        return {name: entry(name) for name in tree}
+    return [entry(position) for position in range(len(tree))]
 
 
 def _plain(value: Any) -> Any:

@@ -1,6 +1,6 @@
 """Watches OmegaConf while it resolves `${...}`: what it reads, and how much it makes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,7 +11,7 @@ from omegaconf import Container
 from ...errors import KeyPath, StudyKeyError
 from ..keys import is_within_marked
 from ..markers import Mark
-from .patching import wrapped
+from .internals import watching_interpolations
 
 MOST_STEPS = 100_000
 MOST_CHARACTERS = 5_000_000
@@ -30,15 +30,18 @@ _TOO_LARGE = "`${...}` expands past the limit. Look for keys that each repeat an
 
 
 class _Refusal(BaseException):
-    """Not an Exception, which OmegaConf would reword or swallow."""
+    """Stops OmegaConf, which would reword or swallow an ordinary Exception."""
 
 
 class InterpolationGuard:
-    """`key` is the one whose value is being worked out. It is empty while Hydra merges configs."""
+    """Refuses a `${...}` that would put the environment in a report, or expand without end.
+
+    `key` is the key being resolved. It is empty while Hydra merges configs.
+    """
 
     def __init__(self, interpolations: int = 0) -> None:
         self.key: KeyPath = ()
-        self.is_early = False  # whether Hydra will have started by the time that the value is used
+        self.is_for_hydra = False  # whether Hydra uses the value later, when `${hydra:...}` has a meaning
         self._steps = min(_SPARE_STEPS + _STEPS_EACH * interpolations, MOST_STEPS)
         self._characters = MOST_CHARACTERS
         self._has_read_environment = False
@@ -46,21 +49,16 @@ class InterpolationGuard:
     @contextmanager
     def watching(self) -> Iterator[None]:
         try:
-            with (
-                wrapped(Container, "_resolve_node_interpolation", self._follow_key),
-                wrapped(Container, "_evaluate_custom_resolver", self._call_resolver),
-            ):
+            with watching_interpolations(self._check_key, self._check_resolver, self._count):
                 yield
         except _Refusal as refusal:
             raise StudyKeyError(self.key, str(refusal)) from None
 
-    def _follow_key(self, follow: Callable[..., Any], config: Container, inter_key: str, memo: Any) -> Any:
-        if inter_key.startswith("hydra.") and self.key and "hydra" not in config._get_root():
+    def _check_key(self, name: str, config: Container) -> None:
+        if name.startswith("hydra.") and self.key and "hydra" not in config:
             raise _Refusal(_FROM_HYDRA)
-        return self._counted(follow(config, inter_key=inter_key, memo=memo))
 
-    def _call_resolver(self, call: Callable[..., Any], config: Container, **details: Any) -> Any:
-        name = details["inter_type"]
+    def _check_resolver(self, name: str, arguments: Sequence[Any]) -> None:
         if name == "oc.env":
             self._has_read_environment = True
             if self.key and self.key[0] != "hydra" and not is_within_marked(self.key, Mark.UNREPORTED):
@@ -68,18 +66,16 @@ class InterpolationGuard:
         elif name == "oc.create":
             if self._has_read_environment and not self.key:  # a merge would keep the result as plain values
                 raise _Refusal(_FROM_ENVIRONMENT)
-            if any(map(_holds_alias, details["inter_args"])):
+            if any(map(_holds_alias, arguments)):
                 raise _Refusal("the text given to oc.create holds a YAML alias. Write the values out.")
-        elif name == "hydra" and self.key and not (self.is_early or HydraConfig.initialized()):
+        elif name == "hydra" and self.key and not (self.is_for_hydra or HydraConfig.initialized()):
             raise _Refusal(_FROM_HYDRA)
-        return self._counted(call(config, **details))
 
-    def _counted(self, value: Any) -> Any:
+    def _count(self, value: Any) -> None:
         self._steps -= 1
         self._characters -= len(str(value))
         if self._steps < 0 or self._characters < 0:
             raise _Refusal(_TOO_LARGE)
-        return value
 
 
 def _holds_alias(text: object) -> bool:

@@ -10,9 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from hydra._internal.hydra import Hydra
 from hydra.core.hydra_config import HydraConfig
-from hydra.core.utils import JobRuntime
 from hydra.errors import HydraException
 from omegaconf import DictConfig
 
@@ -20,7 +18,8 @@ from ...errors import CANNOT_WRITE, HalfwidthError, StudyError, write_failure
 from ...simulate.engines.choice import usable_cores
 from ...simulate.engines.process_group import end_with
 from ..request import StudyRequest
-from .compose import CONFIG_NAME, hydra_version_set
+from .compose import CONFIG_NAME
+from .internals import run_once, run_sweep
 from .interpolate import escaped
 from .lost_jobs import JobRecords, lost_job, reason_of, surviving_lost_jobs
 from .overrides import hydra_text
@@ -31,6 +30,8 @@ _PLAIN_NAME = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", re.ASCII)
 
 @dataclass(frozen=True)
 class LaunchPlan:
+    """Where the chosen launcher runs a sweep's jobs, and how they share this machine's cores."""
+
     in_process: bool
     cores_per_job: int | None  # None where each job has its own allocation
     at_once: int | None = None  # for a launcher that would otherwise start every job together
@@ -51,6 +52,7 @@ def launch_plan(request: StudyRequest, jobs: int) -> LaunchPlan:
 
 
 def launch_run(request: StudyRequest, folder: Path, task: Callable[[], _Result]) -> _Result:
+    """Runs `task` as a single Hydra job, so that the study's callbacks and logging apply."""
     outcomes: list[_Result] = []
     failures: list[Exception] = []
 
@@ -62,8 +64,8 @@ def launch_run(request: StudyRequest, folder: Path, task: Callable[[], _Result])
 
     # study.yaml records the run, so Hydra's own copy of the config is left out.
     lines = [*_lines(request), _directory("run", folder), "hydra.output_subdir=null", "hydra.mode=RUN"]
-    with _hydra(request) as hydra:
-        hydra.run(CONFIG_NAME, run, lines)
+    with _as_study_error():
+        run_once(escaped(request.composer.source.name), request.composer.loader, CONFIG_NAME, run, lines)
     if failures:
         raise failures[0]
     return outcomes[0]
@@ -72,20 +74,21 @@ def launch_run(request: StudyRequest, folder: Path, task: Callable[[], _Result])
 def launch_jobs(
     request: StudyRequest, folder: Path, launcher: LaunchPlan, task: Callable[[int, Path], _Result]
 ) -> list[_Result | HalfwidthError]:
-    """`task` gets a job's number and folder. It must be picklable, and return its errors instead of raising.
+    """Runs `task` for each job of a sweep, and returns what each gave, or an error for a job that was lost.
 
-    The outcome of a job that the launcher lost is an error too.
+    `task` gets a job's number and folder. It must be picklable, and return its errors instead of raising.
     """
+    composer = request.composer
     lines = [*_lines(request), _directory("sweep", folder), "++hydra.sweeper.params=null"]
     if launcher.at_once:
         lines.append(f"hydra.sweeper.max_batch_size={launcher.at_once}")
     target = str(request.first.hydra["launcher"].get("_target_"))
-    with _hydra(request) as hydra, surviving_lost_jobs(target) as records:
+    with _as_study_error(), surviving_lost_jobs(target) as records:
         job_task = _JobTask(
             task, launcher.in_process, os.getpid() if launcher.cores_per_job else None, records
         )
         try:
-            batches = hydra.multirun(CONFIG_NAME, job_task, lines)
+            jobs = run_sweep(escaped(composer.source.name), composer.loader, CONFIG_NAME, job_task, lines)
         except (HydraException, HalfwidthError):
             raise
         except Exception as error:
@@ -97,11 +100,13 @@ def launch_jobs(
             if launcher.in_process:
                 raise
             raise lost_job(" ".join(str(error).split())) from None
-    return [job.return_value for batch in batches for job in batch]
+    return [job.return_value for job in jobs]
 
 
 @dataclass(frozen=True)
 class _JobTask:
+    """What Hydra calls for each job, perhaps in another process."""
+
     task: Callable[[int, Path], object]
     in_process: bool
     launched_by: int | None  # the process that jobs on this machine must not outlive
@@ -123,15 +128,11 @@ class _JobTask:
 
 
 @contextmanager
-def _hydra(request: StudyRequest) -> Iterator[Hydra]:
-    callers_job = JobRuntime().conf.get("name")
+def _as_study_error() -> Iterator[None]:
     try:
-        with hydra_version_set():
-            yield Hydra(escaped(request.composer.source.name), request.composer.loader)
+        yield
     except HydraException as error:
         raise StudyError(f"Hydra cannot run this study: {' '.join(str(error).split())}") from None
-    finally:
-        JobRuntime().set("name", callers_job)
 
 
 def _directory(mode: str, folder: Path) -> str:
@@ -139,7 +140,7 @@ def _directory(mode: str, folder: Path) -> str:
 
 
 def _lines(request: StudyRequest) -> Iterator[str]:
-    """Hydra's grammar cannot spell every name. Such a key is swept by position, or left to the checked study."""
+    """The overrides to give Hydra. A key that its grammar cannot spell is left out, or swept by position."""
     composer = request.composer
     for position, override in enumerate(request.overrides):
         if composer.is_for_hydra(override) or (override.values and _PLAIN_NAME.fullmatch(override.name)):

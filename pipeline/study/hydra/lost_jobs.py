@@ -11,11 +11,10 @@ from pathlib import Path
 from typing import Any
 
 import cloudpickle
-from hydra.core.plugins import Plugins
 from hydra.core.utils import JobReturn, JobStatus
 
 from ...errors import HalfwidthError, shown
-from .patching import wrapped
+from .internals import dead_worker_error, replacing_submitit_failures, wrapping_launch
 
 
 def lost_job(reason: str) -> HalfwidthError:
@@ -57,51 +56,40 @@ class JobRecords:
 
 @contextmanager
 def surviving_lost_jobs(target: str) -> Iterator[JobRecords | None]:
-    """Inside, that launcher gives an error as a lost job's outcome. It may need the jobs to keep records."""
+    """Makes the launcher class `target` return an error for a lost job. Jobs must keep the records, if any."""
     if target.endswith("JoblibLauncher"):
-        launcher = Plugins.instance().class_name_to_class[target]
         with tempfile.TemporaryDirectory(prefix="halfwidth-", ignore_cleanup_errors=True) as folder:
             records = JobRecords(Path(folder))
-            with wrapped(launcher, "launch", partial(_launch_on_joblib, records)):
+            with wrapping_launch(target, partial(_launch_on_joblib, records)):
                 yield records
     elif "hydra_submitit_launcher" in target:
-        import submitit
-
-        with wrapped(submitit.Job, "results", _submitit_results):
+        with replacing_submitit_failures(_lost_by_submitit):
             yield None
     else:
         yield None
 
 
-def _submitit_results(results: Callable[[Any], list[JobReturn]], job: Any) -> list[JobReturn]:
-    from submitit.core.utils import FailedJobError, UncompletedJobError
-
-    try:
-        return results(job)
-    except (FailedJobError, UncompletedJobError):
-        log = shown(job.paths.stderr)
-        return [_returned(lost_job(f"{job.job_id} gave no result (state {job.state}); see {log}"))]
+def _lost_by_submitit(job: Any) -> JobReturn:
+    log = shown(job.paths.stderr)
+    return _returned(lost_job(f"{job.job_id} gave no result (state {job.state}); see {log}"))
 
 
 def _launch_on_joblib(
     records: JobRecords,
     launch: Callable[..., Sequence[JobReturn]],
-    launcher: object,
     batch: Sequence[Sequence[str]],
-    initial_job_idx: int,
+    first_number: int,
 ) -> list[JobReturn]:
-    """When one worker dies, joblib ends them all. Each job that was running then gets another try, alone."""
-    from joblib.externals.loky import BrokenProcessPool
-
-    overrides = dict(enumerate(batch, initial_job_idx))
+    """Runs a batch of jobs. When one worker dies joblib ends them all, so each running job is retried alone."""
+    overrides = dict(enumerate(batch, first_number))
     returns: dict[int, JobReturn] = {}
     groups = [list(overrides)]
     while groups:
         numbers = groups.pop(0)
         try:
-            finished = launch(launcher, [overrides[n] for n in numbers], numbers[0])
+            finished = launch([overrides[n] for n in numbers], numbers[0])
             returns.update(zip(numbers, finished, strict=True))
-        except BrokenProcessPool as error:
+        except dead_worker_error() as error:
             if not any(map(records.has_started, overrides)):
                 raise
             returns |= {n: _returned(found) for n in numbers if (found := records.outcome(n)) is not None}
@@ -116,10 +104,12 @@ def _launch_on_joblib(
 
 
 def _consecutive(numbers: list[int]) -> list[list[int]]:
-    """A launcher numbers its jobs on from the first."""
+    """Splits job numbers into unbroken stretches, since a launcher numbers a batch on from its first."""
     stretches = groupby(enumerate(numbers), lambda entry: entry[1] - entry[0])
     return [[number for _, number in stretch] for _, stretch in stretches]
 
 
 def _returned(outcome: object) -> JobReturn:
-    return JobReturn(status=JobStatus.COMPLETED, _return_value=outcome)
+    returned = JobReturn(status=JobStatus.COMPLETED)
+    returned.return_value = outcome
+    return returned

@@ -1,4 +1,4 @@
-"""Words Hydra's failures to compose a study as mistakes in that study."""
+"""Turns Hydra's failures to compose a study into errors that name the key and the fix."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -7,18 +7,18 @@ from hydra.errors import HydraException, MissingConfigException
 from omegaconf.errors import OmegaConfBaseException
 
 from ...errors import StudyError, StudyKeyError, suggest
-from .interpolate import as_mistake
+from .interpolate import as_key_error
 
 
 @contextmanager
-def in_our_words(lines: Sequence[str]) -> Iterator[None]:
+def as_study_errors(lines: Sequence[str]) -> Iterator[None]:
     """`lines` are the overrides that Hydra was given."""
     try:
         yield
     except MissingConfigException as error:
         raise _missing_config(error, lines) from None
     except OmegaConfBaseException as error:
-        raise as_mistake(error) from None
+        raise as_key_error(error) from None
     except StudyError:
         raise
     except RecursionError:
@@ -30,7 +30,7 @@ def in_our_words(lines: Sequence[str]) -> Iterator[None]:
 
 
 def _brief(cause: str) -> str:
-    """Hydra's first line may only announce the reason, and name the study by our internal name."""
+    """The reason in Hydra's message, whose first line may be only a heading with our internal config name."""
     lines = [line.strip() for line in cause.splitlines() if line.strip()] or [""]
     return " ".join(lines[1:3]) if lines[0].endswith(":") and lines[1:] else lines[0]
 

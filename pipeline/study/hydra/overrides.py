@@ -19,6 +19,7 @@ from ..files.commas import comma_mistake, comma_warning
 from ..files.yaml_file import is_text_key
 from ..keys import is_marked, top_level_keys
 from ..markers import Mark
+from .internals import override_value
 from .interpolate import escaped
 
 MOST_JOBS = 10_000
@@ -30,14 +31,14 @@ _STRUCTURED = re.compile(r"""[\[{'"]|(range|choice|glob|interval|sort|shuffle|ta
 
 @dataclass(frozen=True)
 class Override:
-    """`values` has one entry unless this is a sweep, and none for a deletion."""
+    """One `key=value` of a command. `values` has one entry, or a sweep's several, or none for `~key`."""
 
     typed: str
     name: str
     values: tuple[Any, ...]
     value_text: str | None  # in Hydra's grammar
     is_sweep: bool = False
-    notes: tuple[str, ...] = ()  # what may have been meant otherwise
+    notes: tuple[str, ...] = ()  # warnings that the value may have been misread
 
     @property
     def key(self) -> KeyPath:
@@ -48,11 +49,12 @@ class Override:
         return self.name.startswith(("hydra.", "hydra/"))
 
     def at(self, value: Any) -> "Override":
-        """One point of a sweep."""
+        """This override with one of its swept values."""
         return replace(self, values=(value,), value_text=hydra_text(value))
 
 
 def hydra_text(value: Any) -> str:
+    """A value written in Hydra's override grammar."""
     if isinstance(value, str):
         return QuotedString(value, Quote.single).with_quotes()
     if isinstance(value, dict):
@@ -63,7 +65,7 @@ def hydra_text(value: Any) -> str:
 
 
 def parse_override(typed: str, options_of: Callable[[str], list[str]], *, multirun: bool) -> Override:
-    """`options_of` lists a config group, for `glob`."""
+    """Reads an override as it was typed. `options_of` lists a config group's options, for `glob`."""
     name, equals, text = typed.partition("=")
     if name.startswith("~"):
         return Override(typed, name[1:], (), None)
@@ -113,8 +115,9 @@ def _check_commas(name: str, text: str) -> tuple[str, ...]:
     while found := _INNERMOST.findall(text):
         lists += found
         text = _INNERMOST.sub("...", text)
-    if mistake := next(filter(None, map(comma_mistake, lists)), None):
-        raise StudyError(f"{name}: {mistake}")
+    for items in lists:
+        if mistake := comma_mistake(items):
+            raise StudyError(f"{name}: {mistake}")
     return tuple(f"{name}: {warning}" for warning in map(comma_warning, lists) if warning)
 
 
@@ -148,7 +151,7 @@ def _sweep(typed: str, name: str, parsed: HydraOverride, options_of: Callable[[s
     else:
         every = pattern.filter(options_of(name)) if isinstance(pattern, Glob) else parsed.sweep_iterator()
     swept = itertools.islice(every, MOST_JOBS + 1)
-    values = tuple(_tidy(HydraOverride._convert_value(value)) for value in swept)
+    values = tuple(_tidy(override_value(value)) for value in swept)
     if len(values) > MOST_JOBS:
         raise StudyError(f"'{typed}': a sweep may have at most {MOST_JOBS:,} jobs.")
     if not values or len(set(map(level_text, values))) < len(values):
@@ -164,7 +167,7 @@ def _sweep(typed: str, name: str, parsed: HydraOverride, options_of: Callable[[s
 
 
 def _range_levels(typed: str, sweep: RangeSweep) -> list[Any]:
-    """As many levels as Hydra makes, but no more than shows a range to be too long, and without its drift."""
+    """The levels that Hydra gives a range, without its rounding drift. It stops one past the limit on jobs."""
     try:
         levels: list[Any] = list(itertools.islice(sweep.range(), MOST_JOBS + 1))
         if levels and isinstance(levels[0], float):
@@ -178,5 +181,5 @@ def _range_levels(typed: str, sweep: RangeSweep) -> list[Any]:
 
 
 def _tidy(value: Any) -> Any:
-    """range(0.1,0.4,0.1) must run 0.3, as `factors` would, and not 0.30000000000000004."""
+    """Rounds a swept number as its name shows it: 0.3, as under `factors`, and not 0.30000000000000004."""
     return float(level_text(value)) if isinstance(value, float) else value

@@ -4,28 +4,20 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.config_repository import ConfigRepository
-from hydra._internal.config_search_path_impl import ConfigSearchPathImpl
-from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import ConfigSearchPath
+from hydra.core.config_loader import ConfigLoader
 from hydra.core.plugins import Plugins
 
 from .config_source import StudyFolderSource
+from .internals import new_loader
 
 
-def config_loader(folder: Path, not_groups: list[str], *, may_import: bool) -> ConfigLoaderImpl:
+def config_loader(folder: Path, not_groups: list[str], *, may_import: bool) -> ConfigLoader:
     (Plugins.instance() if may_import else _installed_plugins()).register(StudyFolderSource)
-    search_path = create_config_search_path(None)
-    search_path.prepend("study", StudyFolderSource.address(folder, not_groups))
-    loader = ConfigLoaderImpl(search_path)
-    if not may_import:
-        loader.repository = _RepositoryWithoutImports(search_path)
-    return loader
+    return new_loader(StudyFolderSource.address(folder, not_groups), None if may_import else _without_imports)
 
 
 def _installed_plugins() -> Plugins:
-    """Hydra imports every `hydra_plugins` on the path, where `python -m` puts the working directory."""
+    """Hydra's plugins, without any in the working directory, which `python -m` puts on the import path."""
     before = sys.path[:]
     sys.path[:] = [entry for entry in before if Path(entry).absolute() != Path.cwd()]
     try:
@@ -34,19 +26,11 @@ def _installed_plugins() -> Plugins:
         sys.path[:] = before
 
 
-class _RepositoryWithoutImports(ConfigRepository):
-    """Reads a `pkg://` entry of `hydra.searchpath` as the folder that it is."""
-
-    def initialize_sources(self, config_search_path: ConfigSearchPath) -> None:
-        plain = ConfigSearchPathImpl()
-        for entry in config_search_path.get_path():
-            provider, path = str(entry.provider), str(entry.path)
-            if provider.startswith("hydra.searchpath") and path.startswith("pkg://"):
-                for folder in _package_folders(path.removeprefix("pkg://")):
-                    plain.append(provider, f"file://{folder}")
-            else:
-                plain.append(provider, path)
-        super().initialize_sources(plain)
+def _without_imports(provider: str, path: str) -> list[str]:
+    """Turns a `pkg://` entry of `hydra.searchpath` into the package's folders."""
+    if provider.startswith("hydra.searchpath") and path.startswith("pkg://"):
+        return [f"file://{folder}" for folder in _package_folders(path.removeprefix("pkg://"))]
+    return [path]
 
 
 def _package_folders(name: str) -> list[Path]:

@@ -1,16 +1,22 @@
-"""Refuses those of Hydra's own settings that are misspelt, unsupported or without effect."""
+"""Reads the settings under `hydra`, and refuses those that are misspelt, unsupported or without effect."""
 
 import re
 from collections.abc import Sequence
 from typing import Any
 
 from ...errors import StudyError, StudyKeyError, suggest
+from ...naming import level_text
 from ..trees import leaves
 from .compose import ComposedStudy, Composer
 from .interpolate import check_size
 from .overrides import Override
 
 _HYDRAS_OWN = re.compile(r"\$\{(now:[-%\w]+|hydra\.(job\.num|job\.name|sweep\.dir))\}")
+
+
+def sweep_in_file(hydra: dict[str, Any]) -> list[str]:
+    """The entries of `hydra.sweeper.params`, written as overrides."""
+    return [f"{name}={level_text(values)}" for name, values in (hydra["sweeper"].get("params") or {}).items()]
 
 
 def check_hydra_settings(hydra: dict[str, Any]) -> None:
@@ -31,7 +37,7 @@ def check_hydra_settings(hydra: dict[str, Any]) -> None:
 
 
 def check_hydra_interpolations(composed: ComposedStudy) -> None:
-    """Hydra resolves its own settings later, and without any limit."""
+    """Refuses a `${...}` that would expand too far when Hydra resolves it, which it does without a limit."""
     settings = {name: value for name, value in composed.hydra.items() if not name.endswith("help")}
     texts = [(key, value) for key, value in leaves(settings, ("hydra",)) if isinstance(value, str)]
     if keys := [key for key, text in texts if "${" in _HYDRAS_OWN.sub("", text)]:
@@ -39,7 +45,7 @@ def check_hydra_interpolations(composed: ComposedStudy) -> None:
 
 
 def check_hydra_overrides(composer: Composer, overrides: Sequence[Override]) -> None:
-    """No override needs a `+`, so Hydra would take a misspelt setting of its own for a new one."""
+    """Refuses a misspelt `hydra.` override. Since we need no `+`, Hydra would take it for a new setting."""
     settings = [o for o in overrides if o.key[0] == "hydra" and len(o.key) > 1 and o.values]
     if not settings:
         return
@@ -57,7 +63,7 @@ def check_hydra_overrides(composer: Composer, overrides: Sequence[Override]) -> 
 
 
 def check_no_launcher(overrides: Sequence[Override]) -> None:
-    """For a single run, which would otherwise start on the machine at hand instead of the cluster."""
+    """Refuses a launcher for a single run, which would start on this machine instead of the cluster."""
     for override in overrides:
         if override.name == "hydra/launcher" and override.values != ("basic",):
             raise StudyError(
