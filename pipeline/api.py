@@ -23,40 +23,41 @@ _ONE_STUDY = threading.RLock()
 class Results:
     """What a study found. In a notebook it displays as the report."""
 
-    def __init__(self, bundle: StudyResults, folder: Path) -> None:
-        self._bundle = bundle
+    def __init__(self, results: StudyResults, folder: Path) -> None:
+        self._results = results
         self.folder = folder
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
         """A row for each scenario and measure."""
-        return _table(Estimate, self._bundle.findings.estimates)
+        return _table(Estimate, self._results.findings.estimates)
 
     @cached_property
     def comparisons(self) -> pd.DataFrame:
         """A row for each difference: `scenario` minus `against`."""
-        return _table(Comparison, self._bundle.findings.comparisons)
+        return _table(Comparison, self._results.findings.comparisons)
 
     @cached_property
     def replications(self) -> pd.DataFrame:
         """A row for each run, and a column for each measure."""
-        return self._bundle.replications.copy()
+        return self._results.replications.copy()
 
     @cached_property
     def risks(self) -> pd.DataFrame:
-        return _table(Risk, self._bundle.findings.risks)
+        """A row for each quantile or probability that a measure's `risk` asks for."""
+        return _table(Risk, self._results.findings.risks)
 
     @cached_property
     def warnings(self) -> pd.DataFrame:
-        """Read these: the library prints nothing."""
-        return _table(StudyWarning, self._bundle.findings.warnings)
+        """A row for each warning. Read these, since the library prints nothing."""
+        return _table(StudyWarning, self._results.findings.warnings)
 
     @property
     def selection(self) -> Selection | None:
-        return self._bundle.findings.selection
+        return self._results.findings.selection
 
     def __repr__(self) -> str:
-        findings = self._bundle.findings
+        findings = self._results.findings
         counts = f"{len(findings.estimates)} estimates, {len(findings.comparisons)} comparisons"
         return (
             f"<Results of {findings.title!r}: {counts}, {len(findings.warnings)} warnings, in {self.folder}>"
@@ -65,7 +66,7 @@ class Results:
     def _repr_html_(self) -> str:
         from halfwidth.reports.write import notebook_html
 
-        return notebook_html(self._bundle)
+        return notebook_html(self._results)
 
 
 def run(study: str | os.PathLike[str] | Mapping[str, Any], overrides: Iterable[str] = ()) -> Results:
@@ -86,11 +87,11 @@ def run(study: str | os.PathLike[str] | Mapping[str, Any], overrides: Iterable[s
         raise StudyError("overrides are texts as on the command line, such as ['replications=50'].")
     name = "study.yaml" if isinstance(study, Mapping) else os.fspath(study)
     with _ONE_STUDY:
-        finished = run_request(make_request(open_source(study), ("run", name), typed), Observer())
-    if finished.failures:
-        finished.failures[0].add_note(f"The results of the other jobs are in {finished.folder}.")
-        raise finished.failures[0]
-    return Results(finished.bundle, finished.folder)
+        outcome = run_request(make_request(open_source(study), ("run", name), typed), Observer())
+    if outcome.failures:
+        outcome.failures[0].add_note(f"The results of the other jobs are in {outcome.folder}.")
+        raise outcome.failures[0]
+    return Results(outcome.results, outcome.folder)
 
 
 def load(dir: str | os.PathLike[str]) -> Results:

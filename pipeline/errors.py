@@ -11,6 +11,8 @@ CANNOT_WRITE = (*DISK_FULL, errno.EROFS, errno.EACCES, errno.EPERM)
 
 
 class HalfwidthError(Exception):
+    """The base of halfwidth's errors. `exit_status` is the command's."""
+
     exit_status = 1
 
 
@@ -53,12 +55,12 @@ def suggest(wrong: str, choices: Iterable[str]) -> str:
 
 
 def write_failure(error: OSError, place: Path) -> str:
-    """The sentence for a failure to write at or under `place`. It names the user's file, not one of ours."""
+    """The sentence for a failure to write at or under `place`. It never names one of our temporary files."""
     names = [Path(name) for name in (error.filename, error.filename2) if isinstance(name, str)]
     path = next((name for name in names if ".halfwidth" not in str(name)), place)
     return f"{shown(path)} cannot be written: {error.strerror or error}."
 
 
 def shown(path: Path) -> str:
-    """A path as short as it can be from the working directory."""
+    """A path for a message: relative to the working directory if it lies within that."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

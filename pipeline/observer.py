@@ -1,7 +1,9 @@
-"""How a running study speaks to whoever started it. The library listens with this silent default."""
+"""How a running study tells its caller of progress."""
 
 
 class Observer:
+    """Receives a study's progress and notes. This base class ignores them, so the library prints nothing."""
+
     def job(self, number: int, total: int) -> None:
         """A job of a sweep starts; the first is number 1."""
 

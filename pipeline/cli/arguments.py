@@ -79,6 +79,8 @@ _ELSEWHERE = {
 
 
 class _Parser(argparse.ArgumentParser):
+    """Raises a StudyError where argparse would print its usage and exit."""
+
     def error(self, message: str) -> NoReturn:
         raise StudyError(f"{message}. See `{self.prog} --help`.")
 
@@ -90,7 +92,8 @@ def parse(command: str, words: list[str]) -> argparse.Namespace:
         is_study = command.endswith((".yaml", ".yml"))
         hint = f"To run it: halfwidth run {command}" if is_study else suggest(command, _COMMANDS)
         raise StudyError(f"'{command}' is not a command. {hint}")
-    arguments, unknown = (parser := parser_for(command)).parse_known_intermixed_args(words)
+    parser = parser_for(command)
+    arguments, unknown = parser.parse_known_intermixed_args(words)
     if unknown and unknown[0] in _ELSEWHERE:
         parser.error(f"{command} has no option {unknown[0]}. {_ELSEWHERE[unknown[0]]}")
     if unknown and unknown[0].startswith("--") and command in ("run", "replay", "analyze"):
@@ -103,7 +106,7 @@ def parse(command: str, words: list[str]) -> argparse.Namespace:
 
 
 def _refuse_hydra_flags(words: list[str]) -> None:
-    """Before argparse, which would take -cn for `-c n`."""
+    """Answers a flag of Hydra's with our equivalent. It precedes argparse, which would take -cn for `-c n`."""
     for word, following in zip(words, [*words[1:], ""], strict=True):
         flag, _, value = word.partition("=")
         for spellings, instead in _HYDRA_FLAGS.items():
@@ -133,13 +136,10 @@ def parser_for(command: str) -> argparse.ArgumentParser:
         add("words", metavar="FILE", nargs="+", help="the files, then any key=value")
     if command in ("run", "analyze"):
         add("-c", "--cfg", choices=["job"], help="print the composed study, and run nothing")
-    if command in ("verify", "new"):
-        add(
-            "folder",
-            metavar="DIR",
-            help="an output folder" if command == "verify" else "a new or empty folder",
-        )
+    if command == "verify":
+        add("folder", metavar="DIR", help="an output folder")
     if command == "new":
+        add("folder", metavar="DIR", help="a new or empty folder")
         add("--template", choices=TEMPLATES, default="python", help="the kind of model (default: python)")
     if command == "store":
         add("folder", metavar="DIR", nargs="?", default="outputs/store", help="default: outputs/store")

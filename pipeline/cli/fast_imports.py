@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def importing() -> Iterator[None]:
-    """What imports create is never garbage, yet it would be searched again and again, and once more at exit."""
+    """Pauses garbage collection, and freezes what is imported inside: searching it would only waste time."""
     loaded, was_enabled = len(sys.modules), gc.isenabled()
     gc.disable()
     try:

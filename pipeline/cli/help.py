@@ -11,6 +11,7 @@ from pathlib import Path
 
 from halfwidth.models.catalogue import MODELS
 
+from ..catalogue import load
 from ..errors import StudyError
 from ..naming import level_text
 from ..study.files.bundled import CONF, bundled_studies
@@ -56,8 +57,7 @@ def list_command(arguments: Namespace) -> int:
         _print_entry(name, f"{study['title']} [model: {study['model']}]", width)
     print("\nModels (model: NAME)")
     for name, target in MODELS.items():
-        module, _, attribute = target.partition(":")
-        function = getattr(importlib.import_module(module), attribute)
+        function = load(target)
         parameters = [p for p in inspect.signature(function).parameters.values() if p.name not in PROVIDED]
         listed = [
             p.name if p.default in (None, p.empty) else f"{p.name}={level_text(p.default)}"

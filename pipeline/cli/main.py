@@ -53,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _discard_unwritable_output() -> None:
-    """Python would complain about it again while it exits."""
+    """Drops output that cannot be written, about which Python would complain again at exit."""
     try:
         sys.stdout.flush()
     except OSError:

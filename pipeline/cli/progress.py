@@ -14,6 +14,8 @@ _REFRESH_SECONDS = 0.1
 
 
 class TerminalObserver(Observer):
+    """Shows a study's progress on standard error, and each of its notes once."""
+
     def __init__(self) -> None:
         self._stream = sys.stderr
         self._is_terminal = self._stream.isatty()

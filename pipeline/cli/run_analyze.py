@@ -17,7 +17,7 @@ _NO_CODE = "analyze runs no code. For data beside a model, write a study file."
 
 
 def run_command(arguments: Namespace) -> int:
-    return _carry_out(request_from(arguments, runs_code=not arguments.cfg), only_print=bool(arguments.cfg))
+    return _run_or_print(request_from(arguments, runs_code=not arguments.cfg), only_print=bool(arguments.cfg))
 
 
 def analyze_command(arguments: Namespace) -> int:
@@ -34,7 +34,7 @@ def analyze_command(arguments: Namespace) -> int:
         if request.first.document.get(key):
             with request.first.origins.locating():
                 raise StudyKeyError((key,), _NO_CODE)
-    return _carry_out(request, only_print=bool(arguments.cfg))
+    return _run_or_print(request, only_print=bool(arguments.cfg))
 
 
 def request_from(arguments: Namespace, *, runs_code: bool = True) -> StudyRequest:
@@ -46,7 +46,7 @@ def _names_file(word: str) -> bool:
     return os.path.isfile(word) or "=" not in word  # noqa: PTH113 (a long override must not raise)
 
 
-def _carry_out(request: StudyRequest, *, only_print: bool) -> int:
+def _run_or_print(request: StudyRequest, *, only_print: bool) -> int:
     if only_print:
         return _print_study(request)
     with importing():
@@ -55,23 +55,23 @@ def _carry_out(request: StudyRequest, *, only_print: bool) -> int:
         from ..workflow.run import run_request
 
     with TerminalObserver() as observer:
-        finished = run_request(request, observer)
-    print_summary(finished.bundle, sys.stdout)
+        outcome = run_request(request, observer)
+    print_summary(outcome.results, sys.stdout)
     sys.stdout.flush()
-    print_warnings(finished.bundle, sys.stderr)
+    print_warnings(outcome.results, sys.stderr)
     reports = [
-        finished.folder / name for name in ("report.html", "report.md") if (finished.folder / name).exists()
+        outcome.folder / name for name in ("report.html", "report.md") if (outcome.folder / name).exists()
     ]
-    if (manifest := finished.bundle.manifest).reused:
+    if (manifest := outcome.results.manifest).reused:
         print(
             f"\nReplications: {manifest.simulated:,} simulated, {manifest.reused:,} reused from the store.",
             end="",
         )
-    print(f"\nReport: {shown(reports[0])}" if reports else f"\nResults: {shown(finished.folder)}", flush=True)
-    if failures := finished.failures:
+    print(f"\nReport: {shown(reports[0])}" if reports else f"\nResults: {shown(outcome.folder)}", flush=True)
+    if failures := outcome.failures:
         print(f"\n{len(failures):,} of the sweep's jobs failed. The first:\n{failures[0]}", file=sys.stderr)
-    if finished.displacement:  # a script must not go on to read the earlier results
-        print(finished.displacement, file=sys.stderr)
+    if outcome.displacement:  # a script must not go on to read the earlier results
+        print(outcome.displacement, file=sys.stderr)
         return 1
     return min((failure.exit_status for failure in failures), default=0)
 

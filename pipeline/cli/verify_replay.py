@@ -1,5 +1,6 @@
 """`halfwidth verify` and `halfwidth replay`."""
 
+import math
 from argparse import Namespace
 from pathlib import Path
 
@@ -13,20 +14,20 @@ from .run_analyze import request_from
 
 def verify_command(arguments: Namespace) -> int:
     with TerminalObserver() as observer:
-        verdict = verify(Path(arguments.folder), observer)
-    if verdict.difference:
-        print(f"Not confirmed. The first difference is in\n  {verdict.difference}")
+        verification = verify(Path(arguments.folder), observer)
+    if verification.difference:
+        print(f"Not confirmed. The first difference is in\n  {verification.difference}")
     else:
-        simulated = verdict.counts.simulated
+        simulated = verification.counts.simulated
         work = (
             f"{simulated:,} replications were simulated afresh"
             if simulated
             else "The files were analysed afresh"
         )
-        print(f"Confirmed. {work}, and all {verdict.numbers:,} numbers agree.")
-    for change in verdict.changes:
+        print(f"Confirmed. {work}, and all {verification.numbers:,} numbers agree.")
+    for change in verification.changes:
         print(change)
-    return 1 if verdict.difference else 0
+    return 1 if verification.difference else 0
 
 
 def replay_command(arguments: Namespace) -> int:
@@ -38,5 +39,5 @@ def replay_command(arguments: Namespace) -> int:
         values = replay(request_from(arguments), arguments.scenario, arguments.replication, observer)
     width = max(map(len, values), default=0)
     for name, value in values.items():
-        print(f"{name:<{width}}  {'missing' if value != value else repr(value)}")
+        print(f"{name:<{width}}  {'missing' if math.isnan(value) else repr(value)}")
     return 0

@@ -1,4 +1,4 @@
-"""Decides on the output folder, and holds it for one run."""
+"""Chooses a run's output folder, and locks it while the run lasts."""
 
 import re
 from collections import defaultdict
@@ -26,7 +26,7 @@ _MOST_LISTED = 5
 
 @contextmanager
 def output_folder(request: StudyRequest, studies: Sequence[Study]) -> Iterator[Path]:
-    """The folder exists inside, and no other run can use it. What was made and stays empty is removed again.
+    """Creates and locks the output folder. Afterwards, any folder that it made and that is empty is removed.
 
     `studies` are the jobs of a sweep, or the one study.
     """
@@ -63,6 +63,7 @@ def _remove_if_empty(folders: Sequence[Path]) -> None:
 
 
 def _named(request: StudyRequest, studies: Sequence[Study]) -> tuple[KeyPath, Path | None]:
+    """The key that names the output folder, and that folder, or None if the study names none."""
     first = request.first
     if text := studies[0].spec.output:
         names_a_key = _NAMES_A_KEY.search(str(first.unresolved["output"]))
@@ -75,7 +76,7 @@ def _named(request: StudyRequest, studies: Sequence[Study]) -> tuple[KeyPath, Pa
 
 
 def _as_run(request: StudyRequest, studies: Sequence[Study]) -> dict[str, Any]:
-    """The unresolved study, in which a key that ran with other values than it states lists those."""
+    """The unresolved study, in which a key that varies lists the values that ran, for use in a folder's name."""
     ran: dict[KeyPath, dict[str, None]] = defaultdict(dict)
     for point, study in zip(sweep_points(request.overrides), studies, strict=True):
         document = (request.composer.compose(point) if request.is_multirun else request.first).document
@@ -85,7 +86,8 @@ def _as_run(request: StudyRequest, studies: Sequence[Study]) -> dict[str, Any]:
                 in_scenarios[key].append(level_text(value))
         for key, value in leaves(document):
             own, used = level_text(value), in_scenarios.get(key, [])
-            ran[key].update(dict.fromkeys(used if used and own not in used else [own]))
+            is_replaced = used and own not in used
+            ran[key].update(dict.fromkeys(used if is_replaced else [own]))
     listed = request.first.unresolved
     for key, value in leaves(request.first.document):
         if key != ("output",) and (texts := list(ran[key])) != [level_text(value)]:
@@ -96,9 +98,6 @@ def _as_run(request: StudyRequest, studies: Sequence[Study]) -> dict[str, Any]:
 
 def _dated(name: str) -> Path:
     safe = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name).strip(". ") or "study"
-    return (
-        Path.cwd()
-        / "outputs"
-        / ("store_" if safe == "store" else safe)
-        / f"{datetime.now():%Y-%m-%d_%H-%M-%S}"
-    )
+    if safe == "store":  # outputs/store is the default store
+        safe = "store_"
+    return Path.cwd() / "outputs" / safe / f"{datetime.now():%Y-%m-%d_%H-%M-%S}"

@@ -1,4 +1,4 @@
-"""Turns the paths and names that a study gives into the things that they point at."""
+"""Finds the model, data files, inputs and store that a study names."""
 
 import os
 from pathlib import Path
@@ -15,6 +15,7 @@ from .schema import StudySpec
 
 
 def path_at(origins: KeyOrigins, key: KeyPath, text: str) -> Path:
+    """The absolute path that `text` means, given where its key was written."""
     if "\0" in text:
         raise StudyKeyError(key, "this cannot be a file's name.")
     return (origins.folder(key) / os.path.expanduser(text)).resolve()  # noqa: PTH111 (Path's raises on ~typo)

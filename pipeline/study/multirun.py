@@ -12,7 +12,7 @@ from ..naming import scenario_name
 from .checks.references import check_scenario_references
 from .hydra.compose import Composer
 from .hydra.overrides import MOST_JOBS, Override
-from .keys import is_within_marked
+from .keys import default_study, is_within_marked
 from .markers import Mark
 from .scenarios import MOST_SCENARIOS, Scenario
 from .schema import ComparisonSpec, StudySpec
@@ -21,7 +21,7 @@ from .study import Study, build_study
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """A study in its own right, whose scenarios already have their names in the sweep."""
+    """One job of a sweep: a whole study, whose scenarios' names include the swept values."""
 
     name: str
     study: Study
@@ -29,7 +29,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Multirun:
-    """With `compares_jobs`, each job is one scenario and `plan` holds the comparisons across them."""
+    """The jobs of a sweep. With `compares_jobs`, each is one scenario, and `plan` says how to compare them."""
 
     jobs: tuple[Job, ...]
     swept: tuple[str, ...]
@@ -38,7 +38,7 @@ class Multirun:
 
 
 def sweep_points(overrides: Sequence[Override]) -> list[list[Override]]:
-    """In Hydra's order: the last swept key changes fastest."""
+    """The overrides of each job, in Hydra's order: the last swept key changes fastest."""
     if (count := math.prod(len(o.values) for o in overrides if o.is_sweep)) > MOST_JOBS:
         raise StudyError(f"This sweep makes {count:,} jobs; the limit is {MOST_JOBS:,}. Use fewer values.")
     choices = [[o.at(value) for value in o.values] if o.is_sweep else [o] for o in overrides]
@@ -63,7 +63,7 @@ def build_multirun(composer: Composer, overrides: Sequence[Override]) -> Multiru
 
 
 def _factor(override: Override, point: Sequence[Override]) -> str:
-    """A param is named as `factors` would name it, unless another swept key has that name."""
+    """A swept key's name in scenario names. A param drops `params.`, unless another swept key has that name."""
     short = override.name.removeprefix("params.")
     return override.name if any(other.is_sweep and other.name == short for other in point) else short
 
@@ -94,20 +94,23 @@ def _check(studies: list[Study], *, compares_jobs: bool) -> None:
 
 
 def _job(study: Study, levels: dict[str, Any], *, alone: bool) -> Job:
+    """The job for a study at these swept levels. `alone` says that it is one scenario among the other jobs."""
     scenarios = tuple(
         Scenario(scenario_name(s.base, s.levels | levels), s.params, s.base, s.levels | levels)
         for s in study.scenarios
     )
     names = {old.name: new.name for old, new in zip(study.scenarios, scenarios, strict=True)}
-    comparisons, fields = study.spec.comparisons, type(study.spec).model_fields
+    comparisons = None if alone else study.spec.comparisons
+    if comparisons:
+        comparisons = {name: _renamed(family, names) for name, family in comparisons.items()}
+    # The scenarios are now listed in full, so no design may multiply them again.
+    no_designs = {key: default for key, default in default_study().items() if key in DESIGNS}
     spec = study.spec.model_copy(
         update={
             "params": {},
-            **{name: fields[name].default for name in DESIGNS if name in fields},  # now listed as scenarios
             "scenarios": {scenario.name: scenario.params for scenario in scenarios},
-            "comparisons": None
-            if alone
-            else comparisons and {n: _renamed(c, names) for n, c in comparisons.items()},
+            "comparisons": comparisons,
+            **no_designs,
         }
     )
     overloads = {names[name]: reasons for name, reasons in study.overloads.items()}

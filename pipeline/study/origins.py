@@ -12,6 +12,8 @@ from .trees import holds
 
 @dataclass(frozen=True)
 class FileKeys:
+    """The line of each key in one config file, and the warnings from reading that file."""
+
     path: Path
     lines: dict[KeyPath, int]
     notes: tuple[str, ...] = ()
@@ -19,7 +21,7 @@ class FileKeys:
 
 @dataclass(frozen=True)
 class KeyOrigins:
-    """`files` are in the order of composition: a later one wins, and overrides win over all."""
+    """The files and overrides that a study was composed from. A later file wins, and overrides win over all."""
 
     main: Path | None
     files: tuple[FileKeys, ...] = ()
@@ -27,12 +29,12 @@ class KeyOrigins:
 
     @property
     def notes(self) -> list[str]:
-        """What may have been meant otherwise than it was read."""
+        """Warnings about values that may have been misread, such as a decimal comma."""
         in_files = [note for file in self.files for note in file.notes]
         return in_files + [note for override in self.overrides for note in override.notes]
 
     def folder(self, key: KeyPath) -> Path:
-        """What a path at this key is relative to."""
+        """The folder that a path at this key is relative to."""
         if self._override(key) is None:
             for file in reversed(self.files):
                 if key in file.lines:
@@ -41,7 +43,7 @@ class KeyOrigins:
 
     @contextmanager
     def locating(self) -> Iterator[None]:
-        """Gives a KeyMistake raised inside its file and line."""
+        """Adds the file and line to any StudyKeyError raised inside."""
         try:
             yield
         except StudyKeyError as mistake:

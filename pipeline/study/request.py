@@ -18,14 +18,14 @@ from .hydra.settings import (
 
 @dataclass(frozen=True)
 class StudyRequest:
-    """`words` are the command that was typed, or would be, up to its overrides."""
+    """A study and its overrides, read and composed, before its keys are validated."""
 
     composer: Composer
     overrides: tuple[Override, ...]
     is_multirun: bool
     first: ComposedStudy  # the study, or the first job of a sweep
-    words: tuple[str, ...]
-    typed: tuple[str, ...]
+    words: tuple[str, ...]  # the command before its overrides, such as ("run", "study.yaml")
+    typed: tuple[str, ...]  # the overrides as typed, and perhaps -m
 
     @property
     def command(self) -> str:
@@ -35,7 +35,7 @@ class StudyRequest:
 def make_request(
     source: StudySource, words: Sequence[str], typed: Sequence[str], *, runs_code: bool = True
 ) -> StudyRequest:
-    """`typed` holds overrides, and perhaps -m. A file's own `hydra.sweeper.params` make a sweep too."""
+    """Reads the overrides and composes the study. Either -m or `hydra.sweeper.params` makes it a sweep."""
     flagged = "-m" in typed or "--multirun" in typed
     composer = Composer(source, may_import=runs_code and source.names_code)
     overrides = [

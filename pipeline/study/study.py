@@ -1,4 +1,4 @@
-"""A study that has been composed and checked, and is ready to run."""
+"""Builds a Study from its composed keys, making every check that can precede a run."""
 
 from dataclasses import dataclass, replace
 
@@ -29,6 +29,8 @@ from .schema import StudySpec
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """A study that is ready to run: its validated keys, its scenarios, and its model or data files."""
+
     title: str
     spec: StudySpec
     scenarios: tuple[Scenario, ...]  # the simulated ones
@@ -48,7 +50,7 @@ class Study:
 
     @property
     def takes_warmup(self) -> bool:
-        """A model that has `rep` but records nothing may still read rep.warmup."""
+        """Whether the model can see the warm-up, as its own parameter or as rep.warmup."""
         return self.model is not None and not {"warmup", "rep"}.isdisjoint(parameters_of(self.model))
 
     @property
@@ -60,12 +62,12 @@ class Study:
         return code is not None and "rep" in parameters_of(self.model) and uses_name(code, "horizon")
 
     def loaded(self) -> "Study":
-        """With its model imported, which runs the user's code."""
+        """The study with its model imported, which runs the user's code."""
         return replace(self, model=load_model(self.model_spec) if self.model_spec else None)
 
 
 def checked_spec(composed: ComposedStudy) -> StudySpec:
-    """The checks that need neither the model nor any file."""
+    """Validates the keys, with every check that needs neither the model nor any file."""
     with composed.origins.locating():
         spec = validate_spec(composed.document)
         check_rules(spec)
@@ -80,7 +82,7 @@ def checked_spec(composed: ComposedStudy) -> StudySpec:
 
 
 def build_study(source: StudySource, composed: ComposedStudy, *, whole: bool = True) -> Study:
-    """`whole` is false for one job of a sweep, whose comparisons may name the scenarios of other jobs."""
+    """Checks a study and loads its model. For a job of a sweep, `whole` is false: it may name other jobs."""
     spec, origins = checked_spec(composed), composed.origins
     with origins.locating():
         model = model_spec(spec, origins, source.function)

@@ -30,6 +30,7 @@ def assigned(tree: Any, key: KeyPath, value: Any, done: KeyPath = ()) -> Any:
 
 
 def without(tree: Any, key: KeyPath, done: KeyPath = ()) -> dict[Any, Any]:
+    """The tree without `key`. `done` is the path so far, for messages."""
     mapping = tree if isinstance(tree, Mapping) else {}
     name, rest = _step(mapping, key)
     if name not in mapping:
@@ -50,6 +51,7 @@ def holds(tree: Any, key: KeyPath) -> bool:
 
 
 def leaves(tree: Any, key: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
+    """Each value that is neither a mapping nor a list, with its key."""
     if isinstance(tree, Mapping | list):
         for name, value in tree.items() if isinstance(tree, Mapping) else enumerate(tree):
             yield from leaves(value, (*key, str(name)))
@@ -66,7 +68,7 @@ def map_text(tree: Any, change: Callable[[str], str]) -> Any:
 
 
 def _step(mapping: Mapping[Any, Any], key: KeyPath) -> tuple[Any, KeyPath]:
-    """The entry that a dotted key enters, whose name may be a number or hold dots itself."""
+    """Splits a key into its first entry and the rest. That entry's name may be a number, or hold dots."""
     names = {str(name): name for name in mapping}
     for length in range(1, len(key) + 1):
         if (text := ".".join(key[:length])) in names:

@@ -1,4 +1,4 @@
-"""Gets a run's results onto disk: in its output folder, or else beside it, or else in a temporary folder."""
+"""Writes a run's results to its output folder, or failing that beside it, or in a temporary folder."""
 
 import shutil
 import tempfile
@@ -12,7 +12,7 @@ from ..results.replacement import Replacement
 
 
 class OutputFolder:
-    """`folder` is where the results go. If that is not the folder that was named, `problem` says why."""
+    """The folder that results go to. If that is not the one that was named, `problem` says why."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = self._named = folder
@@ -20,7 +20,7 @@ class OutputFolder:
 
     @contextmanager
     def holding_jobs(self) -> Iterator[Path]:
-        """The folder for a sweep's jobs. An earlier sweep's are put back if its results stay."""
+        """Clears the folder for a sweep's jobs. An earlier sweep's jobs are put back if its results remain."""
         earlier = Replacement(self.folder, EARLIER_JOBS)
 
         def clear(folder: Path) -> None:
@@ -53,7 +53,7 @@ class OutputFolder:
             earlier.finish()
 
     def write(self, write: Callable[[Path], None]) -> None:
-        """`write` must leave a folder as it was if it fails."""
+        """Calls `write` on each possible folder until one works. If it fails, it must leave nothing changed."""
         try:
             return write(self.folder)
         except OSError as error:
@@ -90,7 +90,7 @@ class OutputFolder:
 
 
 def _move_jobs(folder: Path, target: Path | None) -> None:
-    """Without a target they are deleted."""
+    """Moves a sweep's job files to `target`, or deletes them if that is None."""
     files = job_files(folder)
     for file in files:
         with suppress(OSError):

@@ -1,4 +1,4 @@
-"""The manifest: what a run depended on, and when it was made."""
+"""Gathers what the manifest records: what a run depended on, how much it simulated, and when."""
 
 import hashlib
 import platform
@@ -24,7 +24,7 @@ _BLOCK_BYTES = 1 << 22
 
 @dataclass(frozen=True)
 class RunCounts:
-    """What producing some results took and depended on."""
+    """How many replications were simulated, reused and checked, with the fingerprints and notes of that work."""
 
     simulated: int = 0
     reused: int = 0
@@ -36,6 +36,8 @@ class RunCounts:
 
 @dataclass(frozen=True)
 class Invocation:
+    """The command that started a run, its time, and the git commit of the study's folder."""
+
     command: str
     git_commit: str | None
     started: float = field(default_factory=time.time)
@@ -69,7 +71,7 @@ def versions() -> dict[str, str]:
 
 @contextmanager
 def fingerprinting(files: Sequence[Path]) -> Iterator[Callable[[], RunCounts]]:
-    """Hashes data files on another core while they are analysed, and gives up at once if they are refused."""
+    """Hashes data files in a thread while they are analysed, and yields a function that waits for the result."""
     abandoned = threading.Event()
     with ThreadPoolExecutor(1, thread_name_prefix=THREAD_PREFIX) as pool:
         try:
@@ -103,6 +105,7 @@ def total_counts(parts: Sequence[RunCounts]) -> RunCounts:
 
 
 def _joint(fingerprints: Iterable[str]) -> str | None:
+    """One fingerprint for several. A lone one stays as it is."""
     distinct = list(dict.fromkeys(fingerprints))
     if len(distinct) < 2:
         return next(iter(distinct), None)

@@ -30,9 +30,9 @@ _DISPLACED = "The output folder that was named could not be written, so these re
 
 @dataclass(frozen=True)
 class StudyOutcome:
-    """`failures` are those of a sweep's jobs; the bundle then holds the others, and says that it is not whole."""
+    """A study's results and their folder. If jobs of a sweep failed, the results hold only the others."""
 
-    bundle: StudyResults
+    results: StudyResults
     folder: Path
     failures: tuple[HalfwidthError, ...] = ()
     displacement: str | None = None  # why `folder` is not the one that was named
@@ -49,9 +49,9 @@ def _run_study(request: StudyRequest, observer: Observer, invocation: Invocation
 
         def task() -> StudyOutcome:
             analysis, counts = evaluate(study, observer, _replay_words(request))
-            bundle = _bundle(analysis, invocation, total_counts([notes, counts]), study)
+            results = _results(analysis, invocation, total_counts([notes, counts]), study)
             files, formats = partial(study_files, study), study.spec.report.formats
-            return _publish(OutputFolder(folder), bundle, files, formats, outdated=job_files)
+            return _publish(OutputFolder(folder), results, files, formats, outdated=job_files)
 
         # Hydra's callbacks and logging are code, and a study of data alone runs none.
         return launch_run(request, folder, task) if study.model else task()
@@ -63,7 +63,9 @@ def _run_sweep(request: StudyRequest, observer: Observer, invocation: Invocation
     launcher = launch_plan(request, len(multirun.jobs))
     studies = tuple(_for_launch(job.study, launcher.cores_per_job) for job in multirun.jobs)
     notes = _say_notes(studies, observer)
-    task = _Jobs(studies, invocation, observer if launcher.in_process else Observer(), _replay_words(request))
+    task = _JobRunner(
+        studies, invocation, observer if launcher.in_process else Observer(), _replay_words(request)
+    )
     with output_folder(request, studies) as folder, (output := OutputFolder(folder)).holding_jobs() as home:
         outcomes = launch_jobs(request, home, launcher, task)
         failures = tuple(outcome for outcome in outcomes if isinstance(outcome, HalfwidthError))
@@ -72,9 +74,9 @@ def _run_sweep(request: StudyRequest, observer: Observer, invocation: Invocation
         analysis, counts = combine_jobs(multirun, outcomes)
         for note in () if launcher.in_process else counts.notes:
             observer.note(note)
-        bundle = _bundle(analysis, invocation, total_counts([notes, counts]), first)
+        results = _results(analysis, invocation, total_counts([notes, counts]), first)
         files = partial(multirun_files, request, multirun)
-        return replace(_publish(output, bundle, files, first.spec.report.formats), failures=failures)
+        return replace(_publish(output, results, files, first.spec.report.formats), failures=failures)
 
 
 def combine_jobs(multirun: Multirun, outcomes: Sequence[_JobOutcome]) -> tuple[Analysis, RunCounts]:
@@ -89,7 +91,7 @@ def combine_jobs(multirun: Multirun, outcomes: Sequence[_JobOutcome]) -> tuple[A
 
 
 @dataclass(frozen=True)
-class _Jobs:
+class _JobRunner:
     """Runs the job with a given number. A launcher may send it to another process or machine."""
 
     studies: tuple[Study, ...]
@@ -104,9 +106,9 @@ class _Jobs:
             study = self.studies[number].loaded()
             analysis, counts = evaluate(study, self.observer, self.replay)
             formats = study.spec.report.formats if study.spec.report.jobs else ()
-            bundle = _bundle(analysis, invocation, counts, study)
+            results = _results(analysis, invocation, counts, study)
             try:
-                write_folder(folder, bundle, study_files(study, folder), partial(_report, bundle, formats))
+                write_folder(folder, results, study_files(study, folder), partial(_report, results, formats))
             except OSError as error:  # the sweep's own results still hold this job's
                 note = f"Job {number} has no folder of its own: {error.strerror}."
                 self.observer.note(f"{write_failure(error, folder)} The sweep goes on.")
@@ -119,7 +121,7 @@ class _Jobs:
 
 
 def _for_launch(study: Study, cores: int | None) -> Study:
-    """Without its imported model, which need not pickle, and within its share of the cores."""
+    """The study as a launcher can take it: no imported model, which may not pickle, and at most `cores` workers."""
     workers = study.execution.workers
     execution = replace(
         study.execution, most_workers=cores, workers=min(workers, cores) if workers and cores else workers
@@ -132,15 +134,15 @@ def _replay_words(request: StudyRequest) -> tuple[str, ...]:
 
 
 def _say_notes(studies: Sequence[Study], observer: Observer) -> RunCounts:
-    """Says what is doubtful in how the studies were written, and returns that for the manifest."""
+    """Shows the warnings about how the studies were written, and returns them for the manifest."""
     notes = tuple(dict.fromkeys(note for study in studies for note in study.origins.notes))
     for note in notes:
         observer.note(note)
     return RunCounts(notes=notes)
 
 
-def _bundle(analysis: Analysis, invocation: Invocation, counts: RunCounts, study: Study) -> StudyResults:
-    """A report shows the notes, but never the store's path, which may come from the environment."""
+def _results(analysis: Analysis, invocation: Invocation, counts: RunCounts, study: Study) -> StudyResults:
+    """Joins the findings and the manifest. The store's path is masked, as it may come from the environment."""
     notes = tuple(note.replace(str(study.execution.store), "STORE") for note in counts.notes)
     return StudyResults(
         analysis.findings, analysis.replications, invocation.manifest(replace(counts, notes=notes))
@@ -149,14 +151,16 @@ def _bundle(analysis: Analysis, invocation: Invocation, counts: RunCounts, study
 
 def _publish(
     output: OutputFolder,
-    bundle: StudyResults,
+    results: StudyResults,
     files: Callable[[Path], dict[str, str]],
     formats: Sequence[str],
     outdated: Callable[[Path], Sequence[Path]] = lambda _: (),
 ) -> StudyOutcome:
+    """Writes the output folder. For a folder, `files` gives the study's files, and `outdated` those to delete."""
+
     def noted() -> StudyResults:
-        notes = (*bundle.manifest.notes, *([_DISPLACED] if output.problem else []))
-        return replace(bundle, manifest=replace(bundle.manifest, notes=notes))
+        notes = (*results.manifest.notes, *([_DISPLACED] if output.problem else []))
+        return replace(results, manifest=replace(results.manifest, notes=notes))
 
     def write(folder: Path) -> None:
         write_folder(folder, noted(), files(folder), partial(_report, noted(), formats), outdated(folder))
@@ -165,8 +169,8 @@ def _publish(
     return StudyOutcome(noted(), output.folder, displacement=output.displacement)
 
 
-def _report(bundle: StudyResults, formats: Sequence[str], folder: Path) -> None:
+def _report(results: StudyResults, formats: Sequence[str], folder: Path) -> None:
     if formats:
         from halfwidth.reports.write import write_report  # without formats, no plotting code is loaded
 
-        write_report(bundle, folder, formats)
+        write_report(results, folder, formats)

@@ -1,4 +1,4 @@
-"""Refuses a `${params...}` that would keep its first value while the scenarios change what it stands for."""
+"""Refuses a `${params.x}` where scenarios change x: it is filled in once, so it would not follow them."""
 
 import re
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ def check_links(spec: StudySpec, unresolved: dict[str, Any]) -> None:
 
 
 def _links(unresolved: dict[str, Any]) -> Iterator[tuple[KeyPath, KeyPath]]:
-    """Each key that reaches the model and stands for a param, with that param."""
+    """Each key that is passed to the model and holds a `${params...}`, with the param that it names."""
     for key, value in leaves({name: unresolved.get(name) for name in keys_marked(Mark.REACHES_MODEL)}):
         for dots, name in _LINK.findall(value) if isinstance(value, str) else ():
             target = (*(key[: -len(dots)] if dots else ()), *re.findall(r"\w+", name))
@@ -35,6 +35,7 @@ def _links(unresolved: dict[str, Any]) -> Iterator[tuple[KeyPath, KeyPath]]:
 
 
 def _changer(spec: StudySpec, key: KeyPath, param: KeyPath) -> str | None:
+    """The factor or scenario that changes `param` and leaves `key` behind, if any."""
     own = key[1:] if key[0] == "params" else None
     factors = {factor: factor_path(factor) for factor in spec.factors}
     if own and any(overlap(path, own) for path in factors.values()):

@@ -62,7 +62,7 @@ def check_measure_references(spec: StudySpec, measures: dict[str, MeasureSpec]) 
 
 
 def check_goals_exist(spec: StudySpec) -> None:
-    """With no `measures` the outputs are not known yet, but none of them can have a goal."""
+    """Refuses a search for the best in a study without `measures`, where no output can have a goal."""
     if spec.selection:
         _require_goal(("selection", "measure"), spec.selection.measure, {})
     for name, family in spec.families.items():

@@ -25,7 +25,7 @@ _VARIADIC = (Parameter.VAR_KEYWORD, Parameter.VAR_POSITIONAL)
 
 
 def parameters_of(model: Model) -> Mapping[str, Parameter]:
-    """A command's placeholders count as its parameters."""
+    """The model's parameters. Those of a command are its placeholders."""
     if model.function is None:
         # A placeholder need not be an identifier, so the Parameter's own name is not used.
         return {name: Parameter("placeholder", Parameter.KEYWORD_ONLY) for name in sorted(model.placeholders)}
@@ -38,7 +38,7 @@ def parameters_of(model: Model) -> Mapping[str, Parameter]:
 
 
 def fit_scenarios(spec: StudySpec, model: Model, scenarios: tuple[Scenario, ...]) -> tuple[Scenario, ...]:
-    """The scenarios, with each value as the type that its parameter declares."""
+    """Checks each scenario's params against the model, and converts them to the types that it declares."""
     parameters = parameters_of(model)
     _check_callable(model, parameters)
     _check_horizon(spec, model, parameters)
@@ -63,7 +63,7 @@ def default_params(model: Model) -> dict[str, Any]:
 
 
 def overloads(spec: StudySpec, scenario: Scenario) -> list[tuple[tuple[str, ...], str]]:
-    """Runs a bundled model's own checks. It gives the outputs that can have no steady state, and why."""
+    """Runs a bundled model's own checks, and returns the outputs that can have no steady state, with why."""
     target = MODELS.get(spec.model or "", spec.model or "")
     if target not in MODELS.values():
         return []
@@ -126,6 +126,7 @@ def _fit(
 
 
 def _instead(name: str, own: Iterable[str], model: Model) -> str:
+    """The advice for a param that the model does not have."""
     if name == "params":
         return "Name the parameter directly, without `params`."
     if name in keys_marked(Mark.LIKE_A_PARAM):

@@ -10,7 +10,7 @@ _ADVICE = "Write numbers with a decimal point and no thousands separator"
 
 
 def comma_mistake(items: str) -> str | None:
-    """`items` is what stands between a list's brackets. No one means 1 and 0 by `1,000`."""
+    """The error for a thousands separator, as in `1,000`, among the `items` between a list's brackets."""
     for before, after in pairwise(items.split(",")):
         before, after = before.lstrip(), after.rstrip()
         if _BEFORE_THOUSANDS.fullmatch(before) and _THOUSANDS.fullmatch(after):
@@ -22,7 +22,7 @@ def comma_mistake(items: str) -> str | None:
 
 
 def comma_warning(items: str) -> str | None:
-    """For `0,5, 1,25` or `1,05`, which may also be meant as they are read."""
+    """The warning for commas that may be decimal, as in `0,5, 1,25` or `1,05`."""
     items = items.strip().rstrip(",")
     is_mixed = re.search(r"\d,\d", items) and re.search(r"[,;] +\S|\d;\d", items)
     rows = re.split(r",\s*\n\s*", items)
@@ -31,5 +31,5 @@ def comma_warning(items: str) -> str | None:
     if not (is_mixed or is_one_a_line or has_lone_zero):
         return None
     values = [value.strip() for value in items.split(",")]
-    shown = ", ".join(values[:12]) + ", ..." * (len(values) > 12)
+    shown = ", ".join(values[:12]) + (", ..." if len(values) > 12 else "")
     return f"read as the {len(values)} values {shown}. {_ADVICE}, and space all commas alike."

@@ -18,6 +18,8 @@ from .yaml_file import plain_value
 
 
 class _Dumper(yaml.SafeDumper):
+    """Writes no aliases, and quotes any text that our reader would take for something else."""
+
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
@@ -34,12 +36,12 @@ def spec_yaml(spec: StudySpec) -> str:
 
 
 def study_files(study: Study, folder: Path) -> dict[str, str]:
-    """study.yaml for the output folder, by its name."""
+    """The name and text of the study.yaml to save in this output folder."""
     return {"study.yaml": to_yaml(relocated(_document(study.spec), study, folder))}
 
 
 def relocated(document: dict[str, Any], study: Study, folder: Path) -> dict[str, Any]:
-    """As it must read in a file in that folder."""
+    """The study's keys for a file in `folder`: paths start from there, and `output` is left out."""
     return {
         key: value for key, value in merged(document, _path_keys(study, folder)).items() if key != "output"
     }
@@ -81,7 +83,7 @@ def _holds_module(folder: Path, module: str) -> bool:
 
 
 def _importable(function: Any, folder: Path) -> str | None:
-    """How a study file would name the function, if it is a module's own. Importing a script would run it."""
+    """The function as a study file would name it, or None. One in a script has none: importing would run it."""
     module = inspect.getmodule(function)
     name, file = getattr(function, "__qualname__", ""), getattr(module, "__file__", None)
     if (

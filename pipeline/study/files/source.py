@@ -1,4 +1,4 @@
-"""A study as it was handed over: a file, a bundled name or a mapping."""
+"""Opens a study that is given as a file, a bundled name, a mapping or a list of data files."""
 
 import os
 import re
@@ -23,6 +23,8 @@ LIVE_MODEL = "<a function given in Python>"
 
 @dataclass(frozen=True)
 class StudySource:
+    """A study's own keys as written, before defaults and overrides. `function` is a model given in Python."""
+
     name: str
     content: dict[str, Any]
     path: Path | None = None
@@ -53,7 +55,7 @@ def data_source(files: list[str]) -> StudySource:
 
 
 def _shared_name(stems: list[str]) -> str:
-    """The whole words that all the names start with, since no one file stands for the others."""
+    """A name for a study of several files: the whole words that all their names start with."""
     if len(set(stems)) == 1:
         return stems[0]
     pieces = zip(*(re.split(r"([\W_]+)", stem) for stem in stems), strict=False)
@@ -62,7 +64,7 @@ def _shared_name(stems: list[str]) -> str:
 
 
 def _plain(value: Any, key: KeyPath) -> Any:
-    """The same as YAML would give, so that a study from Python can be saved and run again."""
+    """A Python value as YAML would give it, so that the study can be saved and run again."""
     if len(key) > DEEPEST:
         raise StudyKeyError(key[:3], f"values may be nested at most {DEEPEST} deep.")
     is_labelled = hasattr(value, "iloc") and value.index.dtype.kind != "i"  # a list would lose the labels

@@ -34,6 +34,8 @@ _COLON = re.compile(r"\s*:")
 
 @dataclass
 class YamlFile:
+    """A YAML file's text and values, the line of each key, and warnings about what may have been misread."""
+
     path: Path
     text: str
     content: dict[str, Any] = field(default_factory=dict)
@@ -76,7 +78,7 @@ def _read_text(path: Path) -> str:
         raise StudyError(f"{shown(path)}: cannot be read: {error.strerror}.") from None
     if len(raw) > LARGEST_FILE:
         raise StudyError(f"{shown(path)}: a study file may have at most {LARGEST_FILE:,} bytes.")
-    encoding = detect_encoding(raw + b"\n" * (not raw.count(0)))
+    encoding = detect_encoding(raw if b"\0" in raw else raw + b"\n")
     if encoding == "cp1252" and (odd := _NOT_WESTERN.search(raw)):
         line = raw.count(b"\n", 0, odd.start()) + 1
         raise StudyError(
@@ -93,6 +95,8 @@ def _read_text(path: Path) -> str:
 
 
 class _UntypedLoader(yaml.BaseLoader):
+    """Leaves every node untagged, so that YAML 1.1 does not read `no` as false or `1:30` as 90."""
+
     def resolve(self, kind: Any, value: Any, implicit: Any) -> str:
         return _UNTAGGED
 
@@ -134,6 +138,8 @@ def _syntax_message(file: YamlFile, error: yaml.MarkedYAMLError) -> str:
 
 
 class _ValueBuilder:
+    """Turns a file's YAML nodes into Python values, noting each key's line and refusing common slips."""
+
     def __init__(self, file: YamlFile) -> None:
         self._file = file
         self._values = 0
@@ -200,10 +206,10 @@ class _ValueBuilder:
             self._file.notes.append(f"{self._file.path.name}:{node.start_mark.line + 1}: {where}: {warning}")
 
     def _require_colon(self, node: yaml.ScalarNode, parent: KeyPath) -> None:
-        """Within braces, YAML takes `{mean:5}` or the 5 of `{mean: 1,5}` for a name with no value."""
+        """Refuses `{mean:5}` and `{mean: 1,5}`, in which YAML would read a name with no value."""
         if node.style or _COLON.match(self._file.text, node.end_mark.index):
             return
-        where = ".".join(parent) + ": " * bool(parent)
+        where = f"{'.'.join(parent)}: " if parent else ""
         if joined := re.fullmatch(r"([^:=]+?) *[:=] *(.+)", node.value):
             raise self._mistake(node, f"{where}write `{joined[1]}: {joined[2]}`, with a colon and a space.")
         if node.value.isdecimal():
@@ -224,7 +230,7 @@ class _ValueBuilder:
 
 
 def _key_value(node: yaml.ScalarNode, parent: KeyPath) -> object:
-    """Names are text. Inside a parameter's value, `{1: 0.5}` keeps the number that a model will look up."""
+    """A mapping's key, as text. Inside a param's value a number stays one, since the model will look it up."""
     value = plain_value(node.value)
     is_number = type(value) in (int, float) and str(value) == node.value
     return (

@@ -14,7 +14,7 @@ from .interpolation_guard import InterpolationGuard
 
 
 def escaped(text: str, unless: str = "(?!)") -> str:
-    """Text that OmegaConf will not take for an interpolation, except where `unless` matches after `${`."""
+    """Escapes `${` so that OmegaConf reads plain text, except where the pattern `unless` matches after it."""
     return re.sub(
         rf"(\\*)\$\{{(?=({unless})?)", lambda match: match[1] * 2 + ("${" if match[2] else "\\${"), text
     )

@@ -30,7 +30,7 @@ def reason_of(error: BaseException) -> str:
 
 @dataclass(frozen=True)
 class JobRecords:
-    """A file for each job that has started, which holds its outcome once it has ended."""
+    """A folder with a file for each job that has started, which holds the job's outcome once it has ended."""
 
     folder: Path
 
