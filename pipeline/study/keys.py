@@ -39,9 +39,24 @@ def default_study() -> dict[str, Any]:
 
 
 def mapping_keys() -> list[str]:
-    """The top-level keys that always hold a mapping whose entries the user names."""
+    """The top-level keys that always hold a mapping of named entries."""
     fields = study_schema().model_fields
     return [name for name, field in fields.items() if get_origin(field.annotation) is dict]
+
+
+def names_entries(name: str) -> bool:
+    """Whether a top-level key takes a mapping whose entries the user names, as `measures` does."""
+    return ((name,), dict) in _facts(study_schema())
+
+
+def keys_under(key: KeyPath) -> list[str]:
+    """The keys of the section at `key`."""
+    return [
+        name
+        for place, fact in _facts(study_schema())
+        if _is_section(fact) and len(place) == len(key) and _starts_with(key, place)
+        for name in fact.model_fields
+    ]
 
 
 def takes_null(name: str) -> bool:
@@ -64,8 +79,8 @@ def is_within_marked(key: KeyPath, mark: Mark) -> bool:
 
 def markers_of(kind: type[_Marker]) -> dict[str, _Marker]:
     """The top-level keys that have a marker of that class, each with its marker."""
-    markers = _markers(study_schema())
-    return {key[0]: marker for key, marker in markers if isinstance(marker, kind) and len(key) == 1}
+    facts = _facts(study_schema())
+    return {key[0]: fact for key, fact in facts if isinstance(fact, kind) and len(key) == 1}
 
 
 class _ExtendedSpec(StudySpec):
@@ -92,28 +107,35 @@ def _schema_with(entries: _Entries) -> type[StudySpec]:
 
 
 @cache
-def _markers(schema: type[StudySpec]) -> tuple[tuple[KeyPath, object], ...]:
-    return tuple(_markers_in(schema, ()))
+def _facts(schema: type[StudySpec]) -> tuple[tuple[KeyPath, Any], ...]:
+    """Every marker, section and kind of container in the schema, each with its key."""
+    return tuple(_facts_in(schema, ()))
 
 
-def _markers_in(annotation: Any, key: KeyPath) -> Iterator[tuple[KeyPath, object]]:
+def _facts_in(annotation: Any, key: KeyPath) -> Iterator[tuple[KeyPath, Any]]:
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
         yield from ((key, marker) for marker in arguments[1:])
-        yield from _markers_in(arguments[0], key)
+        yield from _facts_in(arguments[0], key)
     elif origin in (dict, tuple, list):
-        yield from _markers_in(arguments[1 if origin is dict else 0], (*key, _ANY_NAME))
-    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield key, origin
+        yield from _facts_in(arguments[1 if origin is dict else 0], (*key, _ANY_NAME))
+    elif _is_section(annotation):
+        yield key, annotation
         for name, field in annotation.model_fields.items():
-            yield from _markers_in(field.rebuild_annotation(), (*key, name))
+            yield from _facts_in(field.rebuild_annotation(), (*key, name))
     else:
         for member in arguments:  # of a union
-            yield from _markers_in(member, key)
+            yield from _facts_in(member, key)
+
+
+def _is_section(annotation: object) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, BaseModel)
 
 
 @cache
 def _marked(schema: type[StudySpec], mark: Mark) -> tuple[KeyPath, ...]:
-    return tuple(key for key, marker in _markers(schema) if marker is mark)
+    return tuple(key for key, fact in _facts(schema) if fact is mark)
 
 
 @cache

@@ -25,6 +25,7 @@ from .field_types import (
     Positive,
     Probability,
     Prose,
+    Section,
     Statistic,
     Text,
     Texts,
@@ -32,7 +33,6 @@ from .field_types import (
     null_as_empty,
     one_or_more,
 )
-from .field_types import Section as Section
 from .kinds import SingleRun, SteadyState, StudyKind, Terminating
 from .markers import AlsoCalled, Example, Mark
 

@@ -1,15 +1,17 @@
 """Checks a composed study against the schema, and words the first mistake for a person."""
 
 import re
-from collections.abc import Container, Iterator, Mapping
-from typing import Any, get_args
+from collections.abc import Container, Mapping
+from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ...errors import KeyPath, StudyKeyError, suggest
 from ...naming import level_text
-from ..schema import Section, StudySpec
+from ..keys import keys_under, markers_of, names_entries, study_schema
+from ..markers import AlsoCalled, Example
+from ..schema import StudySpec
 
 _EXPECTED = {
     "int": "a whole number",
@@ -21,33 +23,12 @@ _EXPECTED = {
     "dict": "a mapping of `name: value` lines",
     "model": "a mapping of `key: value` lines",
 }
-_SHAPES = {
-    "scenarios": "scenarios: {today: {nurses: 2}, more: {nurses: 3}}",
-    "factors": "factors: {nurses: [2, 3, 4]}",
-    "measures": "measures: {wait: {goal: min}}",
-    "comparisons": "comparisons: {NAME: {plan: all_pairs}}",
-    "steady_state": "steady_state: {method: batch_means}",
-    "precision": "precision: {relative: 0.05}",
-    "selection": "selection: {measure: wait, indifference: 1}",
-    "data": "data: {files: [results.csv]}",
-}
-_NAMING = ("scenarios", "factors", "measures", "comparisons")  # whose entries the user names
-# What other tools call our keys; no likeness of spelling would find these.
-_ALSO_CALLED = {
-    **dict.fromkeys(("reps", "runs", "n_runs", "n", "iterations", "repetitions", "trials"), "replications"),
-    **dict.fromkeys(("duration", "until", "run_length", "sim_time", "end_time"), "horizon"),
-    **dict.fromkeys(("metrics", "outputs", "kpis"), "measures"),
-    "name": "title",
-    "alpha": "confidence",
-    "burn_in": "warmup",
-    "launcher": "hydra/launcher",
-}
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
 def validate_spec(document: Mapping[str, Any]) -> StudySpec:
     try:
-        return StudySpec.model_validate(document)
+        return study_schema().model_validate(document)
     except ValidationError as failure:
         # A misspelt key also leaves the right one missing; the spelling is the cause.
         errors = sorted(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
@@ -105,8 +86,13 @@ def _hint(key: KeyPath, given: object, words: list[str]) -> str:
         return " Put quotes around a placeholder, as in '{seed}'."
     if key[-1] == "target":
         return " Name the measure, as in `target: {wait: 15}`."
-    if key[0] in _SHAPES and len(key) <= 1 + (key[0] in _NAMING) and not isinstance(given, Mapping):
-        return f" Write it as in `{_SHAPES[key[0]]}`."
+    is_section_or_entry = len(key) == 1 or (len(key) == 2 and names_entries(key[0]))
+    if (
+        (example := markers_of(Example).get(key[0]))
+        and is_section_or_entry
+        and not isinstance(given, Mapping)
+    ):
+        return f" Write it as in `{key[0]}: {example.yaml}`."
     if key[-1] == "relative":
         return " For 5%, write 0.05."
     if isinstance(given, str) and re.fullmatch(r"[\d., ]+", given):
@@ -116,23 +102,13 @@ def _hint(key: KeyPath, given: object, words: list[str]) -> str:
 
 
 def _nearest_key(key: KeyPath) -> str:
-    section, rest = StudySpec, list(key[:-1])
-    while rest:
-        name = rest.pop(0)
-        if section is StudySpec and name in _NAMING:
-            rest.pop(0)
-        section = next(_sections_in(section.model_fields[name].annotation))
-    nearest = suggest(key[-1], section.model_fields)
-    if section is not StudySpec:
+    name = key[-1]
+    nearest = suggest(name, keys_under(key[:-1]))
+    if len(key) > 1:
         return nearest
-    if key[-1] in _ALSO_CALLED:
-        nearest = f"Did you mean '{_ALSO_CALLED[key[-1]]}'?"
-    under_params = f"A parameter of the model goes under params, as in params.{key[-1]}."
+    ours = {other: own for own, also in markers_of(AlsoCalled).items() for other in also.names}
+    ours["launcher"] = "hydra/launcher"
+    if name in ours:
+        nearest = f"Did you mean '{ours[name]}'?"
+    under_params = f"A parameter of the model goes under params, as in params.{name}."
     return f"{nearest} {under_params}" if nearest.startswith("Did") else under_params
-
-
-def _sections_in(annotation: Any) -> Iterator[Any]:
-    if isinstance(annotation, type) and issubclass(annotation, Section):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _sections_in(argument)

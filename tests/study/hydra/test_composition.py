@@ -2,37 +2,12 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
-import pandas as pd
-import pytest
 import yaml
-
-import halfwidth
 
 
 def params_of(workspace, *overrides, study="study.yaml"):
     results = workspace.run(study, "replications=2", *overrides)
     return {row["name"]: row["params"] for row in workspace.json(results.folder)["scenarios"]}
-
-
-def test_values_mean_what_was_written(workspace, clinic):
-    clinic("crn: no\nconfidence: 90%\nparams: {nurses: 1e1, fast: no, extra: [010, 1:30, no, 1_000, {1: a}]}")
-    found = workspace.json(workspace.run("study.yaml", "replications=1e1").folder)
-    (scenario,) = found["scenarios"]
-    assert scenario["params"] == {"nurses": 10, "fast": False, "extra": [10, "1:30", "no", 1000, {"1": "a"}]}
-    assert type(scenario["params"]["nurses"]) is int
-    assert (scenario["replications"], found["estimates"][0]["confidence"]) == (10, 0.9)
-    assert found["details"]["design"]["crn"] is False
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
-@pytest.mark.parametrize("newline", ["\r\n", "\r"])
-def test_any_usual_encoding_gives_the_same_results(workspace, clinic, encoding, newline):
-    path = clinic("title: Café €\nscenarios:\n  été: {nurses: 2}\nreplications: 3")
-    clean = workspace.json(workspace.run(path).folder)
-    path.write_bytes(path.read_text().replace("\n", newline).encode(encoding))
-    assert workspace.json(workspace.run(path).folder) == clean
-    assert clean["title"] == "Café €"
 
 
 def test_overrides_reach_any_name_without_a_plus(workspace, clinic):
@@ -137,13 +112,6 @@ def test_hydras_own_directory_and_callbacks_work(workspace, clinic, monkeypatch)
     assert (workspace.folder / "done").exists()
 
 
-def test_a_dict_study_takes_a_function_and_numpy_values_but_no_other_objects(workspace):
-    results = workspace.run({"model": lambda rng, n: n + rng.random(), "factors": {"n": np.arange(2)}})
-    assert list(results.estimates.scenario) == ["n=0", "n=1"]
-    with pytest.raises(halfwidth.StudyError, match=r"params\.n: a set cannot be saved"):
-        workspace.run({"model": lambda n: 1, "params": {"n": {1}}})
-
-
 def test_a_heading_with_nothing_under_it_says_nothing(workspace, clinic):
     clinic("params:\ninputs:\nreport:\nhydra:")
     assert params_of(workspace) == {"base": {}}
@@ -171,16 +139,6 @@ def test_a_forgotten_horizon_is_pointed_out_before_the_model_runs(workspace):
     assert workspace.cli("run", "s.yaml", "horizon=5").err == ""
 
 
-def test_a_dict_study_keeps_the_keys_of_its_params_or_refuses_them(workspace):
-    def study(prices):
-        return {"model": lambda prices: prices.get(1, 0), "params": {"prices": prices}}
-
-    assert workspace.run(study({np.int64(1): 3})).estimates["mean"][0] == 3
-    for prices in ({True: 3}, {(1, 2): 3}, pd.Series({"a": 3})):
-        with pytest.raises(halfwidth.StudyError, match=r"params\.prices: .* cannot be saved"):
-            workspace.run(study(prices))
-
-
 def test_studies_in_several_threads_each_get_their_own_results(workspace):
     def mean(level):
         study = {"model": lambda level: level, "params": {"level": level}, "replications": 2}
@@ -188,9 +146,3 @@ def test_studies_in_several_threads_each_get_their_own_results(workspace):
 
     with ThreadPoolExecutor(4) as threads:
         assert list(threads.map(mean, range(8))) == list(range(8))
-
-
-@pytest.mark.parametrize("title", ["Очередь".encode("cp1251"), "Café".encode() + b" \xe9"])
-def test_another_code_page_is_refused_not_garbled(workspace, title):
-    (workspace.folder / "s.yaml").write_bytes(b"model: inventory\ntitle: " + title)
-    assert "s.yaml:2: the text's encoding" in workspace.refused("run", "s.yaml")

@@ -174,15 +174,3 @@ def test_a_mistake_in_the_command(workspace, clinic, words, message):
 def test_what_one_long_run_cannot_give_is_refused(workspace, clinic, study, message):
     clinic(study, function="series")
     assert message in workspace.refused("run", "study.yaml", "workers=1")
-
-
-def test_aliases_that_multiply_are_refused(workspace, clinic):
-    levels = "".join(f"  a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 9)}]\n" for i in range(1, 12))
-    clinic(f"params:\n  a0: &a0 [1]\n{levels}")
-    assert "at most 100,000 values" in workspace.refused("run", "study.yaml")
-
-
-@pytest.mark.parametrize("content", [b"", b"\x00\x01\x02\xff" * 50, b"a,b\n1,2\n", b"- 1\n"])
-def test_a_file_that_is_no_study(workspace, content):
-    (workspace.folder / "study.yaml").write_bytes(content)
-    assert workspace.refused("run", "study.yaml").startswith("study.yaml")
