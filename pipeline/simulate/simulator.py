@@ -1,6 +1,6 @@
 """Gives the runs that are asked for: from the store where it has them, and simulated otherwise."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING, Self, TypeVar
 
 from ..errors import HalfwidthError
@@ -28,12 +28,17 @@ _Result = TypeVar("_Result")
 class Simulator:
     """A context manager. However it is left, finished work is saved and no process stays behind."""
 
-    def __init__(self, model: Model, execution: Execution, observer: Observer) -> None:
+    def __init__(
+        self, model: Model, execution: Execution, observer: Observer, measured: Collection[str] = ()
+    ) -> None:
+        """`measured` names the outputs that the study uses, unless it uses them all."""
         self.notes: list[str] = []
         self._model, self._execution, self._observer = model, execution, observer
         self._dependency_log = DependencyLog(model, execution.inputs)
         self._cache = self._open_cache()
-        self._table = RunTable(self._cache, execution.isolate, self._note, ordered=sees_order(model.function))
+        self._table = RunTable(
+            self._cache, execution.isolate, measured, self._note, ordered=sees_order(model.function)
+        )
         self._runner = Runner(model, execution, Callbacks(self._deliver, self._tick, self._note))
         self._checker = Checker(model, self._table, self._runner, self._dependency_log, self._note)
         self._expected = 0  # beyond the present call
@@ -98,7 +103,7 @@ class Simulator:
     def runs(self, wanted: Sequence[tuple[RunSpec, range]]) -> list[list[Run]]:
         """Outside `conduct`, they are not checked."""
         self._expected = max(self._expected - sum(len(indices) for _, indices in wanted), 0)
-        start = self._checker.start
+        start = self._table.start
         tasks = {
             (id(run_spec), index): Task(run_spec, index, start)
             for run_spec, indices in wanted
@@ -128,12 +133,12 @@ class Simulator:
         if finished.dependencies:
             self._dependency_log.add(finished.dependencies)
         if task.is_check:
-            self._checker.deliver(task, finished)
+            self._checker.round.deliver(task, finished)
         else:
             self._table.add(task.run_spec, task.replication, finished.run, finished.seconds)
 
     def _tick(self) -> None:
-        self._checker.tick()
+        self._checker.round.judge_early_check()
         if self._cache:
             self._cache.saver.check()
         self._observer.progress(self.simulated, self._needed + self._expected)

@@ -38,7 +38,10 @@ class Batch:
 class ModelStore:
     """Sees the files that were there when it was opened."""
 
-    def __init__(self, store: Path, label: str, version: str, note: Callable[[str], None]) -> None:
+    def __init__(
+        self, store: Path, label: str, version: str, note: Callable[[str], None], former_version: str = ""
+    ) -> None:
+        self._versions = (version, former_version)
         self._store, self._label, self._version, self._note = store, label, version, note
         self._folder = layout.model_folder(store, label)
         if layout.stated_format(store) is None and os.path.exists(store / layout.MARKER):  # noqa: PTH110
@@ -54,7 +57,7 @@ class ModelStore:
 
     def batches(self, run_key: str) -> list[Batch]:
         """This version's batches with this setting, the newest first, back to the last fresh start."""
-        names = [name for name in self._candidates(run_key) if name.version == self._version]
+        names = [name for name in self._candidates(run_key) if name.version in self._versions]
         opened = (self._open(name) for name in names if name.hints != "many" or self._holds(name, run_key))
         found = [one for one in opened if one and run_key in one.run_keys]
         since = max((one.header["replaces_before"] for one in found), default=0)

@@ -34,7 +34,11 @@ def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> 
             observer.note(
                 "The study sets no horizon, so rep.horizon is None. If the model needs one, set horizon."
             )
-        opened = Simulator(study.model, study.execution, observer) if study.model else nullcontext()
+        opened = (
+            Simulator(study.model, study.execution, observer, _measured(study))
+            if study.model
+            else nullcontext()
+        )
         with _suggesting_replay(study, lambda: evidence, replay), opened as simulator:
 
             def experiment(verdict: Verdict) -> Evidence:
@@ -61,6 +65,13 @@ def evaluate(study: Study, observer: Observer, replay: tuple[str, ...] = ()) -> 
     return analysis, total_counts(parts)
 
 
+def _measured(study: Study) -> tuple[str, ...]:
+    """The outputs that the study's measures name."""
+    return tuple(
+        dict.fromkeys(output for measure in declared_measures(study.spec) for output in measure.outputs)
+    )
+
+
 def _read(study: Study) -> Dataset | None:
     if study.data is None:
         return None
@@ -69,10 +80,9 @@ def _read(study: Study) -> Dataset | None:
     spec = study.spec
     if study.model:
         return read_data(study.data, Needs())
-    outputs = dict.fromkeys(output for measure in declared_measures(spec) for output in measure.outputs)
     return read_data(
         study.data,
-        Needs(tuple(outputs), isinstance(spec.kind, SteadyState), isinstance(spec.kind, SingleRun)),
+        Needs(_measured(study), isinstance(spec.kind, SteadyState), isinstance(spec.kind, SingleRun)),
     )
 
 

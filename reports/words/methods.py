@@ -146,7 +146,7 @@ def _estimates(view: ResultsView) -> str:
         )
         intervals = _INTERVALS.get(method, f"{method_name(method)} intervals")
         phrases.append(f"{percent(confidence)} {intervals}{pieces}{scope}")
-    if not phrases:
+    if not phrases or view.has_state_leak:
         return ""
     joint = f", so that {percent(view.design.confidence)} confidence holds across all measures (Bonferroni)"
     return f"Estimates are given with {listed(phrases)}{joint if view.design.joint else ''}."

@@ -18,7 +18,7 @@ from halfwidth.analysis.estimators.base import Estimator
 from halfwidth.experiment.procedures.base import Procedure
 from halfwidth.stats import Interval
 from halfwidth.study.designs.base import Design
-from halfwidth.study.schema import Section
+from halfwidth.study.field_types import Section
 
 class Count(Section):
     count: int

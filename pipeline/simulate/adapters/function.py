@@ -13,6 +13,7 @@ from typing import Any
 
 from ...recording.run import Run
 from ..isolation.capture import MODEL_LOCK
+from ..isolation.library_state import libraries_may_have_changed, modules_of, remember_libraries
 from ..model_spec import FileFunction, ModuleFunction
 from ..run_spec import RunSpec
 from ..seeding.generators import Generators, library_generators, seed_generators, states_kept
@@ -80,7 +81,8 @@ class FunctionModel(Model):
             self._track_named_files(dict(task.run_spec.params))
         if task.start == "shared" and self.is_as_loaded:
             with untracked():
-                self._state_as_loaded = self._state_digest()
+                self._state_as_loaded, packages = self._state()
+                remember_libraries(packages)
         if _seeds_libraries(task) and self._library_generators[0] != len(sys.modules):
             for name in (
                 sorted(self.dependencies.imports - sys.modules.keys()) if task.run_spec.reseed else ()
@@ -99,15 +101,18 @@ class FunctionModel(Model):
         return run
 
     def keeps_state(self) -> bool:
-        """False only if all that the function can reach, outside libraries, is known to be as it was loaded."""
+        """False only if all that the function can reach is known to be as it was loaded."""
         with untracked():
-            return self._state_as_loaded is None or self._state_as_loaded != self._state_digest()
+            digest, packages = self._state()
+            is_same = digest is not None and digest == self._state_as_loaded
+            return not is_same or libraries_may_have_changed(packages)
 
     def mark_leaked(self) -> None:
         if self.has_run:
             _leaked.add(self.label)
 
-    def _state_digest(self) -> str | None:
+    def _state(self) -> tuple[str | None, set[str]]:
+        """A digest of what its own code holds, and the other packages that this code uses."""
         return state_digest((self.function, self._package_modules()), self.seeds.package)
 
     def _adopt_package(self, module: str | None) -> None:
@@ -121,11 +126,7 @@ class FunctionModel(Model):
         return str(variables.get("__name__")).partition(".")[0] == self.seeds.package
 
     def _package_modules(self) -> list[ModuleType]:
-        package = self.seeds.package
-        names = (
-            sorted(name for name in list(sys.modules) if name.partition(".")[0] == package) if package else ()
-        )
-        return [module for name in names if isinstance(module := sys.modules[name], ModuleType)]
+        return modules_of(self.seeds.package)
 
     def _track_named_files(self, value: object) -> None:
         if found := named_files(value, self.dependencies.imports, self.folder):

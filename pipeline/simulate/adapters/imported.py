@@ -81,9 +81,9 @@ class ImportedModel(FunctionModel):
         if (names := self.local.state.restore()) and not self.dependencies.restored.issuperset(names):
             self.tracker.add(Dependencies(restored=set(names)))
 
-    def _state_digest(self) -> str | None:
+    def _state(self) -> tuple[str | None, set[str]]:
         own = (self.function, list(self.local.state.modules.values()), self._package_modules())
-        return None if self._bundled else state_digest(own, self.seeds.package)
+        return (None, set()) if self._bundled else state_digest(own, self.seeds.package)
 
     def _find_generators(self) -> None:
         """A module that is imported in the middle of a replication has its generators seeded for that one."""

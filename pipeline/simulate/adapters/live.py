@@ -52,7 +52,7 @@ class LiveModel(FunctionModel):
         self.load_dependencies = self.dependencies.copy()
         self._track_named_files(object_digest.texts)
         self._variables = ModuleState(self._find_generators())
-        earlier = _before_leak.get(self._state_digest() or "") if _before_leak else None
+        earlier = _before_leak.get(self._state()[0] or "") if _before_leak else None
         self.may_have_run |= bool(earlier or self.seeds.package)
         self._snapshot = earlier or _Snapshot(self._pickled(), object_digest.digest)
         # A module of the user's that is imported inside the function is not in the digest.
@@ -75,7 +75,7 @@ class LiveModel(FunctionModel):
         """These are the caller's own objects, which its next study must not take for the model as loaded."""
         super().mark_leaked()
         self._variables.restore()
-        if self.has_run and (left := self._state_digest()):
+        if self.has_run and (left := self._state()[0]):
             _before_leak[left] = self._snapshot
             if len(_before_leak) > _MOST_REMEMBERED:
                 del _before_leak[next(iter(_before_leak))]

@@ -11,6 +11,7 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from ..isolation.module_state import ModuleState
+from ..tracking.audit import untracked
 from ..tracking.bytecode import imported_by, may_end_process, texts_in
 from ..tracking.dependencies import Dependencies
 from ..tracking.digests import digest_bytes, digest_path
@@ -180,6 +181,7 @@ class _Loader(SourceFileLoader):
         return SourceFileLoader, (self.name, self.path)
 
 
+@untracked()
 def _locate(folder: Path, name: str) -> Path | None:
     """The file that `import name` means in this folder, or the folder of a package without __init__.py."""
     if name == "halfwidth" or name.startswith("__"):

@@ -49,9 +49,13 @@ class ObjectDigest:
         self.may_end_process = any(map(may_end_process, pickler.code))
 
 
-def state_digest(value: object, package: str | None) -> str | None:
-    """Changes with any value that it reaches in the user's code or in `package`. None if that cannot be told."""
-    return _StateHashingPickler(package).digest_of(value)
+def state_digest(value: object, package: str | None) -> tuple[str | None, set[str]]:
+    """A digest of every value that it reaches in the user's code or in `package`, and the packages that it uses.
+
+    The digest is None where some value cannot be pickled.
+    """
+    pickler = _StateHashingPickler(package)
+    return pickler.digest_of(value), pickler.imports
 
 
 def _is_users(name: str | None) -> bool:
@@ -148,6 +152,8 @@ class _StateHashingPickler(_HashingPickler):
 
     def reducer_override(self, item: Any) -> Any:
         if type(item) in (FunctionType, _CACHED) and self._is_own(item.__module__):
+            if type(item) is FunctionType and self.package is None:
+                self.imports |= imported_by(item.__code__)
             return str, ("",), _state_of(item)
         reduced = super().reducer_override(item)
         if isinstance(item, type) and isinstance(reduced, tuple) and reduced[0] is str:

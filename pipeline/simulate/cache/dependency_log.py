@@ -54,6 +54,9 @@ class DependencyLog:
         self._packages = package_versions(model.load_dependencies.imports)
         self._fixed = {**model.identity, **self._named(self._at_start.items()), **self._packages}
         self.key = digest_json([model.label, self._fixed])
+        # Version 0.1.0 counted the names in the folder of a model that imports a module beside it.
+        beside = {"*": digest_file_names(entries(model.folder))}
+        self.former_key = digest_json([model.label, beside | self._fixed])
         self._used = Dependencies(read=files)
         self._lock = threading.Lock()
 
@@ -170,6 +173,7 @@ class DependencyLog:
 
     def _key_changes(self, fixed: Mapping[str, str], *, explained: bool) -> Iterator[str]:
         """`explained` says that the entries which have changed in listed folders are named elsewhere."""
+        fixed = {name: digest for name, digest in fixed.items() if name != "*" or name in self._fixed}
         folders = {self._name(path): path for path in self._at_start if path.name == "*"}
         changed = {name for name in folders if fixed.get(name, self._fixed[name]) != self._fixed[name]}
         yield from _differences({**fixed, **{name: self._fixed[name] for name in changed}}, self._fixed)

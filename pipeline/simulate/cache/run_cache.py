@@ -2,7 +2,7 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,7 +31,9 @@ class RunCache:
         fresh: bool,
     ) -> None:
         self._dependency_log, self._note, self._fresh = dependency_log, note, fresh
-        self._store = ModelStore(store.absolute(), model.label, dependency_log.key, note)
+        self._store = ModelStore(
+            store.absolute(), model.label, dependency_log.key, note, dependency_log.former_key
+        )
         self._opened = time.time_ns()
         self._valid: dict[Batch, bool] = {}
         self._explained: set[str] = set()
@@ -46,25 +48,28 @@ class RunCache:
         self._isolated = isolated
         self._checks = {name: True for name, value in (("isolated", isolated), ("leak", has_leak)) if value}
 
-    def stored(self, key: str) -> dict[int, list[StoredRun]]:
+    def stored(self, key: str, measures_any: Callable[[Iterable[str]], bool]) -> dict[int, list[StoredRun]]:
         """By index, the newest first. Several are there if different statistics were asked for."""
         runs: dict[int, list[StoredRun]] = defaultdict(list)
         batches = self._batches(key)
-        covered = {checksum for batch in batches for checksum in batch.checks.get("passed", ())}
+        passed = [batch for batch in batches if "passed" in batch.checks]
+        # Checks that passed over some outputs say nothing to a study that measures them.
+        passed = [batch for batch in passed if not measures_any(batch.checks.get("except", ()))]
+        covered = {checksum for batch in passed for checksum in (batch.checksum, *batch.checks["passed"])}
         for batch in batches:
-            is_checked = "passed" in batch.checks or batch.checksum in covered
             for index, run in batch.runs[key]:
-                runs[index].append(StoredRun(run, is_checked))
+                runs[index].append(StoredRun(run, batch.checksum in covered))
         return runs
 
     def shows_leak(self, key: str) -> bool:
         return any("leak" in batch.checks for batch in self._batches(key))
 
-    def passed(self, keys: Sequence[str], example: Row) -> None:
+    def passed(self, keys: Sequence[str], unrepeatable: set[str], example: Row) -> None:
         """The last batch names the earlier ones that the checks covered. If no run is unsaved, it holds `example`."""
         with self.saver.paused() as unsaved:
             earlier = {batch.checksum for key in keys for batch in self._batches(key)}
             self._checks["passed"] = sorted(earlier | {name.checksum for name in self._written})
+            self._checks["except"] = sorted(unrepeatable)
             self._passed = keys
             if not unsaved:
                 self.saver.add(example)

@@ -1,12 +1,14 @@
 """The runs that a study has so far, and which of them the store holds or may hold."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ...recording.run import Run
+from ..checks.comparison import A_STATISTIC
 from ..run_spec import RunSpec
+from ..task import Start
 from .keys import run_key
 
 if TYPE_CHECKING:
@@ -36,12 +38,20 @@ class RunTable:
     """`isolate` is the study's key, None for `auto`. With `ordered`, the order of the params can reach the model."""
 
     def __init__(
-        self, cache: "RunCache | None", isolate: bool | None, note: Callable[[str], None], *, ordered: bool
+        self,
+        cache: "RunCache | None",
+        isolate: bool | None,
+        measured: Collection[str],
+        note: Callable[[str], None],
+        *,
+        ordered: bool,
     ) -> None:
         self.simulated = 0
         self.reused = 0
         self.seconds = 0.0  # that the simulated ones took
         self.is_isolated = bool(isolate)
+        self.unrepeatable: set[str] = set()  # outputs that no measure uses, such as a run's time on the clock
+        self._measured = measured
         self._cache, self.isolate, self._note, self._ordered = cache, isolate, note, ordered
         self._tables: dict[tuple[str, str], SpecRuns] = {}
         self._by_identity: dict[int, tuple[RunSpec, SpecRuns]] = {}
@@ -52,6 +62,15 @@ class RunTable:
     def __iter__(self) -> Iterator[SpecRuns]:
         return iter(self._tables.values())
 
+    @property
+    def start(self) -> Start:
+        """How the study's own replications start."""
+        return "isolated" if self.is_isolated else "shared"
+
+    def measures_any(self, outputs: Iterable[str]) -> bool:
+        """Whether the study uses one of these outputs. A statistic is recorded only if it does."""
+        return any(not self._measured or name in self._measured or name == A_STATISTIC for name in outputs)
+
     def of(self, run_spec: RunSpec) -> SpecRuns:
         if known := self._by_identity.get(id(run_spec)):
             return known[1]
@@ -59,7 +78,9 @@ class RunTable:
         if (name := (run_spec.scenario, key)) not in self._tables:
             if self._cache and self.isolate is None and not self.is_isolated and self._cache.shows_leak(key):
                 raise KnownLeak
-            self._tables[name] = SpecRuns(run_spec, key, self._cache.stored(key) if self._cache else {})
+            self._tables[name] = SpecRuns(
+                run_spec, key, self._cache.stored(key, self.measures_any) if self._cache else {}
+            )
         self._tables[name].run_spec = run_spec
         self._by_identity[id(run_spec)] = (run_spec, self._tables[name])
         return self._tables[name]
@@ -96,7 +117,9 @@ class RunTable:
         """Records that the checks have covered these runs."""
         if self._cache:
             index, run = next(iter(tables[0].runs.items()))
-            self._cache.passed([table.key for table in tables], (tables[0].key, index, run))
+            self._cache.passed(
+                [table.key for table in tables], self.unrepeatable, (tables[0].key, index, run)
+            )
 
     def start_isolating(self) -> None:
         """Drops every run, since any may have been affected by another."""

@@ -1,18 +1,41 @@
 """Compares two runs of one replication."""
 
 import math
+from collections.abc import Container
+from dataclasses import dataclass
 
 from ...recording.run import Run
+from ..task import Task
 
+A_STATISTIC = "a statistic"  # stands for the output where only a statistic other than its mean differs
 _ROUNDING = 1e-12  # a library may add in another order when it has more threads
 
 
-def differing_outputs(one: Run, other: Run) -> list[str]:
-    """A statistic that only one of them was asked for does not count."""
+@dataclass
+class Mismatch(Exception):
+    """A check, `task`, gave the run `second`, which differs from `first` in `outputs`."""
+
+    task: Task
+    first: Run
+    second: Run
+    outputs: list[str]
+    was_stored: bool = False  # `first` came from the store
+
+    def __str__(self) -> str:
+        return ", ".join(self.outputs[:4]) + " and more" * (len(self.outputs) > 4)
+
+
+def differing_outputs(one: Run, other: Run, ignored: Container[str] = ()) -> list[str]:
+    """The outputs in which they differ. A statistic that only one of them was asked for does not count."""
     names = [name for name in one.kinds | other.kinds if one.kinds.get(name) != other.kinds.get(name)]
     keys = [key for key, value in one.values.items() if not _agree(value, other.values.get(key, value))]
-    outputs = [key for key in keys if key in one.kinds]
-    return list(dict.fromkeys(names + outputs)) or ["a statistic"] * bool(keys)
+    outputs = [name for name in dict.fromkeys(names + keys) if name not in ignored]
+    return [name for name in outputs if name in one.kinds | other.kinds] or [A_STATISTIC] * bool(outputs)
+
+
+def is_unseeded(run: Run) -> bool:
+    """Whether the model was seen to draw from a generator that it gave no seed."""
+    return any(use.seed is None for use in run.seeds or ())
 
 
 def _agree(one: float, other: float) -> bool:

@@ -12,12 +12,16 @@ from ..task import Task
 
 _MOST_BEFORE_CHECK = 20  # scenarios that run once before the early check
 _SHORTER = 50  # times
+_LIKELY = 0.3  # the chance of two replications agreeing, above which a few checks prove little
 
 
 def with_early_check(tasks: list[Task], earlier: Task | None) -> list[Task]:
-    """One replication of each scenario, then the earliest once more, then the rest, if there is a rest."""
+    """The tasks in this order: one of each scenario, a check of the earliest, and the rest, if there is a rest."""
     first, others = earlier or tasks[0], tasks[0 if earlier else 1 :]
-    heads = list({id(task.run_spec): task for task in reversed(others)}.values())[::-1][:_MOST_BEFORE_CHECK]
+    first_of: dict[int, Task] = {}
+    for task in others:
+        first_of.setdefault(id(task.run_spec), task)
+    heads = list(first_of.values())[:_MOST_BEFORE_CHECK]
     if len(heads) == len(others):
         return tasks
     taken = set(map(id, heads))
@@ -26,7 +30,7 @@ def with_early_check(tasks: list[Task], earlier: Task | None) -> list[Task]:
 
 
 def by_priority(tables: Sequence[SpecRuns]) -> list[SpecRuns]:
-    """First what was stored unchecked, then scenarios that could inherit a param, then the latest."""
+    """First those stored unchecked, then scenarios that could inherit another's param, then the latest."""
     params = {name for table in tables for name in table.run_spec.params}
     latest_first = tables[::-1]
     return sorted(
@@ -35,7 +39,7 @@ def by_priority(tables: Sequence[SpecRuns]) -> list[SpecRuns]:
 
 
 def candidates(tables: Sequence[SpecRuns], *, latest: bool) -> Iterator[tuple[SpecRuns, int]]:
-    """One of each setting in turn. A late run is the likeliest to be affected; an early one shows it best."""
+    """A replication of each table in turn, from the latest or from the earliest. Stored ones go by the latest."""
     columns = []
     for position, table in enumerate(tables):
         indices = sorted(table.unchecked or table.simulated(), reverse=latest or bool(table.unchecked))
@@ -46,16 +50,24 @@ def candidates(tables: Sequence[SpecRuns], *, latest: bool) -> Iterator[tuple[Sp
 
 
 def rarest(table: SpecRuns) -> list[int]:
-    """If outputs repeat by chance, as true and false do: the replications, from the least likely to do so."""
+    """The replications from the one with the rarest outputs on; none if all are alike, or all differ."""
     outcomes = {index: repr(run.values) for index, run in table.runs.items()}
     counts = Counter(outcomes.values())
-    if len(counts) == len(outcomes):
+    if len(counts) in (1, len(outcomes)):
         return []
     return sorted(outcomes, key=lambda index: counts[outcomes[index]])
 
 
+def agree_by_chance(table: SpecRuns) -> bool:
+    """Whether the outputs take so few values, as true and false do, that even a wrong run is likely to pass."""
+    runs = list(itertools.islice(table.runs.values(), 1000))
+    counts = Counter(repr(run.values) for run in runs).values()
+    may_vary = len(counts) > 1 or "flag" in runs[0].kinds.values()
+    return may_vary and sum(count * (count - 1) for count in counts) > _LIKELY * len(runs) * (len(runs) - 1)
+
+
 def shortened(run_spec: RunSpec) -> RunSpec | None:
-    """In place of one long run."""
+    """A short run to check in place of one long run; None for any other kind of study."""
     recording = run_spec.recording
     if not (recording.fine and recording.horizon):
         return None

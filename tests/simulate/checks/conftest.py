@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pytest
 
 from halfwidth.simulate.adapters import function
+from halfwidth.simulate.isolation import library_state
 
 
 @dataclass
@@ -40,6 +41,7 @@ class Ran:
 def study(workspace, monkeypatch):
     """Runs a whole study. Text with a line break is the source of model.py; anything else is the model."""
     monkeypatch.setattr(function, "_leaked", set())
+    monkeypatch.setattr(library_state, "_as_first_seen", {})
 
     def run(model, *overrides, **keys):
         if isinstance(model, str) and "\n" in model:

@@ -1,6 +1,7 @@
 """However a model keeps state, each replication gives what it would give alone."""
 
 import json
+import os
 import random
 import sys
 import textwrap
@@ -358,14 +359,14 @@ def test_tainted_runs_that_were_saved_before_the_last_check_are_taken_back(study
             box().append(rep.index)
             return box()[0]
     """
-    at_end, held = Checker._check_at_end, []
+    at_end, held = Checker._passes_at_end, []
 
     def save_first(checker):
-        checker._table._archive.saver._save()
+        checker._table._cache.saver._save()
         held.append(stored())
-        at_end(checker)
+        return at_end(checker)
 
-    monkeypatch.setattr(Checker, "_check_at_end", save_first)
+    monkeypatch.setattr(Checker, "_passes_at_end", save_first)
     assert study(source).values() == list(range(1, 21))
     assert held == [20, 20]
 
@@ -427,6 +428,30 @@ def test_a_sound_model_costs_few_checks_and_hears_nothing(study, source, scenari
     assert study(SOUND[source], **keys).counts == (0, total, 0)
 
 
+def test_a_model_that_keeps_nothing_is_checked_without_another_process(study):
+    ran = study("""
+        import collections, dataclasses, enum, logging, os, random, typing
+        import ciw, numpy as np, pandas as pd, simpy
+        from scipy import stats
+
+        Kind, Visit = enum.Enum("Kind", "new old"), collections.namedtuple("Visit", "came")
+        RATES, LAW, LOG = pd.DataFrame({"rate": [1.0]}), stats.expon(), logging.getLogger("plant")
+
+        @dataclasses.dataclass
+        class Shop:
+            tills: int = 2
+
+        def model(seed):
+            ciw.seed(seed)
+            with open("processes.txt", "a") as file:
+                print(os.getpid(), file=file)
+            LOG.debug("%s %s %s", Kind.new, Visit(simpy.Environment().now), Shop())
+            return RATES.rate[0] * LAW.rvs() + ciw.dists.Exponential(1).sample()
+    """)
+    assert ran.counts == (20, 0, 2)
+    assert set(Path("processes.txt").read_text().split()) == {str(os.getpid())}
+
+
 LONG = """
 import itertools
 runs = itertools.count()
@@ -464,3 +489,51 @@ def test_verify_and_replay_agree_with_an_isolated_study(workspace):
 )
 def test_a_key_that_can_do_nothing_is_refused(workspace, keys, problem):
     assert problem in workspace.refused("run", workspace.write("study.yaml", keys))
+
+
+LIBRARY = "class Config:\n    speed = 1\n"
+SETS_LIBRARY = """
+{top}
+def model(rng, speed=None, size=0):
+    {inside}
+    plant_library.Config.speed = speed or plant_library.Config.speed
+    return {{"value": plant_library.Config.speed, "noise": rng.random()}}
+"""
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("where", ["top", "inside"])
+def test_a_constant_set_in_a_library_does_not_reach_the_next_scenario(study, module, where, workers):
+    module("plant_library", LIBRARY, installed=True)
+    source = SETS_LIBRARY.format(**{"top": "", "inside": "", where: "import plant_library"})
+    ran = study(source, f"workers={workers}", scenarios={"fast": {"speed": 2}, "today": {}}, replications=5)
+    assert ran.values() == [2] * 5 + [1] * 5
+
+
+def test_nor_a_later_study_of_another_model(study, module, workspace):
+    module("plant_library", LIBRARY, installed=True)
+    source = SETS_LIBRARY.format(top="import plant_library", inside="")
+    workspace.write("other.py", source)
+    assert study(source, params={"speed": 2}, replications=3).values() == [2] * 3
+    assert study("other.py:model", replications=3).values() == [1] * 3
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_leak_is_not_passed_because_true_and_false_agree_by_chance(study, seed):
+    source = """
+        import functools
+        config = functools.cache(lambda: {"speed": 1})
+        def model(rep, **changes):
+            config().update(changes)
+            return bool(rep.rng.exponential(1 / config()["speed"]) > 2)
+    """
+    keys = {"scenarios": {"fast": {"speed": 2}, "today": {}}, "replications": 40, "seed": seed}
+    assert study(source, **keys).values() == study(reloaded_each_time(source), **keys).values()
+
+
+def test_the_files_beside_a_model_that_imports_a_neighbour_do_not_matter(study, workspace):
+    workspace.write("machine.py", TICKETS)
+    source = "from machine import model\n"
+    assert len(study(source, "output=out").notes) == 1
+    workspace.write("notes.txt", "")
+    assert study(source, "output=out").counts == (0, 20, 0)

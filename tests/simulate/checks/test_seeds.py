@@ -245,3 +245,17 @@ def test_verify_and_replay_follow_reseed(workspace):
     assert workspace.cli("verify", "out").out.startswith("Confirmed")
     value = workspace.cli("replay", "study.yaml", "base", 7).out.split()[1]
     assert f"base,7,{value}" in Path("out/replications.csv").read_text()
+
+
+def test_a_time_on_the_clock_matters_only_to_a_study_that_measures_it(study):
+    source = """
+        import time
+        def model(rng, shift):
+            return {"value": rng.random() + shift, "clock": time.perf_counter()}
+    """
+    keys = {"factors": {"shift": [0, 1]}}
+    ran = study(source, measures={"value": {}}, **keys)
+    assert (list(ran.results.comparisons.method), "not_reproducible" in ran.codes) == (["paired_t"], False)
+    assert "clock. No measure uses that" in ran.notes[0]
+    assert study(source, measures={"value": {}}, **keys).counts == (0, 40, 0)
+    assert "differed in clock" in study(source, **keys).message("not_reproducible")
