@@ -19,6 +19,7 @@ from .provenance import RunCounts, versions
 from .run import combine_jobs
 
 _FOUND_BY_CHECKS = ("state_leak", "fixed_seed", "shared_seed", "no_effect")
+_CAUSE_DIFFERENCES = ("not_reproducible", "state_leak")
 
 
 @dataclass(frozen=True)
@@ -43,20 +44,24 @@ def verify(folder: Path, observer: Observer) -> Verification:
     else:
         studies = [_without_store(build_study(request.composer.source, request.first))]
         analysis, counts = evaluate(studies[0], observer)
-    warnings = analysis.findings.warnings
-    changes = list(_changes(stored.manifest, counts))
-    if "checked" not in read_document(folder, "manifest.json"):  # it is older than the checks on a model
-        document = {key: value for key, value in document.items() if key != "warnings"}
-        changes += [f"{w.code}: {w.message}" for w in warnings if w.code in _FOUND_BY_CHECKS]
+    is_before_checks = "checked" not in read_document(folder, "manifest.json")
+    if is_before_checks:  # its release had other warnings
+        del document["warnings"]
+    if (
+        analysis.findings.details.sweep is None
+    ):  # a job's saved study lists its scenarios, and not their levels
+        document["details"].pop("sweep", None)
     difference = next(differences(folder, document, stored.replications, analysis), None)
-    if difference and (causes := [w for w in warnings if w.code in ("not_reproducible", "state_leak")]):
-        changes += [text for w in causes if (text := f"{w.code}: {w.message}") not in changes]
-    elif difference and (notes := [note for note in counts.notes if note not in stored.manifest.notes]):
-        changes += notes
-    elif difference and not changes:
-        changes.append(
-            "The code, inputs and versions are as recorded, so a file in this folder was probably edited."
-        )
+    changes = list(_changes(stored.manifest, counts, same_tracking=not is_before_checks))
+    codes = (_FOUND_BY_CHECKS if is_before_checks else ()) + (_CAUSE_DIFFERENCES if difference else ())
+    changes += [f"{w.code}: {w.message}" for w in analysis.findings.warnings if w.code in codes]
+    if difference:
+        changes += [note for note in counts.notes if note not in stored.manifest.notes]
+    if difference and not changes:
+        cause = "a file in this folder was probably edited"
+        if is_before_checks:
+            cause += ", or the model changes an array after recording it, which halfwidth then got wrong"
+        changes.append(f"The code, inputs and versions are as recorded, so {cause}.")
     return Verification(
         _count_numbers(document) + stored.replications.iloc[:, 2:].size, counts, difference, tuple(changes)
     )
@@ -66,14 +71,15 @@ def _without_store(study: Study) -> Study:
     return replace(study, execution=replace(study.execution, store=None))
 
 
-def _changes(manifest: Manifest, counts: RunCounts) -> Iterator[str]:
+def _changes(manifest: Manifest, counts: RunCounts, *, same_tracking: bool) -> Iterator[str]:
+    """Without `same_tracking`, an entry on one side alone only shows that the releases record different things."""
     now = versions()
     for name, version in manifest.versions.items():
         if now.get(name, version) != version:
             yield f"The version of {name} was {version} and is now {now[name]}."
     for name in dict.fromkeys((*manifest.dependencies, *counts.dependencies)):
         before, current = manifest.dependencies.get(name), counts.dependencies.get(name)
-        if before == current or name in manifest.versions:
+        if before == current or name in manifest.versions or not (same_tracking or (before and current)):
             continue
         if current is None:
             state = "is no longer used"

@@ -97,3 +97,12 @@ def test_the_seeds_that_a_model_gets_stay_the_same(workspace):
         [298370889, 881010279, 1743159670, 2571071420],
         [776640211, 1915655273, 3981396764, 117915250],
     ]
+
+
+@each_study
+def test_a_released_output_folder_verifies(workspace, release, name):
+    shutil.copytree(release, "moved")
+    ended = workspace.cli("verify", f"moved/{name}")
+    # Another version of SciPy may move the last digit of an interval, which verify rightly reports.
+    assert ended.out.startswith("Confirmed") or "The version of scipy" in ended.out
+    assert "used: its fingerprint" not in ended.out

@@ -163,3 +163,9 @@ def test_a_sweep_that_fails_leaves_the_earlier_results(workspace, shop):
     assert workspace.cli("run", "sweep/study.yaml", "params.fails=1", "output=sweep").status == 1
     assert workspace.json("sweep") == before
     assert workspace.cli("run", "sweep/study.yaml", "output=sweep").status == 0
+
+
+def test_a_job_with_factors_can_be_verified_alone(workspace):
+    workspace.write("model.py", "def model(rng, size): return size * rng.random()")
+    workspace.run({"model": "model.py:model", "factors": {"size": [1, 2]}}, "-m", "seed=1,2", "output=out")
+    assert workspace.cli("verify", "out/0").out.startswith("Confirmed")
