@@ -1,1 +1,1 @@
-"""Turns (scenario, replication) into outputs."""
+"""Loads a model and runs its replications, or takes them from the store."""

@@ -1,4 +1,4 @@
-"""Words for a model's failure: its own traceback, without our frames."""
+"""Builds the error messages for a failed replication, with the model's own traceback and none of our frames."""
 
 import os
 import signal
@@ -8,7 +8,6 @@ from pathlib import Path
 
 from ..errors import ModelError
 from ..recording.run import RecordingError
-from .run_spec import RunSpec
 from .task import Task
 from .tracking.places import HALFWIDTH
 
@@ -21,30 +20,26 @@ _OUR_FRAMES = (
 
 
 class WorkerDied(ModelError):
-    """The process ended without an exception, which need not be the model's fault."""
+    """A worker's process ended without raising an exception. That need not be the model's fault."""
 
 
 class FailedAfterOthers(ModelError):
-    """The process had run other replications, and what they left may be the cause."""
+    """A replication failed in a process that had run others, so their leftover state may be the cause."""
 
     task: Task
 
 
 def failure(
-    label: str,
-    run_spec: RunSpec,
-    index: int,
-    problem: str,
-    output: str = "",
-    kind: type[ModelError] = ModelError,
+    label: str, task: Task, problem: str, output: str = "", kind: type[ModelError] = ModelError
 ) -> ModelError:
-    message = f"The model {label} failed in scenario '{run_spec.scenario}', replication {index}:\n\n{problem}"
-    return kind(with_output(message, output), run_spec.scenario, index)
+    scenario, index = task.run_spec.scenario, task.replication
+    message = f"The model {label} failed in scenario '{scenario}', replication {index}:\n\n{problem}"
+    return kind(with_output(message, output), scenario, index)
 
 
-def timed_out(label: str, run_spec: RunSpec, index: int, timeout: float | None, output: str) -> ModelError:
+def timed_out(label: str, task: Task, timeout: float | None, output: str) -> ModelError:
     problem = f"It was stopped at the timeout of {timeout:g} s. Raise `timeout`, or see why it takes so long."
-    return failure(label, run_spec, index, problem, output)
+    return failure(label, task, problem, output)
 
 
 def with_output(message: str, output: str) -> str:
@@ -52,13 +47,13 @@ def with_output(message: str, output: str) -> str:
 
 
 def without_our_frames(output: str) -> str:
-    """After a crash, Python prints the stack, which goes on into our code."""
+    """Removes halfwidth's lines from the stack that Python prints after a crash."""
     ours = tuple(f'  File "{start}' for start in (*_OUR_FRAMES, '<string>"'))
     lines = output.splitlines()
     return "\n".join(line for line in lines if not line.startswith((*ours, "Extension modules:"))).rstrip()
 
 
-def ending(status: int) -> str:
+def describe_exit(status: int) -> str:
     if status >= 0:
         return f"ended with exit status {status}"
     name = next((known.name for known in signal.Signals if known == -status), f"signal {-status}")
@@ -66,6 +61,7 @@ def ending(status: int) -> str:
 
 
 def describe(error: BaseException, folder: Path) -> str:
+    """The traceback of a model's exception, with a hint where the cause is a common one."""
     report = traceback.TracebackException.from_exception(error)
     _drop_our_frames(report)
     if isinstance(error, RecordingError):

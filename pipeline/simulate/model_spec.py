@@ -1,4 +1,4 @@
-"""Which model to run, and how to run it. Nothing in `Execution` changes a sound model's numbers."""
+"""Which model to run, and how to run it."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +9,7 @@ from .adapters.call import ModelFunction
 
 @dataclass(frozen=True)
 class FileFunction:
-    """`file.py:function`. The path is absolute."""
+    """A model named as `file.py:function`. The path is absolute."""
 
     path: Path
     function: str
@@ -17,7 +17,7 @@ class FileFunction:
 
 @dataclass(frozen=True)
 class ModuleFunction:
-    """`package.module:function`, looked for in `folder` (the study's) and then among installed packages."""
+    """A model named as `package.module:function`, looked for in `folder` and then among installed packages."""
 
     module: str
     function: str
@@ -26,14 +26,14 @@ class ModuleFunction:
 
 @dataclass(frozen=True)
 class LiveFunction:
-    """A function handed to `halfwidth.run`."""
+    """A function object that was passed to `halfwidth.run`."""
 
     function: ModelFunction
 
 
 @dataclass(frozen=True)
 class Command:
-    """A program, with `{NAME}` still in its arguments. Those that name files are relative to `folder`."""
+    """An external program, with `{NAME}` still in its arguments. File names are relative to `folder`."""
 
     arguments: tuple[str, ...]
     folder: Path
@@ -44,6 +44,8 @@ ModelSpec = FileFunction | ModuleFunction | LiveFunction | Command
 
 @dataclass(frozen=True)
 class Execution:
+    """Where replications run and are stored. None of it changes a sound model's numbers."""
+
     store: Path | None  # None neither reads nor writes a store
     fresh: bool = False
     workers: int | None = None  # None is `auto`

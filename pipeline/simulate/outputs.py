@@ -12,12 +12,24 @@ _BUFFERED = 4096
 
 
 class _Output:
+    """Buffers the times and values that a model records, and passes them on as arrays."""
+
     __slots__ = ("_series", "_times", "_values")
 
     def __init__(self, series: SeriesRecorder) -> None:
         self._series = series
         self._times: list[float] = []
         self._values: list[float] = []
+
+    def record(self, time: float, value: float) -> None:
+        try:  # at once, since an array may be changed afterwards
+            time, value = float(time), float(value)
+        except (TypeError, ValueError):
+            time, value = copy.copy(time), copy.copy(value)  # None is missing, and the rest is refused later
+        self._times.append(time)
+        self._values.append(value)
+        if len(self._times) >= _BUFFERED:
+            self._flush()
 
     def _flush(self) -> None:
         if self._times:
@@ -30,10 +42,12 @@ class _Output:
         self._flush()
         when = self._numbers(times)
         self._series.add(
-            when, self._beside(when, values), None if weights is None else self._beside(when, weights)
+            when,
+            self._matching_numbers(when, values),
+            None if weights is None else self._matching_numbers(when, weights),
         )
 
-    def _beside(self, times: Floats, column: ArrayLike) -> Floats:
+    def _matching_numbers(self, times: Floats, column: ArrayLike) -> Floats:
         numbers = self._numbers(np.full(len(times), column) if np.isscalar(column) else column)
         if len(numbers) != len(times):
             raise RecordingError(
@@ -51,21 +65,7 @@ class _Output:
         return numbers
 
 
-class _Valued(_Output):
-    __slots__ = ()
-
-    def record(self, time: float, value: float) -> None:
-        try:  # at once, since an array may be changed afterwards
-            time, value = float(time), float(value)
-        except (TypeError, ValueError):
-            time, value = copy.copy(time), copy.copy(value)  # None is missing, and the rest is refused later
-        self._times.append(time)
-        self._values.append(value)
-        if len(self._times) >= _BUFFERED:
-            self._flush()
-
-
-class Tally(_Valued):
+class Tally(_Output):
     """Observations, such as each customer's wait. Its mean is over the observations."""
 
     __slots__ = ()
@@ -74,7 +74,7 @@ class Tally(_Valued):
         self._extend(times, values)
 
 
-class Level(_Valued):
+class Level(_Output):
     """A value that holds until the next is recorded, and is 0 before the first. Its mean is over time."""
 
     __slots__ = ()
@@ -84,13 +84,13 @@ class Level(_Valued):
         self._extend(times, values, weights)
 
 
-class Counter(_Valued):
+class Counter(_Output):
     """Events, such as completed jobs. Its mean is a rate per unit of time."""
 
     __slots__ = ()
 
     def record(self, time: float, amount: float = 1) -> None:
-        _Valued.record(self, time, amount)
+        _Output.record(self, time, amount)
 
     def extend(self, times: ArrayLike, values: ArrayLike = 1) -> None:
         self._extend(times, values)

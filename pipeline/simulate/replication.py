@@ -32,7 +32,7 @@ class Replication:
 
     @property
     def seed(self) -> int:
-        """An int below 2**31 that no other replication of this scenario has."""
+        """An integer seed below 2**31 that no other replication of this scenario has."""
         return streams.integer_seed(*self._origin)
 
     @property
@@ -53,7 +53,7 @@ class Replication:
         return self._output(name, "counter", Counter)
 
     def regenerate(self, time: ArrayLike) -> None:
-        """Marks a time, or several, at which the system starts afresh. What is recorded then is the new cycle's."""
+        """Marks one or more regeneration points. What is recorded at such a time belongs to the new cycle."""
         if not self._regenerative:
             return
         self._marks.extend(np.ravel(time).tolist())

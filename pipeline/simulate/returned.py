@@ -1,4 +1,4 @@
-"""Reads what a model returns."""
+"""Turns what a model function returns into named outputs."""
 
 import dataclasses
 import math
@@ -14,6 +14,7 @@ _EXPECTED = "An output is a number, true or false, None, or a one-dimensional se
 
 
 def record_returned(recorder: Recorder, returned: object, *, trimmed: bool) -> None:
+    """Records each returned number or sequence. `trimmed` says that the model deleted its own warm-up."""
     for key, value in _named(returned):
         name = str(key)
         if type(value) is float:
@@ -31,7 +32,7 @@ def record_returned(recorder: Recorder, returned: object, *, trimmed: bool) -> N
 def _named(returned: Any) -> Iterable[tuple[object, object]]:
     if returned is None:
         return ()
-    if isinstance(returned, Mapping):
+    if type(returned) is dict or isinstance(returned, Mapping):
         return returned.items()
     if dataclasses.is_dataclass(returned):
         return [(field.name, getattr(returned, field.name)) for field in dataclasses.fields(returned)]

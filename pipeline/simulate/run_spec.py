@@ -1,4 +1,4 @@
-"""Everything that, with the model and a replication's index, decides that replication's outputs."""
+"""What to simulate for one scenario."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,6 +9,8 @@ from ..recording.run import Recording
 
 @dataclass(frozen=True)
 class RunSpec:
+    """The inputs that, with the model and a replication's index, decide that replication's outputs."""
+
     scenario: str
     params: Mapping[str, Any]
     seed: int
@@ -18,5 +20,5 @@ class RunSpec:
 
     @property
     def stream_scope(self) -> str | None:
-        """The scenario's name enters its random numbers only without common random numbers."""
+        """The scenario's name where it enters the random streams, and None under common random numbers."""
         return None if self.crn else self.scenario

@@ -1,4 +1,4 @@
-"""Hands tasks to the engine that suits them, which it opens when there is work."""
+"""Sends tasks to the engine that suits them."""
 
 from collections.abc import Sequence
 
@@ -10,20 +10,21 @@ from .task import Start, Task
 
 
 class Runner:
+    """Opens an engine when there is first work for it, and closes it after an error."""
+
     def __init__(self, model: Model, execution: Execution, callbacks: Callbacks) -> None:
         self._model, self._execution, self._callbacks = model, execution, callbacks
         self._engine: Engine | None = None
         self._standby: Engine | None = None
-        self._start: Start | None = None  # of the latest tasks
+        self._start: Start | None = None  # how the latest tasks started
 
     def run(self, tasks: Sequence[Task], expected: int = 0) -> None:
-        """The tasks have one `start`. After an error, none of them is still running."""
+        """Runs tasks that all have the same `start`. After an error, none of them is still running."""
         before, self._start = self._start, tasks[0].start
         if before is None:
             self._standby = open_standby(self._model, self._callbacks)
-        elif (
-            before != self._start == "shared"
-        ):  # the workers of a clean start must not take over from this process
+        elif self._start == "shared" and before != "shared":
+            # The workers that were started for a clean start must not take over from this process.
             self._close_engine()
         if self._standby and self._start != "shared" and not self._execution.needs_workers:
             return self._standby.run(tasks, expected)

@@ -1,4 +1,4 @@
-"""Gives the runs that are asked for: from the store where it has them, and simulated otherwise."""
+"""The entry point of this package."""
 
 from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING, Self, TypeVar
@@ -8,7 +8,7 @@ from ..observer import Observer
 from ..recording.run import Run
 from .adapters.load import Model
 from .cache.dependency_log import DependencyLog
-from .cache.keys import sees_order
+from .cache.keys import sees_param_order
 from .cache.run_table import RunTable
 from .checks.checker import Checker
 from .checks.verdict import Verdict
@@ -26,7 +26,10 @@ _Result = TypeVar("_Result")
 
 
 class Simulator:
-    """A context manager. However it is left, finished work is saved and no process stays behind."""
+    """Gives the runs that are asked for: from the store where it has them, and simulated otherwise.
+
+    Use it as a context manager. However the block ends, finished runs are saved and no process stays behind.
+    """
 
     def __init__(
         self, model: Model, execution: Execution, observer: Observer, measured: Collection[str] = ()
@@ -37,12 +40,12 @@ class Simulator:
         self._dependency_log = DependencyLog(model, execution.inputs)
         self._cache = self._open_cache()
         self._table = RunTable(
-            self._cache, execution.isolate, measured, self._note, ordered=sees_order(model.function)
+            self._cache, execution.isolate, measured, self._note, ordered=sees_param_order(model.function)
         )
         self._runner = Runner(model, execution, Callbacks(self._deliver, self._tick, self._note))
         self._checker = Checker(model, self._table, self._runner, self._dependency_log, self._note)
-        self._expected = 0  # beyond the present call
-        self._needed = 0  # to be simulated, up to the end of the present call
+        self._expected = 0  # replications still to come after the present call
+        self._needed = 0  # replications to simulate, up to the end of the present call
 
     def __enter__(self) -> Self:
         return self
@@ -52,18 +55,8 @@ class Simulator:
             self._runner.close()
         finally:
             self._close_cache(error)
-        if (unstable := self._dependency_log.unstable()) and not self._checker.verdict.leak:
-            self._note(
-                f"The replications may not all have seen the same: {'; '.join(unstable)}. Run it again."
-            )
-        if (restored := self._dependency_log.restored()) and not (
-            self._table.is_isolated or self._checker.verdict.leak
-        ):
-            self._note(
-                f"The model changes {', '.join(restored[:4])}{' and more' * (len(restored) > 4)} outside its "
-                "function. Each replication began with the values as imported, so that it saw nothing of "
-                "another's. For a cache that is to last, use functools.cache."
-            )
+        if not self._checker.verdict.leak:
+            self._note_changes_while_running()
 
     @property
     def simulated(self) -> int:
@@ -75,7 +68,7 @@ class Simulator:
 
     @property
     def checked(self) -> int:
-        """The runs that were made only to check."""
+        """The number of extra runs that were made to check the model."""
         return self._checker.count
 
     @property
@@ -88,20 +81,20 @@ class Simulator:
         return digest_json([self._model.label, self.dependencies])
 
     def expect(self, replications: int) -> None:
-        """A hint that about this many more will be asked for. It replaces an earlier one."""
+        """Says that about this many more replications will be asked for. It replaces an earlier estimate."""
         self._expected = replications
 
     def discard(self) -> None:
-        """Forgets the work that is not yet saved."""
+        """Drops the runs that are not yet saved, so that they never reach the store."""
         if self._cache:
             self._cache.saver.discard()
 
     def conduct(self, experiment: Callable[[Verdict], _Result]) -> _Result:
-        """Checks the runs that it asks for. It is called again, from its start, if a check calls for that."""
+        """Calls `experiment` and checks the runs that it asks for. A failed check may call it again from its start."""
         return self._checker.conduct(experiment)
 
     def runs(self, wanted: Sequence[tuple[RunSpec, range]]) -> list[list[Run]]:
-        """Outside `conduct`, they are not checked."""
+        """The runs for each pair of a spec and replication indices. They are checked only inside `conduct`."""
         self._expected = max(self._expected - sum(len(indices) for _, indices in wanted), 0)
         start = self._table.start
         tasks = {
@@ -112,8 +105,7 @@ class Simulator:
         if tasks:
             self._needed = self.simulated + len(tasks)
             self._runner.run(self._checker.planned(list(tasks.values())), self._expected)
-        tables = (self._table.of(run_spec) for run_spec, _ in wanted)
-        return [[table.runs[i] for i in indices] for (_, indices), table in zip(wanted, tables, strict=True)]
+        return [self._table.of(run_spec).select(indices) for run_spec, indices in wanted]
 
     def _open_cache(self) -> "RunCache | None":
         store = self._execution.store
@@ -127,7 +119,7 @@ class Simulator:
             return None
         from .cache.run_cache import RunCache  # pyarrow takes a tenth of a second to import
 
-        return RunCache(store, self._model, self._dependency_log, self._note, self._execution.fresh)
+        return RunCache(store, self._dependency_log, self._note, self._execution.fresh)
 
     def _deliver(self, task: Task, finished: FinishedTask) -> None:
         if finished.dependencies:
@@ -147,6 +139,17 @@ class Simulator:
         if message not in self.notes:
             self.notes.append(message)
             self._observer.note(message)
+
+    def _note_changes_while_running(self) -> None:
+        if unstable := "; ".join(self._dependency_log.unstable()):
+            self._note(f"The replications may not all have seen the same: {unstable}. Run it again.")
+        restored = self._dependency_log.restored()
+        if restored and not self._table.is_isolated:
+            self._note(
+                f"The model changes {', '.join(restored[:4])}{' and more' * (len(restored) > 4)} outside its "
+                "function. Each replication began with the values as imported, so that it saw nothing of "
+                "another's. For a cache that is to last, use functools.cache."
+            )
 
     def _close_cache(self, first: BaseException | None) -> None:
         try:

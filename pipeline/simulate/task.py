@@ -1,4 +1,4 @@
-"""One replication to run, and how."""
+"""The unit of work that engines run."""
 
 from typing import Literal, NamedTuple
 
@@ -12,6 +12,8 @@ _SEEDS_RECORDED = 5  # replications of each scenario
 
 
 class Task(NamedTuple):
+    """One replication to run, and the state of the process that it must start from."""
+
     run_spec: RunSpec
     replication: int
     start: Start = "shared"

@@ -1,4 +1,4 @@
-"""A batch of replications as the bytes of one Parquet file, with a row for each."""
+"""Encodes a batch of replications as one Parquet file, with a row for each, and decodes it."""
 
 import json
 from array import array
@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from ..recording.run import Floats, Run, SeedUse, Slices
 from .layout import checksum
 
-Row = tuple[str, int, Run]  # a setting's key, the replication's index, its outputs
+Row = tuple[str, int, Run]  # the run key, the replication's index, its outputs
 Header = Mapping[str, Any]
 
 UNREADABLE = (pa.ArrowException, OSError, ValueError, LookupError, TypeError)
@@ -46,7 +46,7 @@ def encode(header: Header, rows: Sequence[Row]) -> bytes:
 
 
 def read_header(source: bytes | Path) -> Header:
-    """Reads only the end of the file."""
+    """The header of a batch, with its number of replications. It reads only the end of the file."""
     if isinstance(source, Path):
         with source.open("rb") as file:
             footer = pq.read_metadata(file)
@@ -108,8 +108,8 @@ def _parse(described: str) -> tuple[Any, Any, Any, bool, tuple[SeedUse, ...] | N
 
 
 def _slice_numbers(run: Run) -> Iterator[Floats]:
-    for part in (run.traces, run.fine, run.cycles):
-        for slices in part.values():
+    for part in _PARTS:
+        for slices in getattr(run, part).values():
             yield from (np.array([slices.variance]), slices.sums, slices.weights)
 
 
@@ -123,7 +123,7 @@ def _offsets(lengths: Sequence[int]) -> Any:
 
 
 def _texts(texts: Sequence[str]) -> Any:
-    """JSON and keys are ASCII, so a character is a byte."""
+    """An Arrow array of strings. They must be ASCII, as JSON and keys are, so that a character is a byte."""
     buffers = [None, _offsets([len(text) for text in texts]), pa.py_buffer("".join(texts).encode("ascii"))]
     return pa.Array.from_buffers(pa.large_string(), len(texts), buffers)
 

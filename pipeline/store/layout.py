@@ -21,18 +21,20 @@ MARKER = "halfwidth-store.json"
 MODEL_FOLDER = re.compile(r"[a-z0-9_]{1,24}-[0-9a-f]{12}")
 PARTIAL = re.compile(r"\.halfwidth-[0-9a-f]{32}\.partial")
 _BATCH = re.compile(r"([0-9a-f]{16})_(many|(?:[0-9a-f]{4})+)_([0-9a-f]{24})\.parquet")
-_MOST_HINTS = 8
+_MOST_PREFIXES = 8
 
 
 class BatchName(NamedTuple):
+    """The parts of a batch's file name, which let most files be ruled out without opening them."""
+
     version: str  # of the model and all that it loads
-    hints: str  # four characters of each setting's key, or the four of "many"
+    prefixes: str  # four characters of each run key, or "many"
     checksum: str
 
     @classmethod
     def of(cls, version: str, run_keys: Collection[str], content: bytes) -> "BatchName":
-        hints = "".join(sorted(key[:4] for key in run_keys)) if len(run_keys) <= _MOST_HINTS else "many"
-        return cls(version, hints, checksum(content))
+        prefixes = "".join(sorted(key[:4] for key in run_keys)) if len(run_keys) <= _MOST_PREFIXES else "many"
+        return cls(version, prefixes, checksum(content))
 
     @classmethod
     def parse(cls, name: str) -> "BatchName | None":
@@ -52,7 +54,7 @@ def model_folder(store: Path, label: str) -> Path:
 
 
 def stated_format(store: Path) -> int | None:
-    """None if the marker is missing or damaged. A format that we do not know is refused."""
+    """The store's format, or None if its marker file is missing or damaged. Raises for a newer format."""
     try:
         stated = json.loads((store / MARKER).read_bytes())["format"]
     except (OSError, ValueError, LookupError, TypeError):
@@ -69,12 +71,13 @@ def stated_format(store: Path) -> int | None:
 
 
 def mark(store: Path) -> None:
+    """Writes the store's marker file, unless it has a sound one."""
     if stated_format(store) is None:
         write_atomically(store / MARKER, json.dumps({"format": FORMAT}).encode() + b"\n")
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """Readers see the whole file or none. One torn by a power cut fails its checksum."""
+    """Writes a file so that readers see all of it or none. One torn by a power cut fails its checksum."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".halfwidth-{uuid.uuid4().hex}.partial")
     try:

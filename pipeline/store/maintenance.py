@@ -11,12 +11,14 @@ from . import batch, layout
 
 @dataclass(frozen=True)
 class StoreContents:
+    """How much a store holds."""
+
     replications: int  # those of earlier versions of a model included
     size: int  # bytes
 
 
 def survey(store: Path) -> StoreContents:
-    """What the store holds. Files that are not ours are not counted."""
+    """Counts the replications and bytes in a store. Files that are not halfwidth's are left out."""
     replications = size = 0
     for file in _our_files(store):
         with suppress(*batch.UNREADABLE):
@@ -26,7 +28,7 @@ def survey(store: Path) -> StoreContents:
 
 
 def clear(store: Path) -> StoreContents:
-    """Removes our own files and nothing else. Returns what was removed."""
+    """Removes halfwidth's files from a store, and no others. Returns what was removed."""
     contents = survey(store)
     files = list(_our_files(store))
     try:

@@ -1,4 +1,4 @@
-"""One model's part of a store. No file is ever changed, so several studies can use it at once."""
+"""Reads and writes one model's batches. No file is ever changed, so several studies can use a store at once."""
 
 import os
 import time
@@ -17,7 +17,7 @@ from .saver import CannotSave
 
 
 class Batch:
-    """A file that has passed its checksum."""
+    """A batch file that has passed its checksum. Its runs are decoded on first use."""
 
     def __init__(self, content: bytes, checksum: str) -> None:
         self.header, self.checksum = batch.read_header(content), checksum
@@ -27,7 +27,7 @@ class Batch:
 
     @cached_property
     def runs(self) -> dict[str, list[tuple[int, Run]]]:
-        """By setting."""
+        """The replication indices and runs, by run key."""
         runs = defaultdict(list)
         for key, index, run in batch.decode(self._content):
             runs[key].append((index, run))
@@ -36,7 +36,7 @@ class Batch:
 
 
 class ModelStore:
-    """Sees the files that were there when it was opened."""
+    """One model's folder in a store. It reads only the files that were there when it was opened."""
 
     def __init__(
         self, store: Path, label: str, version: str, note: Callable[[str], None], former_version: str = ""
@@ -46,31 +46,33 @@ class ModelStore:
         self._folder = layout.model_folder(store, label)
         if layout.stated_format(store) is None and os.path.exists(store / layout.MARKER):  # noqa: PTH110
             note(f"{store / layout.MARKER} is damaged. It is written again with the next results.")
-        self._by_hint: dict[str, list[BatchName]] = defaultdict(list)
+        self._by_prefix: dict[str, list[BatchName]] = defaultdict(list)
         for name in self._list():
-            for start in range(0, len(name.hints), 4):
-                self._by_hint[name.hints[start : start + 4]].append(name)
+            for start in range(0, len(name.prefixes), 4):
+                self._by_prefix[name.prefixes[start : start + 4]].append(name)
         self._headers: dict[BatchName, Header | None] = {}
         self._batches: dict[BatchName, Batch | None] = {}
         self._times: dict[BatchName, int] = {}
         self._run_keys: dict[BatchName, frozenset[str]] = {}
 
     def batches(self, run_key: str) -> list[Batch]:
-        """This version's batches with this setting, the newest first, back to the last fresh start."""
+        """The batches of this model version with this run key, newest first, back to the last run with `fresh`."""
         names = [name for name in self._candidates(run_key) if name.version in self._versions]
-        opened = (self._open(name) for name in names if name.hints != "many" or self._holds(name, run_key))
+        opened = (
+            self._open(name) for name in names if name.prefixes != "many" or self._has_key(name, run_key)
+        )
         found = [one for one in opened if one and run_key in one.run_keys]
         since = max((one.header["replaces_before"] for one in found), default=0)
         found = [one for one in found if one.header["written"] >= since]
         return sorted(found, key=lambda one: one.header["written"], reverse=True)
 
     def latest(self, run_key: str) -> Header | None:
-        """The header of the newest batch with this setting, of whatever version."""
+        """The header of the newest batch with this run key, of any version of the model."""
         names = sorted(self._candidates(run_key), key=self._modified, reverse=True)
-        return next((self._headers[name] for name in names if self._holds(name, run_key)), None)
+        return next((self._headers[name] for name in names if self._has_key(name, run_key)), None)
 
     def require_writable(self) -> None:
-        """Finds out before the work is done, and without creating anything."""
+        """Raises if the store cannot be written. It creates nothing."""
         existing = next(path for path in (self._folder, *self._folder.parents) if os.path.lexists(path))
         if not existing.is_dir():
             raise StudyKeyError(("store",), f"{existing} is not a folder. Name another with store=FOLDER.")
@@ -85,7 +87,7 @@ class ModelStore:
         checks: Header | None = None,
         checked: Sequence[str] = (),
     ) -> BatchName:
-        """`checked` are further settings that `checks` speaks for."""
+        """Writes the rows as one batch. `checked` are further run keys that `checks` applies to."""
         run_keys = sorted({*checked, *(key for key, _, _ in rows)})
         header = {
             "format": layout.FORMAT,
@@ -111,7 +113,7 @@ class ModelStore:
         return name
 
     def remove(self, name: BatchName) -> None:
-        """One that stays is unchecked, and so is not trusted."""
+        """Removes a batch if it can. One that stays is unchecked, so it is checked before it is trusted."""
         with suppress(OSError):
             (self._folder / str(name)).unlink()
 
@@ -123,7 +125,7 @@ class ModelStore:
             return []
 
     def _candidates(self, run_key: str) -> list[BatchName]:
-        return list(dict.fromkeys((*self._by_hint.get(run_key[:4], ()), *self._by_hint.get("many", ()))))
+        return list(dict.fromkeys((*self._by_prefix.get(run_key[:4], ()), *self._by_prefix.get("many", ()))))
 
     def _modified(self, name: BatchName) -> int:
         if name not in self._times:
@@ -131,8 +133,8 @@ class ModelStore:
                 self._times[name] = (self._folder / str(name)).stat().st_mtime_ns
         return self._times.setdefault(name, 0)
 
-    def _holds(self, name: BatchName, run_key: str) -> bool:
-        """By the header alone, so that another study's large batch is not read."""
+    def _has_key(self, name: BatchName, run_key: str) -> bool:
+        """Whether a batch has this run key. It reads only the header, since the batch may be large."""
         if name not in self._run_keys:
             try:
                 header: Header | None = batch.read_header(self._folder / str(name))
@@ -150,7 +152,7 @@ class ModelStore:
     def _read(self, file: Path, checksum: str) -> Batch | None:
         try:
             content = file.read_bytes()
-        except FileNotFoundError:  # cleared since it was listed
+        except FileNotFoundError:  # the store was cleared since it was listed
             return None
         except OSError as error:
             self._note(f"Cannot read {file} ({error.strerror}), so its replications are simulated again.")

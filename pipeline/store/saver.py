@@ -19,7 +19,10 @@ class CannotSave(HalfwidthError):
 
 
 class Saver:
-    """A store that cannot take the runs does not stop the study, whose output folder may yet hold them."""
+    """Queues rows and writes them from a background thread.
+
+    A full store does not stop the study, since its output folder may still hold the runs.
+    """
 
     def __init__(
         self,
@@ -28,11 +31,11 @@ class Saver:
         note: Callable[[str], None] = lambda _: None,
     ) -> None:
         self._write, self._note = write, note
-        self._unsaved: str | None = None  # why, until that has been said
+        self._failure: str | None = None  # why the last save failed, until the user is told
         self._rows: deque[Row] = deque()
         self._lock = threading.Lock()
         self._closing = threading.Event()
-        self._thread = threading.Thread(target=self._tick, name=thread_name, daemon=True)
+        self._thread = threading.Thread(target=self._save_periodically, name=thread_name, daemon=True)
         self._due = 0.0
         self._error: Exception | None = None
 
@@ -42,21 +45,21 @@ class Saver:
             self._thread.start()
 
     def add(self, row: Row) -> None:
-        """From any thread."""
+        """Queues a row. Any thread may call it."""
         self._rows.append(row)
 
     def check(self) -> None:
-        """Raises what the thread has met. Also saves if it is late: compiled models can starve it."""
+        """Raises any error from the background thread. It also saves if that is late, as under a compiled model."""
         if self._error:
             error, self._error = self._error, None
             raise error
         if self._rows and time.monotonic() > self._due + 0.25:
             self._save()
-        self._say_if_unsaved()
+        self._report_failure()
 
     @contextmanager
     def paused(self) -> Iterator[int]:
-        """Nothing is written inside. It gives the number of rows that wait."""
+        """Holds off all writing inside the block, and gives the number of queued rows."""
         with self._lock:
             yield len(self._rows)
 
@@ -69,15 +72,15 @@ class Saver:
         self._save()
         if self._thread.ident is not None:
             self._thread.join()
-        self._say_if_unsaved()
+        self._report_failure()
 
-    def _say_if_unsaved(self) -> None:
-        """Not from the thread, because all output is diverted while a model runs."""
-        reason, self._unsaved = self._unsaved, None
+    def _report_failure(self) -> None:
+        """Tells the user of a failed save. The background thread cannot, as output is captured while a model runs."""
+        reason, self._failure = self._failure, None
         if reason:
             self._note(reason)
 
-    def _tick(self) -> None:
+    def _save_periodically(self) -> None:
         while not self._closing.wait(max(self._due - time.monotonic(), INTERVAL)):
             try:
                 self._save()
@@ -97,5 +100,5 @@ class Saver:
                     self._rows.extendleft(reversed(rows))
                     if not isinstance(error, CannotSave):
                         raise
-                    self._unsaved, self._due = str(error), time.monotonic() + _RETRY
+                    self._failure, self._due = str(error), time.monotonic() + _RETRY
                     return

@@ -73,11 +73,13 @@ def test_a_file_that_differs_on_a_worker_is_refused(lab):
     file = lab.write("rates.csv", "ours")
     model = load_model(lab.model("def model(): return 1"))
     bundler = model_bundle.Bundler(model, Execution(None, engine="dask", scheduler="never reached"))
-    assert not bundler.lacked(
+    assert not bundler.add_missing(
         bundler.bundle, Dependencies(read={file: digest_bytes(b"ours")}), elsewhere={file}
     )
     with pytest.raises(HalfwidthError, match="not the same on a Dask worker"):
-        bundler.lacked(bundler.bundle, Dependencies(read={file: digest_bytes(b"theirs")}), elsewhere={file})
+        bundler.add_missing(
+            bundler.bundle, Dependencies(read={file: digest_bytes(b"theirs")}), elsewhere={file}
+        )
 
 
 def test_a_worker_with_other_packages_is_refused(cluster, lab, monkeypatch):

@@ -1,1 +1,1 @@
-"""The kinds of model: a function, named or handed over, and a command."""
+"""The kinds of model: a function that is named or passed as an object, and a command."""

@@ -1,4 +1,4 @@
-"""A model that is a program."""
+"""A model that is an external program."""
 
 import json
 import os
@@ -16,12 +16,13 @@ from ...recording.recorder import Recorder
 from ...recording.run import RecordingError, Run
 from ...text import detect_encoding
 from ..engines.process_group import ProcessGroup
-from ..failure import ending, failure, timed_out
+from ..failure import describe_exit, failure, timed_out
 from ..isolation.capture import last_lines
 from ..model_spec import Command
 from ..returned import record_returned
 from ..run_spec import RunSpec
 from ..seeding.streams import integer_seed
+from ..task import Task
 from ..tracking.dependencies import Dependencies
 from ..tracking.digests import digest_json, digest_path
 from .base import Model
@@ -34,6 +35,8 @@ _MOST_OUTPUT = 256 * 2**20
 
 
 class CommandModel(Model):
+    """Runs the program once for each replication, in an empty folder, and reads the outputs that it prints."""
+
     def __init__(self, spec: Command) -> None:
         if not spec.arguments or not spec.arguments[0]:
             raise StudyKeyError(
@@ -57,31 +60,24 @@ class CommandModel(Model):
 
     @property
     def own_files(self) -> set[Path]:
-        """Without a program from the PATH or from elsewhere, of which another machine has its own copy."""
+        """The files to send to a cluster. A program on the PATH or outside the study is expected to be there."""
         name = self.spec.arguments[0]
         own = self.program == self.folder / name and (
             self.program.is_relative_to(self.folder) or not Path(name).is_absolute()
         )
         return self.load_dependencies.read.keys() - (set() if own else {self.program})
 
-    def account_for(self, files: Iterable[Path]) -> None:
+    def record_reads(self, files: Iterable[Path]) -> None:
         self.dependencies.update(Dependencies(read={file: digest_path(file) for file in files}))
 
     def run(self, run_spec: RunSpec, index: int) -> Run:
         with ProcessGroup() as group:
-            return self.run_in(group, run_spec, index, timeout=None, errors=None)
+            return self.run_in(group, Task(run_spec, index), timeout=None, errors=None)
 
-    def run_in(
-        self,
-        group: ProcessGroup,
-        run_spec: RunSpec,
-        index: int,
-        timeout: float | None,
-        errors: IO[bytes] | None,
-    ) -> Run:
-        """Standard error goes to `errors`, or else to ours."""
-        arguments, files = self.arguments(run_spec, index)
-        self.account_for(files)
+    def run_in(self, group: ProcessGroup, task: Task, timeout: float | None, errors: IO[bytes] | None) -> Run:
+        """Runs one replication in this process group. Standard error goes to `errors`, or to ours if that is None."""
+        arguments, files = self.arguments(task)
+        self.record_reads(files)
         with (
             tempfile.TemporaryDirectory(prefix="halfwidth-", ignore_cleanup_errors=True) as scratch,
             tempfile.TemporaryFile() as output,
@@ -90,23 +86,23 @@ class CommandModel(Model):
                 process = group.start(arguments, cwd=scratch, stdout=output, stderr=errors)
                 status = process.wait(timeout)
             except subprocess.TimeoutExpired:
-                raise timed_out(self.label, run_spec, index, timeout, last_lines(errors)) from None
+                raise timed_out(self.label, task, timeout, last_lines(errors)) from None
             except (OSError, ValueError) as error:
-                raise failure(self.label, run_spec, index, f"It could not be started: {error}") from None
+                raise failure(self.label, task, f"It could not be started: {error}") from None
             finally:
                 group.end()
             if status:
-                problem = f"The program {ending(status)}."
-                raise failure(self.label, run_spec, index, problem, last_lines(errors) or last_lines(output))
-            return self._read(output, run_spec, index)
+                problem = f"The program {describe_exit(status)}."
+                raise failure(self.label, task, problem, last_lines(errors) or last_lines(output))
+            return self._read(output, task)
 
-    def arguments(self, run_spec: RunSpec, index: int) -> tuple[list[str], list[Path]]:
-        """The words to run, and the files that params name among them."""
-        recording = run_spec.recording
+    def arguments(self, task: Task) -> tuple[list[str], list[Path]]:
+        """The command line with its placeholders filled, and the files that params name in it."""
+        recording = task.run_spec.recording
         values = {
-            **run_spec.params,
-            "seed": integer_seed(run_spec.seed, run_spec.stream_scope, index),
-            "replication": index,
+            **task.run_spec.params,
+            "seed": integer_seed(*task.origin),
+            "replication": task.replication,
             "horizon": recording.horizon,
             "warmup": recording.warmup,
         }
@@ -118,25 +114,26 @@ class CommandModel(Model):
             text = _PLACEHOLDER.sub(lambda match: _fill(match, values), word)
             text, file = self._locate(text) if re.search(r"[./\\]\D", text) else (text, None)
             words.append(text)
-            files += [file] if file else []
+            if file:
+                files.append(file)
         return words, files
 
-    def _read(self, output: IO[bytes], run_spec: RunSpec, index: int) -> Run:
+    def _read(self, output: IO[bytes], task: Task) -> Run:
         output.seek(0)
         printed = output.read(_MOST_OUTPUT + 1)
         try:
             if len(printed) > _MOST_OUTPUT:
                 raise RecordingError(f"the program printed more than {_MOST_OUTPUT >> 20} MB.")
             outputs = read_printed(printed.decode(detect_encoding(printed), "replace"))
-            recorder = Recorder(run_spec.recording)
+            recorder = Recorder(task.run_spec.recording)
             record_returned(recorder, outputs, trimmed="warmup" in self.placeholders)
             return recorder.finish()
         except RecordingError as error:
             problem = f"Its output cannot be used: {error}"
-            raise failure(self.label, run_spec, index, problem, last_lines(output)) from None
+            raise failure(self.label, task, problem, last_lines(output)) from None
 
     def _locate(self, word: str) -> tuple[str, Path | None]:
-        """The program runs elsewhere, so a word that names a file becomes its absolute path."""
+        """Makes an argument that names a file or folder absolute, since the program runs in another folder."""
         option, name = _OPTION.findall(word)[0]
         path = self.folder / name
         if os.path.isfile(path):  # noqa: PTH113 (a word too long for a path must not raise)
@@ -198,7 +195,7 @@ def _without_path(word: str) -> str:
 
 
 def _with_mentioned_scripts(files: list[Path]) -> list[Path]:
-    """A script probably imports the scripts of its own kind, beside it, that it mentions by name."""
+    """Adds the neighbouring scripts of the same language that a script mentions, since it may import them."""
     found = list(files)
     for script in found:
         if script.suffix.lower() in _SCRIPTS and script.suffix != ".jar" and os.access(script, os.R_OK):

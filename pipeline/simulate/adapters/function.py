@@ -11,6 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from ...errors import StudyKeyError
 from ...recording.run import Run
 from ..isolation.capture import MODEL_LOCK
 from ..isolation.library_state import libraries_may_have_changed, modules_of, remember_libraries
@@ -33,17 +34,19 @@ _leaked: set[str] = set()  # the labels of models that may have left state in th
 
 @dataclass(frozen=True)
 class ModelSource:
-    """What another process needs to make the same function."""
+    """What another process needs to load the same function."""
 
     label: str
-    origin: FileFunction | ModuleFunction | bytes  # a live function is pickled, with its generators
+    target: FileFunction | ModuleFunction | bytes  # a live function is pickled, with its generators
     cwd: Path
     path: tuple[str, ...]
-    sources: dict[Path, bytes] = field(default_factory=dict)
-    is_staged: bool = False  # it runs among copies of the files, and some may not have been sent
+    files: dict[Path, bytes] = field(default_factory=dict)  # the text of each module, as it was loaded
+    is_staged: bool = False  # whether it runs in a Dask worker's copy of the files, which may lack some
 
 
 class FunctionModel(Model):
+    """What all function models share: seeding their generators and tracking what they use."""
+
     function: ModelFunction
     load_seconds = 0.0
     may_end_process = False
@@ -55,15 +58,23 @@ class FunctionModel(Model):
         self.dependencies = self.tracker.dependencies
         self.has_run = False
         self.may_have_run = label in _leaked
-        self.generators: Generators = {}  # those that it keeps from one replication to the next
+        self.generators: Generators = {}  # the generators that it keeps from one replication to the next
         self.seeds = SeedLog()
         self._library_generators: tuple[int, Generators] = (0, {})  # with the count of modules searched
         self._state_as_loaded: str | None = None
-        self._params: object = None  # the latest that were searched for files
+        self._params: object = None  # the params that were last searched for file names
 
     @abstractmethod
     def source(self) -> ModelSource:
-        """Raises a `StudyKeyError` if the function cannot be sent to another process."""
+        """What to send to a worker. Raises `StudyKeyError` if the function cannot be sent."""
+
+    @property
+    def can_be_sent(self) -> bool:
+        try:
+            self.source()
+        except StudyKeyError:
+            return False
+        return True
 
     @property
     def is_as_loaded(self) -> bool:
@@ -75,7 +86,7 @@ class FunctionModel(Model):
             return self.call(task)
 
     def prepare(self, task: Task) -> None:
-        """Does, before `call`, what need be done only once in a process. The model must be active."""
+        """Does the set-up for `call` that is needed only once in a process. The model must be active."""
         if task.run_spec.params is not self._params:
             self._params = task.run_spec.params
             self._track_named_files(dict(task.run_spec.params))
@@ -84,16 +95,14 @@ class FunctionModel(Model):
                 self._state_as_loaded, packages = self._state()
                 remember_libraries(packages)
         if _seeds_libraries(task) and self._library_generators[0] != len(sys.modules):
-            for name in (
-                sorted(self.dependencies.imports - sys.modules.keys()) if task.run_spec.reseed else ()
-            ):
-                with suppress(Exception):  # an import inside the function would bring its generators too late
-                    importlib.import_module(name) if is_library_name(name) else None
+            if task.run_spec.reseed:
+                self._import_libraries()
             self._library_generators = len(sys.modules), library_generators(self.generators)
 
     def call(self, task: Task) -> Run:
         self.has_run = True
-        seed_generators(self.generators, task.origin)
+        if self.generators:
+            seed_generators(self.generators, task.origin)
         if _seeds_libraries(task):
             seed_generators(self._library_generators[1], task.origin)
         run = call_model(self.function, task, self.seeds)
@@ -101,7 +110,7 @@ class FunctionModel(Model):
         return run
 
     def keeps_state(self) -> bool:
-        """False only if all that the function can reach is known to be as it was loaded."""
+        """Whether any value that the function can reach may have changed since it was loaded."""
         with untracked():
             digest, packages = self._state()
             is_same = digest is not None and digest == self._state_as_loaded
@@ -111,12 +120,18 @@ class FunctionModel(Model):
         if self.has_run:
             _leaked.add(self.label)
 
+    def _import_libraries(self) -> None:
+        """Imports them ahead of the function's own imports, which would bring their generators too late to seed."""
+        for name in filter(is_library_name, sorted(self.dependencies.imports - sys.modules.keys())):
+            with suppress(Exception):
+                importlib.import_module(name)
+
     def _state(self) -> tuple[str | None, set[str]]:
         """A digest of what its own code holds, and the other packages that this code uses."""
         return state_digest((self.function, self._package_modules()), self.seeds.package)
 
     def _adopt_package(self, module: str | None) -> None:
-        """If the function's module is installed, its package counts as the model's own code."""
+        """Counts the function's package as the model's own code, if that package is installed."""
         top = str(module).partition(".")[0]
         file = getattr(sys.modules.get(str(module)), "__file__", None)
         if file and is_installed(file) and top != "halfwidth" and top not in sys.stdlib_module_names:
@@ -134,7 +149,7 @@ class FunctionModel(Model):
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        """The model's code runs only in here. Afterwards the caller finds the process as it was."""
+        """The context in which the model's code must run. Afterwards the process is as the caller had it."""
         with (
             MODEL_LOCK,
             hooks_installed(self.seeds),
@@ -150,7 +165,7 @@ class FunctionModel(Model):
 
     @contextmanager
     def _directory_kept(self) -> Iterator[None]:
-        """A model that changes directory does so for itself alone, as it would in a worker."""
+        """Keeps a model's change of working directory to the model, as it would be in a worker."""
         callers = Path.cwd()
         if self._own_cwd != self.cwd:
             os.chdir(self._own_cwd)
@@ -163,22 +178,5 @@ class FunctionModel(Model):
 
 
 def _seeds_libraries(task: Task) -> bool:
-    """Isolation would otherwise give every replication the same draws from a library's generator."""
+    """Whether to seed libraries' own generators. Unseeded, they would repeat in every isolated replication."""
     return task.run_spec.reseed or task.start == "isolated"
-
-
-@contextmanager
-def exit_refused() -> Iterator[None]:
-    """In this process, a model's `os._exit` would end the study without a word."""
-    real, ours = os._exit, os.getpid()
-
-    def refuse(status: int) -> None:
-        if os.getpid() != ours:  # a process that the model forked
-            real(status)
-        raise SystemExit(f"os._exit({status}) was called")
-
-    os._exit = refuse  # type: ignore[assignment]
-    try:
-        yield
-    finally:
-        os._exit = real

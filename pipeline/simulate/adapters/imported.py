@@ -1,4 +1,4 @@
-"""A function named by its file or its module."""
+"""A model function that is named by its file or its module."""
 
 import importlib
 import inspect
@@ -14,7 +14,7 @@ from ...errors import ModelError, StudyKeyError, suggest
 from ...recording.run import Run
 from ..failure import describe, with_output
 from ..isolation.capture import captured
-from ..isolation.interrupts import interrupts_noticed
+from ..isolation.interrupts import exit_refused, interrupts_noticed
 from ..model_spec import FileFunction, ModuleFunction
 from ..seeding import numba_random
 from ..seeding.generators import add_reachable, module_roots, seed_generators
@@ -25,12 +25,14 @@ from ..tracking.digests import digest_path
 from ..tracking.places import is_installed
 from ..tracking.tracker import DependencyTracker
 from .call import ModelFunction
-from .function import FunctionModel, ModelSource, exit_refused
+from .function import FunctionModel, ModelSource
 from .local_modules import LocalModules
 from .pickling import state_digest
 
 
 class ImportedModel(FunctionModel):
+    """Imports the function with private copies of the user's modules, and resets them before each replication."""
+
     def __init__(
         self,
         spec: FileFunction | ModuleFunction,
@@ -48,7 +50,7 @@ class ImportedModel(FunctionModel):
         self.generators = self.local.state.generators
         self.local.state.after_import = self._find_generators
         self._origin: Origin | None = None  # of the latest replication
-        self._seeded = 0  # generators
+        self._seeded = 0  # how many of the generators have been found and seeded
         self._has_leaked = False
         started = time.perf_counter()
         self.function = self._function_in(self._import())
@@ -74,7 +76,7 @@ class ImportedModel(FunctionModel):
         return ModelSource(self.label, self._spec, self.cwd, self._callers_path, dict(self.local.sources))
 
     def is_current(self) -> bool:
-        """Whether all that it has read, and may still hold in memory, is as it was."""
+        """Whether it can be used again without a new import: nothing that it read has changed, and it has no leak."""
         return self.local.is_current() and self.dependencies.is_current(self.cwd) and not self._has_leaked
 
     def _restore(self) -> None:
@@ -86,7 +88,7 @@ class ImportedModel(FunctionModel):
         return (None, set()) if self._bundled else state_digest(own, self.seeds.package)
 
     def _find_generators(self) -> None:
-        """A module that is imported in the middle of a replication has its generators seeded for that one."""
+        """Finds the generators in its modules. Any that a running replication has just imported are seeded at once."""
         modules = [*self.local.state.modules.values(), *self._package_modules()]
         own = {id(vars(module)) for module in modules}
         add_reachable(self.generators, module_roots(modules), lambda variables: id(variables) in own)
@@ -122,9 +124,8 @@ class ImportedModel(FunctionModel):
                 missing = error.name if isinstance(error, ModuleNotFoundError) else None
                 if isinstance(spec, ModuleFunction) and f"{name}.".startswith(f"{missing}."):
                     raise self._no_module(spec.module) from None
-                message = (
-                    f"The model {self.label} failed while it was imported:\n\n{describe(error, self.folder)}"
-                )
+                problem = describe(error, self.folder)
+                message = f"The model {self.label} failed while it was imported:\n\n{problem}"
                 raise ModelError(with_output(message, output.tail())) from None
         if self._bundled:
             self.tracker.add(Dependencies(imports={"halfwidth"}))

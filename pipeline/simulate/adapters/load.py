@@ -15,7 +15,7 @@ _kept: dict[object, ImportedModel] = {}
 
 
 def load_model(spec: ModelSpec) -> Model:
-    """Cheap to repeat: a model is imported again only if something that it has read has changed."""
+    """Loads a model. A named function is imported again only if something that it has read has changed."""
     if isinstance(spec, Command):
         from .command import CommandModel
 

@@ -22,9 +22,10 @@ _ALIAS = "_local_"
 
 
 class LocalModules:
-    """An import finder. While it is active, `sys.modules` and `sys.path` are the model's own.
+    """An import finder for the user's modules. While it is active, `sys.modules` and `sys.path` are the model's.
 
-    Source is compiled from its text, because a .pyc file misses an edit within one second at equal size.
+    A neighbour is a module in the model's folder. Source is compiled from its text, because a .pyc file misses an
+    edit of equal size within one second.
     """
 
     def __init__(self, folder: Path, tracker: DependencyTracker, sources: Mapping[Path, bytes]) -> None:
@@ -45,7 +46,7 @@ class LocalModules:
         return {name for name, location in self._neighbours.items() if location}
 
     def far_folders(self) -> set[Path]:
-        """Those from which it has imported the user's modules, other than its neighbours."""
+        """The folders, other than the model's own, from which it has imported the user's modules."""
         far = (m for name, m in self.modules.items() if "." not in name and not self._locate_own(name))
         files = (Path(str(module.__file__)) for module in far if getattr(module, "__file__", None))
         return {file.parents[file.stem == "__init__"] for file in files}
@@ -86,12 +87,12 @@ class LocalModules:
         return name
 
     def name_for_module(self, name: str) -> str:
-        """A neighbour named like a library goes by an alias, so that other code still gets the library."""
+        """The name under which to import a module. A neighbour gets an alias if it would hide a library."""
         top = name.partition(".")[0]
         return _ALIAS + name if self._neighbour(top) and is_library_name(top) else name
 
     def is_current(self) -> bool:
-        """Whether no neighbour has come or gone under a name that was looked up."""
+        """Whether no neighbour has been added or removed under a name that was looked up."""
         own = {file.stem for file in self._entry.values()}
         return all(name in own or _locate(self._folder, name) == at for name, at in self._neighbours.items())
 
@@ -167,6 +168,8 @@ class LocalModules:
 
 
 class _Loader(SourceFileLoader):
+    """Runs a module from the text that `LocalModules` holds, and records its variables afterwards."""
+
     def __init__(self, name: str, path: str, modules: LocalModules) -> None:
         super().__init__(name, path)
         self._modules = modules
@@ -188,7 +191,7 @@ def _locate(folder: Path, name: str) -> Path | None:
         return None
     for file in (f"{name}/__init__.py", *(name + suffix for suffix in (*EXTENSION_SUFFIXES, ".py"))):
         with suppress(OSError):
-            # Where file names ignore case, Queue.py must not answer for `queue`.
+            # Where file names ignore case, Queue.py must not be taken for `queue`.
             if (folder / file).is_file() and any(p.name == Path(file).parts[0] for p in folder.iterdir()):
                 return folder / file
     if (folder / name).is_dir() and not is_library_name(name) and any((folder / name).rglob("*.py")):

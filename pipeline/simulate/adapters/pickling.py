@@ -1,4 +1,4 @@
-"""Pickles a live function together with the user's code that it uses, as they are in memory."""
+"""Pickles function objects, with the user's code as it is in memory, to send them or to take their digest."""
 
 import functools
 import hashlib
@@ -23,21 +23,23 @@ _REFLECTIVE = frozenset(("globals", "eval", "exec", "modules", "import_module", 
 
 
 def pickled(function: object) -> bytes:
-    buffer = io.BytesIO()
+    """Pickles a function for a worker, together with the user's modules that it uses."""
     with _users_modules_by_value():
-        _WorkerPickler(buffer).dump(function)
-    return buffer.getvalue()
+        return pickled_values(function)
 
 
 def pickled_values(values: object) -> bytes:
-    """For params, which are nearly always plain, and then much quicker to send."""
+    """Pickles tasks and params. It is much quicker than `pickled`, since it leaves the user's modules out."""
     buffer = io.BytesIO()
     _WorkerPickler(buffer).dump(values)
     return buffer.getvalue()
 
 
 class ObjectDigest:
-    """A digest of a function's code and of every value that it can reach."""
+    """A digest of an object's code and of every value that it can reach, or None where that cannot be complete.
+
+    Store keys contain it, so the bytes that are hashed must not change.
+    """
 
     def __init__(self, function: object) -> None:
         pickler = _HashingPickler()
@@ -75,6 +77,8 @@ def _global_generator(name: str) -> object:
 
 
 class _WorkerPickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """A pickler that also handles the global generators and the user's cached functions."""
+
     def reducer_override(self, item: Any) -> Any:
         for name, generator in GLOBAL_GENERATORS.items():
             if item is generator:  # a copy would not be seeded
@@ -85,15 +89,14 @@ class _WorkerPickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 class _HashingPickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Its output is never unpickled. It leaves out what would differ from one process to the next."""
+    """A pickler whose output is only hashed. It leaves out what would differ from one process to the next."""
 
     package: str | None = None
 
     def __init__(self) -> None:
         self._hash = hashlib.sha256()
-        super().__init__(
-            SimpleNamespace(write=lambda part: self._hash.update(pickle.PickleBuffer(part).raw()))
-        )
+        sink = SimpleNamespace(write=lambda part: self._hash.update(pickle.PickleBuffer(part).raw()))
+        super().__init__(sink)
         self.complete = True
         self.imports: set[str] = set()
         self.code: list[CodeType] = []
@@ -122,11 +125,8 @@ class _HashingPickler(cloudpickle.Pickler):  # type: ignore[misc]
                 members = {name: value for name, value in vars(item).items() if name != "_abc_impl"}
                 return str, (item.__qualname__,), (item.__bases__, members)
             elif isinstance(item, ModuleType):
-                return (
-                    str,
-                    (module,),
-                    {k: v for k, v in vars(item).items() if k[:2] != "__" or k == "__file__"},
-                )
+                variables = {k: v for k, v in vars(item).items() if k[:2] != "__" or k == "__file__"}
+                return str, (module,), variables
             elif type(item) is _CACHED:  # what it remembers, and which files that came from, is hidden
                 self.complete = False
                 return str, ("",), (item.__wrapped__,)
@@ -144,7 +144,7 @@ class _HashingPickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 class _StateHashingPickler(_HashingPickler):
-    """For comparing a function with itself later on, in one process."""
+    """Hashes state and not the code of functions, to tell whether that state changes within one process."""
 
     def __init__(self, package: str | None) -> None:
         super().__init__()

@@ -14,7 +14,7 @@ _EXPECTED = "one JSON object, a CSV header with one row, or a line `name value` 
 
 
 def read_printed(text: str) -> dict[str, object]:
-    """Other lines may surround a JSON object. Elsewhere they could pass for outputs, so they are refused."""
+    """The outputs in a program's text. Other lines are allowed only around JSON, where none can pass for one."""
     lines = [line.strip() for line in text.splitlines() if line.strip() and not line.lstrip().startswith("#")]
     if not lines:
         raise RecordingError(f"the program printed nothing. It must print {_EXPECTED}.")

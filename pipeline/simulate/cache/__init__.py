@@ -1,1 +1,1 @@
-"""Reuses stored runs for as long as all that they depend on is unchanged."""
+"""Reuses stored runs for as long as nothing that they depend on has changed."""

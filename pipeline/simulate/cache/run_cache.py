@@ -1,4 +1,4 @@
-"""The store as one study sees it: only the runs that still hold."""
+"""Connects a study to the store."""
 
 import time
 from collections import defaultdict
@@ -11,29 +11,24 @@ from ...store.batch import Row
 from ...store.layout import BatchName
 from ...store.model_store import Batch, ModelStore
 from ...store.saver import Saver
-from ..adapters.base import Model
 from ..tracking.audit import THREAD_PREFIX
 from .dependency_log import DependencyLog
+from .stored_dependencies import StoredDependencies
 
 
 class StoredRun(NamedTuple):
+    """A run from the store, and whether the checks on the model have covered it."""
+
     run: Run
     is_checked: bool
 
 
 class RunCache:
-    def __init__(
-        self,
-        store: Path,
-        model: Model,
-        dependency_log: DependencyLog,
-        note: Callable[[str], None],
-        fresh: bool,
-    ) -> None:
-        self._dependency_log, self._note, self._fresh = dependency_log, note, fresh
-        self._store = ModelStore(
-            store.absolute(), model.label, dependency_log.key, note, dependency_log.former_key
-        )
+    """Reads the stored runs whose dependencies are unchanged, and saves new runs with theirs."""
+
+    def __init__(self, store: Path, log: DependencyLog, note: Callable[[str], None], fresh: bool) -> None:
+        self._log, self._note, self._fresh = log, note, fresh
+        self._store = ModelStore(store.absolute(), log.model.label, log.key, note, log.former_key)
         self._opened = time.time_ns()
         self._valid: dict[Batch, bool] = {}
         self._explained: set[str] = set()
@@ -41,7 +36,7 @@ class RunCache:
         self._isolated: bool | None = None  # which runs to use and to write; None uses both kinds
         self._checks: dict[str, Any] = {}  # for the header of each batch
         self._written: list[BatchName] = []
-        self._passed: Sequence[str] = ()  # the settings that the checks have covered
+        self._passed: Sequence[str] = ()  # the run keys that the checks have covered
         self.saver = Saver(self._write, f"{THREAD_PREFIX}-saver", note)
 
     def use_only(self, *, isolated: bool, has_leak: bool = False) -> None:
@@ -49,7 +44,7 @@ class RunCache:
         self._checks = {name: True for name, value in (("isolated", isolated), ("leak", has_leak)) if value}
 
     def stored(self, key: str, measures_any: Callable[[Iterable[str]], bool]) -> dict[int, list[StoredRun]]:
-        """By index, the newest first. Several are there if different statistics were asked for."""
+        """The valid runs by replication, newest first. One has several if different statistics were asked for."""
         runs: dict[int, list[StoredRun]] = defaultdict(list)
         batches = self._batches(key)
         passed = [batch for batch in batches if "passed" in batch.checks]
@@ -65,7 +60,11 @@ class RunCache:
         return any("leak" in batch.checks for batch in self._batches(key))
 
     def passed(self, keys: Sequence[str], unrepeatable: set[str], example: Row) -> None:
-        """The last batch names the earlier ones that the checks covered. If no run is unsaved, it holds `example`."""
+        """Records that the runs under these keys passed the checks, in the header of the next batch.
+
+        That header lists the earlier batches that the checks covered. If no run is waiting to be saved, `example`
+        is saved again so that there is a batch to write.
+        """
         with self.saver.paused() as unsaved:
             earlier = {batch.checksum for key in keys for batch in self._batches(key)}
             self._checks["passed"] = sorted(earlier | {name.checksum for name in self._written})
@@ -75,7 +74,7 @@ class RunCache:
                 self.saver.add(example)
 
     def withdraw(self) -> None:
-        """Takes back all that this study has stored or was about to."""
+        """Removes the batches that this study has written, and drops its unsaved runs."""
         self.saver.discard()
         while self._written:
             self._store.remove(self._written.pop())
@@ -84,7 +83,7 @@ class RunCache:
         self._fresh = True
 
     def before_simulating(self, key: str) -> None:
-        """Says why, if this setting was stored before, and makes sure that the work can be kept."""
+        """Makes sure that the store can be written, and tells the user why any stored runs are out of date."""
         if not self._started:
             self._store.require_writable()
             self.saver.start()
@@ -92,27 +91,25 @@ class RunCache:
         if self._fresh or key in self._explained:
             return
         self._explained.add(key)
-        if (header := self._store.latest(key)) and (
-            changes := self._dependency_log.changes(header["depends"])
-        ):
+        header = self._store.latest(key)
+        if header and (changes := StoredDependencies(header["depends"], self._log).changes()):
             more = f", and {len(changes) - 4} more" if len(changes) > 4 else ""
             self._note(f"Simulating again, because {', '.join(changes[:4])}{more}.")
 
     def _batches(self, key: str) -> list[Batch]:
         batches = [] if self._fresh else self._store.batches(key)
         usable = (batch for batch in batches if self._isolated in (None, "isolated" in batch.checks))
-        return [batch for batch in usable if self._holds(batch)]
+        return [batch for batch in usable if self._is_valid(batch)]
 
-    def _holds(self, batch: Batch) -> bool:
+    def _is_valid(self, batch: Batch) -> bool:
         if batch not in self._valid:
-            self._valid[batch] = not self._dependency_log.changes(batch.header["depends"])
+            stored = StoredDependencies(batch.header["depends"], self._log)
+            self._valid[batch] = not stored.changes()
             if self._valid[batch]:
-                self._dependency_log.adopt(batch.header["depends"])
+                self._log.add(stored.relocated())
         return self._valid[batch]
 
     def _write(self, rows: list[Row]) -> None:
-        # Whoever asks for fresh results distrusts the old ones, so those must not come back next time.
+        # After a fresh run, later studies must not go back to the older batches.
         since = self._opened if self._fresh else 0
-        self._written.append(
-            self._store.write(rows, self._dependency_log.evidence(), since, self._checks, self._passed)
-        )
+        self._written.append(self._store.write(rows, self._log.to_json(), since, self._checks, self._passed))

@@ -1,4 +1,4 @@
-"""The runs that a study has so far, and which of them the store holds or may hold."""
+"""The runs that a study has so far, simulated or reused."""
 
 import threading
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -16,12 +16,12 @@ if TYPE_CHECKING:
 
 
 class KnownLeak(Exception):
-    """The store shows that this model must be isolated."""
+    """Raised when the store shows that an earlier check found a state leak, so that the model must be isolated."""
 
 
 @dataclass(eq=False)
 class SpecRuns:
-    """The runs of one setting, by replication."""
+    """The runs of one `RunSpec`, by replication."""
 
     run_spec: RunSpec
     key: str
@@ -30,12 +30,18 @@ class SpecRuns:
     reused: set[int] = field(default_factory=set)
     unchecked: set[int] = field(default_factory=set)  # those of the reused that no check has covered
 
+    def select(self, indices: range) -> list[Run]:
+        return [self.runs[index] for index in indices]
+
     def simulated(self) -> set[int]:
         return self.runs.keys() - self.reused
 
 
 class RunTable:
-    """`isolate` is the study's key, None for `auto`. With `ordered`, the order of the params can reach the model."""
+    """Holds a study's runs in memory, fills them from the cache, and passes new ones on to be saved.
+
+    `isolate` is the study's key, None for `auto`. With `ordered`, the model can see the order of its params.
+    """
 
     def __init__(
         self,
@@ -48,7 +54,7 @@ class RunTable:
     ) -> None:
         self.simulated = 0
         self.reused = 0
-        self.seconds = 0.0  # that the simulated ones took
+        self.seconds = 0.0  # the time that the simulated runs took
         self.is_isolated = bool(isolate)
         self.unrepeatable: set[str] = set()  # outputs that no measure uses, such as a run's time on the clock
         self._measured = measured
@@ -76,7 +82,8 @@ class RunTable:
             return known[1]
         key = run_key(run_spec, ordered=self._ordered)
         if (name := (run_spec.scenario, key)) not in self._tables:
-            if self._cache and self.isolate is None and not self.is_isolated and self._cache.shows_leak(key):
+            may_isolate = self.isolate is None and not self.is_isolated
+            if may_isolate and self._cache and self._cache.shows_leak(key):
                 raise KnownLeak
             self._tables[name] = SpecRuns(
                 run_spec, key, self._cache.stored(key, self.measures_any) if self._cache else {}
@@ -86,7 +93,7 @@ class RunTable:
         return self._tables[name]
 
     def missing(self, run_spec: RunSpec, indices: range) -> list[int]:
-        """Those that must be simulated. The others are taken from the store."""
+        """Takes what it can from the store, and returns the indices that must still be simulated."""
         table = self.of(run_spec)
         missing = [index for index in indices if not self._find(table, run_spec, index)]
         if missing and self._cache:
@@ -94,7 +101,7 @@ class RunTable:
         return missing
 
     def add(self, run_spec: RunSpec, index: int, run: Run, seconds: float) -> None:
-        """From any thread."""
+        """Adds a simulated run. Any thread may call it."""
         table = self._by_identity[id(run_spec)][1]
         table.runs[index] = run
         table.reused.discard(index)
@@ -106,7 +113,7 @@ class RunTable:
             self.seconds += seconds
 
     def add_seeds(self, table: SpecRuns, index: int, check: Run) -> None:
-        """For a stored run whose seeds were not recorded. It is stored again, with them."""
+        """Copies the seeds that a check recorded to a stored run that lacks them, and stores that run again."""
         run = table.runs[index]
         if run.seeds is None and check.seeds:
             run.seeds = check.seeds
@@ -122,7 +129,7 @@ class RunTable:
             )
 
     def start_isolating(self) -> None:
-        """Drops every run, since any may have been affected by another."""
+        """Switches to isolated runs. It drops all runs so far, since any may have been affected by another."""
         if self._cache:
             self._cache.withdraw()
             self._cache.use_only(isolated=True, has_leak=True)
@@ -131,7 +138,7 @@ class RunTable:
         self.is_isolated, self.simulated, self.reused, self.seconds = True, 0, 0, 0
 
     def distrust_store(self) -> None:
-        """Drops the runs that came from it."""
+        """Drops the runs that came from the store, and reads no more from it."""
         if self._cache:
             self._cache.start_afresh()
         for table in self:

@@ -32,7 +32,8 @@ def open_engine(model: Model, execution: Execution, callbacks: Callbacks) -> Eng
     if isinstance(model, CommandModel):
         return PooledEngine(lambda: CommandWorker(model, timeout, alone=workers == 1), workers, callbacks)
     assert isinstance(model, FunctionModel)
-    if execution.needs_workers or (execution.workers is None and _may_crash_caller(model)):
+    may_crash_us = execution.workers is None and model.may_end_process
+    if execution.needs_workers or (may_crash_us and model.can_be_sent):
         from .process_worker import ProcessWorker
 
         source = model.source()
@@ -41,28 +42,16 @@ def open_engine(model: Model, execution: Execution, callbacks: Callbacks) -> Eng
 
 
 def open_standby(model: Model, callbacks: Callbacks) -> Engine | None:
-    """For a function that no worker can load, where the system allows it."""
-    if not (isinstance(model, FunctionModel) and HAS_FORK):
-        return None
-    try:
-        model.source()
-    except StudyKeyError:
+    """A `StandbyEngine` if the function cannot be sent to a worker and the system can fork, or else None."""
+    if HAS_FORK and isinstance(model, FunctionModel) and not model.can_be_sent:
         return StandbyEngine(model, callbacks)
     return None
 
 
 def usable_cores() -> int:
-    """Those that this process may run on, within its container's quota."""
+    """The number of cores that this process may use, given its CPU affinity and its container's quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     with suppress(OSError, ValueError):
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
         cores = min(cores, math.ceil(int(quota) / int(period)))
     return cores
-
-
-def _may_crash_caller(model: FunctionModel) -> bool:
-    """Whether to keep a model out of this process because it could take us with it."""
-    if model.may_end_process:
-        with suppress(StudyKeyError):
-            return bool(model.source())
-    return False

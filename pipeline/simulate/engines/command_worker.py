@@ -1,4 +1,4 @@
-"""A worker that runs a command. The program is a process already, so no Python stands between."""
+"""Runs a command model on a pool."""
 
 import tempfile
 import time
@@ -11,12 +11,14 @@ from .protocols import MAX_CHUNK_SECONDS, FinishedTask
 
 
 class CommandWorker:
+    """Starts the program for each task, with no Python process between. Unless `alone`, it limits its threads."""
+
     def __init__(self, model: CommandModel, timeout: float | None, *, alone: bool = False) -> None:
         self._model, self._timeout = model, timeout
         self._group = ProcessGroup(None if alone else single_threaded())
 
     def start(self) -> None:
-        """Each replication starts its own process."""
+        """Does nothing, since each replication starts its own process."""
 
     def run(self, tasks: Sequence[Task]) -> Iterator[FinishedTask]:
         first = time.perf_counter()
@@ -25,7 +27,7 @@ class CommandWorker:
             if started - first > MAX_CHUNK_SECONDS:
                 return
             with tempfile.TemporaryFile(buffering=0) as errors:
-                run = self._model.run_in(self._group, *task[:2], self._timeout, errors)
+                run = self._model.run_in(self._group, task, self._timeout, errors)
             yield FinishedTask(run, time.perf_counter() - started, None)
 
     def stop(self) -> None:

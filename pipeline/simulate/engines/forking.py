@@ -16,11 +16,11 @@ from typing import IO, Any, NoReturn
 
 from ...errors import HalfwidthError
 from ..adapters.function import FunctionModel
-from ..failure import WorkerDied, ending, failure, without_our_frames
+from ..failure import WorkerDied, describe_exit, failure, without_our_frames
 from ..isolation.capture import CapturedOutput, flush_c_streams
 from ..task import Task
 from ..tracking.places import is_installed
-from .protocols import FinishedTask
+from .protocols import FinishedTask, send
 from .run_task import run_task
 
 HAS_FORK = sys.platform == "linux"  # macOS has it too, but its system libraries do not survive one
@@ -33,18 +33,21 @@ def open_descriptors() -> set[int]:
 
 
 def reading_positions(descriptors: Iterable[int]) -> dict[int, int]:
-    """For those that are files open for reading alone."""
+    """The position in each of these descriptors that is a file open for reading only."""
     files = (number for number in descriptors if stat.S_ISREG(_mode(number)) and _is_read_only(number))
     return {number: os.lseek(number, 0, os.SEEK_CUR) for number in files}
 
 
-class Forks:
-    """The model must be active. `inherited` are the descriptors that were open before it was loaded."""
+class ForkRunner:
+    """Runs each task in a new fork, so that it starts from the model as it was loaded.
+
+    The model must be active. `inherited` are the descriptors that were open before it was loaded.
+    """
 
     def __init__(self, model: FunctionModel, output: CapturedOutput, inherited: set[int]) -> None:
         self._model, self._output, self._inherited = model, output, inherited
         self._tried: set[str] = set()
-        self._survey()
+        self._inspect_process()
 
     def run_task(self, task: Task) -> FinishedTask:
         self._model.prepare(task)
@@ -65,7 +68,9 @@ class Forks:
             os.lseek(descriptor, position, os.SEEK_SET)
         if answer is None:
             output = without_our_frames(self._output.tail())
-            raise failure(self._model.label, *task[:2], f"Its process {ending(status)}.", output, WorkerDied)
+            raise failure(
+                self._model.label, task, f"Its process {describe_exit(status)}.", output, WorkerDied
+            )
         if isinstance(answer, HalfwidthError):
             raise answer
         self._import(imported)
@@ -83,20 +88,19 @@ class Forks:
             vars(error)["dependencies"] = self._model.tracker.dependencies
         self._flush()
         new = [name for name in list(sys.modules) if name not in modules]
-        pickle.dump((answer, [name for name in new if _is_library(sys.modules.get(name))]), pipe)
-        pipe.flush()
+        send(pipe, (answer, [name for name in new if _is_library(sys.modules.get(name))]))
 
     def _import(self, names: list[str]) -> None:
-        """A library that the model imports as it runs would otherwise be imported in every fork."""
+        """Imports here the libraries that a fork imported as it ran, so that later forks need not."""
         if wanted := [name for name in names if name not in self._tried]:
             self._tried.update(wanted)
             for name in wanted:
                 with suppress(Exception):  # the fork imports it if it must
                     importlib.import_module(name)
-            self._survey()
+            self._inspect_process()
 
-    def _survey(self) -> None:
-        """A fork lacks other threads, and shares sockets and pipes."""
+    def _inspect_process(self) -> None:
+        """Decides whether forking is safe: a fork would lack other threads, and would share sockets and pipes."""
         modes = {number: _mode(number) for number in open_descriptors() - self._inherited}
         is_plain = all(stat.S_ISREG(mode) or stat.S_ISCHR(mode) for mode in modes.values())
         self.are_safe = HAS_FORK and is_plain and not _has_other_threads()
@@ -124,7 +128,7 @@ def fork() -> int:
 
 
 def exit_after(work: Callable[[], object]) -> NoReturn:
-    """For a fork, which must never return into its parent's code."""
+    """Does the work and ends the process, since a fork must never return into its parent's code."""
     try:
         work()
         os._exit(0)
@@ -148,7 +152,7 @@ def _has_other_threads() -> bool:
 def _mode(descriptor: int) -> int:
     try:
         return os.fstat(descriptor).st_mode
-    except OSError:  # the one that listed them
+    except OSError:  # the descriptor that listed the others is closed by now
         return 0
 
 

@@ -1,4 +1,4 @@
-"""The local engine: this process while that is quicker, and worker processes when they repay their start."""
+"""The engines for this machine."""
 
 import threading
 import time
@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from ...errors import StudyKeyError
-from ..adapters.function import FunctionModel, ModelSource, exit_refused
+from ..adapters.function import FunctionModel, ModelSource
 from ..isolation.capture import captured
-from ..isolation.interrupts import interrupts_noticed
+from ..isolation.interrupts import exit_refused, interrupts_noticed
 from ..task import Task
 from ..tracking.audit import THREAD_PREFIX
 from .pool import Pool
@@ -22,7 +22,7 @@ _LONG = 2.0  # seconds: longer than importing and loading compiled code, which a
 
 
 class PooledEngine:
-    """Runs everything on workers."""
+    """Runs every task on workers."""
 
     def __init__(self, make_worker: Callable[[], Worker], workers: int, callbacks: Callbacks) -> None:
         self._workers = workers
@@ -38,13 +38,14 @@ class PooledEngine:
 
 
 class AutoEngine:
-    """Starts in this process, and moves to at most `workers` others if there proves to be enough work."""
+    """Runs tasks in this process, and moves to at most `workers` others once that would save time."""
 
     def __init__(self, model: FunctionModel, workers: int, callbacks: Callbacks) -> None:
         self._model, self._workers, self._callbacks = model, workers, callbacks
         self._pool = Pool(self._make_worker, callbacks, _CHUNK_SECONDS)
-        self._count, self._first, self._later = 0, 0.0, 0.0  # replications run here, and their seconds
-        self._began: float | None = None
+        self._count = 0  # replications run in this process
+        self._first_seconds = self._later_seconds = 0.0  # of the first of those, and of all the others
+        self._began: float | None = None  # when the present replication began
         self._monitor: threading.Thread | None = None
         self._closed = threading.Event()
 
@@ -52,7 +53,7 @@ class AutoEngine:
         if tasks[0].start != "shared":
             self._pool.grow(min(self._workers, len(tasks) + expected))
         self._pool.add(tasks)
-        while self._pool.waiting and not self._pool.size and not self._repays(expected):
+        while self._pool.waiting and not self._pool.size and not self._workers_pay_off(expected):
             self._run_here()
             self._callbacks.tick()
         if self._pool.waiting:
@@ -67,11 +68,10 @@ class AutoEngine:
             self._monitor.join()
 
     def _run_here(self) -> None:
-        """For one tick."""
+        """Runs tasks in this process for about `TICK_SECONDS`."""
         if self._workers > 1 and self._monitor is None and self._pool.waiting > 1:
-            self._monitor = threading.Thread(
-                target=self._monitor_duration, name=f"{THREAD_PREFIX}-lookout", daemon=True
-            )
+            name = f"{THREAD_PREFIX}-monitor"
+            self._monitor = threading.Thread(target=self._monitor_duration, name=name, daemon=True)
             self._monitor.start()
         until = time.perf_counter() + TICK_SECONDS
         with interrupts_noticed(), captured() as output, self._model.active(), exit_refused():
@@ -84,23 +84,24 @@ class AutoEngine:
                 finally:
                     self._began = None
                 self._callbacks.deliver(task, finished)
-                self._later += finished.seconds if self._count else 0
-                self._first = self._first or finished.seconds
+                self._later_seconds += finished.seconds if self._count else 0
+                self._first_seconds = self._first_seconds or finished.seconds
                 self._count += 1
 
-    def _repays(self, expected: int) -> bool:
-        if self._workers == 1 or self._pool.waiting < 2 or (self._count < 2 and self._first < _LONG):
+    def _workers_pay_off(self, expected: int) -> bool:
+        waiting, first, later = self._pool.waiting, self._first_seconds, self._later_seconds
+        if self._workers == 1 or waiting < 2 or (self._count < 2 and first < _LONG):
             return False
-        pace = self._later / (self._count - 1) if self._count > 1 else self._first
-        start = _PYTHON_START + self._model.load_seconds + min(max(self._first - pace, 0), _LONG)
-        # A sequential procedure cannot say how much is to come, so its past is the guess.
-        ahead = max((self._pool.waiting + expected) * pace, self._later / 2)
-        saved = ahead * (1 - 1 / min(self._workers, self._pool.waiting))
-        worth_sending = pace > _CHEAPEST_SENT and self._pool.waiting * pace > 10 * _CHEAPEST_SENT
+        each = later / (self._count - 1) if self._count > 1 else first
+        start = _PYTHON_START + self._model.load_seconds + min(max(first - each, 0), _LONG)
+        # A sequential procedure cannot say how much is to come, so guess from how much there has been.
+        ahead = max((waiting + expected) * each, later / 2)
+        saved = ahead * (1 - 1 / min(self._workers, waiting))
+        worth_sending = each > _CHEAPEST_SENT and waiting * each > 10 * _CHEAPEST_SENT
         return worth_sending and saved > 1.2 * start and self._can_send()
 
     def _monitor_duration(self) -> None:
-        """Puts the other cores to work if a replication in this process turns out to be long."""
+        """Starts workers on the other cores if a replication in this process turns out to be long."""
         while not self._closed.wait(_LONG / 8) and not self._pool.size:
             began = self._began
             if began and time.perf_counter() - began > _LONG and isinstance(self._source, ModelSource):

@@ -1,4 +1,4 @@
-"""Shares a backlog of tasks among workers, with a thread to look after each."""
+"""Shares tasks among workers."""
 
 import math
 import threading
@@ -15,7 +15,10 @@ _LARGEST_CHUNK = 2000
 
 
 class Pool:
-    """A chunk of tasks should take about `chunk_seconds`, which is long beside the cost of sending it."""
+    """A queue of tasks, and a thread for each worker that feeds it chunks of them.
+
+    A chunk is sized to take about `chunk_seconds`, which should be long beside the cost of sending it.
+    """
 
     def __init__(self, make_worker: Callable[[], Worker], callbacks: Callbacks, chunk_seconds: float) -> None:
         self._make_worker, self._callbacks, self._chunk_seconds = make_worker, callbacks, chunk_seconds
@@ -23,10 +26,10 @@ class Pool:
         self._members: list[tuple[Worker, _Inbox, threading.Thread]] = []
         self._idle: deque[_Inbox] = deque()
         self._lock = threading.Lock()
-        self._settled = threading.Event()
+        self._done = threading.Event()
         self._error: BaseException | None = None
         self._closed = False
-        self._pace = math.inf  # seconds for one of the latest replications
+        self._seconds_per_task = math.inf  # seconds for one of the latest replications
 
     @property
     def size(self) -> int:
@@ -60,8 +63,8 @@ class Pool:
             self._hand_out()
 
     def wait(self, meanwhile: Callable[[], None] = lambda: None) -> None:
-        """Until the backlog is done, or a task fails."""
-        while not self._settled.wait(TICK_SECONDS):
+        """Waits until every task is done, or raises the first error. It calls `meanwhile` at each tick."""
+        while not self._done.wait(TICK_SECONDS):
             self._callbacks.tick()
             meanwhile()
         if self._error:
@@ -82,15 +85,15 @@ class Pool:
         while self._idle and self._backlog and not (self._closed or self._error):
             # Chunks shrink towards the end, so that the workers finish together.
             share = math.ceil(len(self._backlog) / (2 * self.size))
-            count = max(min(share, int(self._chunk_seconds / self._pace), _LARGEST_CHUNK), 1)
+            count = max(min(share, int(self._chunk_seconds / self._seconds_per_task), _LARGEST_CHUNK), 1)
             chunk = [self._backlog.popleft() for _ in range(count)]
             if self._backlog and self._backlog[0].is_check and not chunk[-1].is_check:
-                chunk.append(self._backlog.popleft())  # as a worker's first task it would show nothing
+                chunk.append(self._backlog.popleft())  # a check finds no leak as a worker's first task
             self._idle.popleft().put(chunk)
         if self._error or (not self._backlog and len(self._idle) == self.size):
-            self._settled.set()
+            self._done.set()
         else:
-            self._settled.clear()
+            self._done.clear()
 
     def _drive_worker(self, worker: Worker, inbox: _Inbox) -> None:
         try:
@@ -98,14 +101,16 @@ class Pool:
             while tasks := inbox.get():
                 done = [self._deliver(tasks[at], finished) for at, finished in enumerate(worker.run(tasks))]
                 with self._lock:
-                    self._pace = max(sum(done) / len(done), 1e-6) if done else self._pace
+                    self._seconds_per_task = (
+                        max(sum(done) / len(done), 1e-6) if done else self._seconds_per_task
+                    )
                     self._backlog.extendleft(reversed(tasks[len(done) :]))
                     self._idle.append(inbox)
                     self._hand_out()
         except BaseException as error:
             with self._lock:
                 self._error = self._error or error
-                self._settled.set()
+                self._done.set()
         finally:
             worker.close()
 

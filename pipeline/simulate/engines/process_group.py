@@ -1,4 +1,4 @@
-"""Child processes that end together with all that they started, and that do not outlive us."""
+"""Starts child processes so that neither they nor their own children outlive this one."""
 
 import os
 import signal
@@ -18,14 +18,14 @@ _Stream = IO[bytes] | int | None
 
 
 def single_threaded() -> dict[str, str]:
-    """Settings that stop each worker's numerical libraries from claiming every core. The user's own stand."""
+    """Environment variables that limit a worker's numerical libraries to one thread, unless the user set them."""
     threads = os.environ.get("OMP_NUM_THREADS", "1")
     return {name: os.environ.get(name, threads) for name in THREAD_LIMITS}
 
 
 @cache
 def end_with(other: int) -> None:
-    """Ends this process soon after another has ended, for a process that was started by code not ours."""
+    """Ends this process soon after the process `other` has ended. It is for jobs that a launcher started."""
 
     def poll() -> None:
         with suppress(ProcessLookupError):
@@ -34,12 +34,12 @@ def end_with(other: int) -> None:
                 time.sleep(0.25)
         os.kill(os.getpid(), signal.SIGKILL)
 
-    if sys.platform != "win32" and other != os.getpid():  # on Windows, signal 0 is no mere question
+    if sys.platform != "win32" and other != os.getpid():  # on Windows, signal 0 is not a harmless test
         threading.Thread(target=poll, daemon=True).start()
 
 
 class ProcessGroup:
-    """Holds one process at a time. Any thread may `close` it, after which it starts no other."""
+    """Runs one process at a time, and can kill it with its children. After `close`, from any thread, it starts none."""
 
     def __init__(self, environment: Mapping[str, str] | None = None) -> None:
         self._environment = {**callers_environment(), **(environment or {})}
@@ -101,7 +101,7 @@ class ProcessGroup:
             self.end()
 
     def _start_guard(self) -> int | None:
-        """The group's leader waits on a pipe from us. However we die, the pipe closes and it kills the group.
+        """Starts the group's leader, a shell that kills the group when its pipe from us closes, however we end.
 
         A thread in the child could not do this while compiled code holds the interpreter's lock.
         """

@@ -1,7 +1,4 @@
-"""A worker that runs a function in a process of its own.
-
-It is a plain subprocess, not one of `multiprocessing`: the caller's script is never run again.
-"""
+"""Runs a function model in another Python process."""
 
 import os
 import pickle
@@ -17,42 +14,46 @@ from typing import IO, Any, cast
 from ...errors import HalfwidthError, ModelError
 from ..adapters.function import ModelSource
 from ..adapters.pickling import pickled_values
-from ..failure import WorkerDied, ending, failure, timed_out, without_our_frames
+from ..failure import WorkerDied, describe_exit, failure, timed_out, without_our_frames
 from ..isolation.capture import last_lines
 from ..task import Task
 from ..tracking.audit import THREAD_PREFIX
 from ..tracking.places import is_installed
 from .process_group import ProcessGroup, single_threaded
-from .protocols import FinishedTask
-from .worker_main import READY, USED, serve
+from .protocols import FinishedTask, receive
+from .worker_main import NEEDS_RESTART, READY, serve
 
 _BOOT = (
     f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from {serve.__module__} import serve; serve()"
 )
 
 
-def _hash_seed() -> str:
-    """The same in every worker, so that a set of strings has one order in all of them."""
-    return os.environ.get("PYTHONHASHSEED") or "0"
-
-
 class ProcessWorker:
+    """Starts a process that runs `worker_main`, sends it tasks, and stops it at the timeout.
+
+    It uses `subprocess`, since `multiprocessing` would run the caller's script again.
+    """
+
     def __init__(self, source: ModelSource, timeout: float | None) -> None:
         self._source, self._timeout = source, timeout
-        self._group = ProcessGroup({**single_threaded(), "PYTHONHASHSEED": _hash_seed()})
+        # One hash seed for all workers, so that a set of strings has the same order in each.
+        hash_seed = os.environ.get("PYTHONHASHSEED") or "0"
+        self._group = ProcessGroup({**single_threaded(), "PYTHONHASHSEED": hash_seed})
         self._stopped = threading.Event()
         self._process: subprocess.Popen[bytes] | None = None
         self._output: IO[bytes] | None = None
         self._loaded = False
-        self._began: float | None = None  # when the present replication did
-        self._late = False
-        # Libraries first: a study's own random.py must not answer for Python's.
+        self._began: float | None = None  # when the present replication began
+        self._timed_out = False
+        # Libraries first: a study's own random.py must not hide Python's.
         self._path = sorted(map(os.path.abspath, sys.path), key=lambda entry: not is_installed(entry))
 
     def start(self) -> None:
         self._start_process()
         if self._timeout:
-            threading.Thread(target=self._keep_time, name=f"{THREAD_PREFIX}-timeout", daemon=True).start()
+            threading.Thread(
+                target=self._enforce_timeout, name=f"{THREAD_PREFIX}-timeout", daemon=True
+            ).start()
 
     def _start_process(self) -> None:
         try:
@@ -78,12 +79,12 @@ class ProcessWorker:
             self._loaded = True
         self._send(pickled_values(tasks))
         try:
-            for task in (*tasks, tasks[-1]):
+            for task in (*tasks, tasks[-1]):  # one more, for the None that ends the answers
                 self._began = time.monotonic()
                 if (finished := self._receive(task)) is None:
                     return
                 self._began = None
-                if finished == USED:
+                if finished == NEEDS_RESTART:
                     self._end_process()
                     return self._start_process()
                 yield finished
@@ -112,35 +113,31 @@ class ProcessWorker:
                 file.close()
 
     def _send(self, message: bytes) -> None:
-        with suppress(OSError):  # its death shows when we read
+        with suppress(OSError):  # if it has died, the next read says so
             self._requests.write(message)
             self._requests.flush()
 
     def _receive(self, task: Task) -> Any:
         try:
-            answer = pickle.load(self._answers)
+            return receive(self._answers)
         except (EOFError, OSError, pickle.UnpicklingError):
-            raise self._death(task) from None
-        if isinstance(answer, HalfwidthError):
-            raise answer
-        return answer
+            raise self._exit_error(task) from None
 
-    def _death(self, task: Task) -> ModelError:
+    def _exit_error(self, task: Task) -> ModelError:
         assert self._process
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(2)
         self._group.close()
         label, output = self._source.label, without_our_frames(last_lines(self._output))
-        if self._late:
-            return timed_out(label, *task[:2], self._timeout, output)
-        problem = (
-            f"Its process {ending(self._process.returncode)}{'' if self._loaded else ' while starting'}."
-        )
-        return failure(label, *task[:2], problem, output, WorkerDied)
+        if self._timed_out:
+            return timed_out(label, task, self._timeout, output)
+        when = "" if self._loaded else " while starting"
+        problem = f"Its process {describe_exit(self._process.returncode)}{when}."
+        return failure(label, task, problem, output, WorkerDied)
 
-    def _keep_time(self) -> None:
+    def _enforce_timeout(self) -> None:
         assert self._timeout
         while not self._stopped.wait(min(self._timeout / 10, 0.1)):
             if (began := self._began) and time.monotonic() - began > self._timeout:
-                self._late = True
+                self._timed_out = True
                 self.stop()

@@ -1,4 +1,4 @@
-"""One replication of a function, with its failure put into words."""
+"""Runs one replication of a function model. Every engine does so through here, so it must stay cheap."""
 
 import time
 
@@ -15,8 +15,8 @@ _garbage = GarbageCollector()
 
 
 def run_task(model: FunctionModel, task: Task, output: CapturedOutput) -> FinishedTask:
-    """The model must be active."""
-    kind = ModelError if task.start != "shared" or model.is_as_loaded else FailedAfterOthers
+    """Runs and times a task, and turns any exception into a `ModelError`. The model must be active."""
+    follows_others = task.start == "shared" and not model.is_as_loaded
     model.prepare(task)
     output.clear()
     started = time.perf_counter()
@@ -26,8 +26,10 @@ def run_task(model: FunctionModel, task: Task, output: CapturedOutput) -> Finish
         raise
     except BaseException as error:
         raise_if_interrupted()
-        problem = failure(model.label, *task[:2], describe(error, model.folder), output.tail(), kind)
-        vars(problem).update({"task": task} if kind is FailedAfterOthers else {})
+        kind = FailedAfterOthers if follows_others else ModelError
+        problem = failure(model.label, task, describe(error, model.folder), output.tail(), kind)
+        if isinstance(problem, FailedAfterOthers):
+            problem.task = task
         raise problem from None
     raise_if_interrupted()
     seconds = time.perf_counter() - started

@@ -1,7 +1,4 @@
-"""An engine for isolated replications of a function that cannot be sent to a worker.
-
-It is a fork of this process, made before the function first runs, that waits until it is needed.
-"""
+"""Isolates the replications of a function that cannot be sent to a worker."""
 
 import os
 import pickle
@@ -16,11 +13,16 @@ from ..adapters.pickling import pickled_values
 from ..failure import WorkerDied, failure
 from ..isolation.capture import captured, flush_standard_output
 from ..task import Task
-from .forking import Forks, exit_after, fork, open_descriptors, reading_positions
-from .protocols import Callbacks
+from .forking import ForkRunner, exit_after, fork, open_descriptors, reading_positions
+from .protocols import Callbacks, receive, send
 
 
 class StandbyEngine:
+    """A fork of this process, made before the function first runs, that waits until a clean start is needed.
+
+    Unlike a worker process it inherits the model and does not load it, and it goes on after a failed task.
+    """
+
     def __init__(self, model: FunctionModel, callbacks: Callbacks) -> None:
         self._model, self._callbacks = model, callbacks
         (their_requests, requests), (answers, their_answers) = os.pipe(), os.pipe()
@@ -39,12 +41,10 @@ class StandbyEngine:
             try:
                 self._requests.write(pickled_values(task))
                 self._requests.flush()
-                answer = pickle.load(self._answers)
+                finished = receive(self._answers)
             except (EOFError, OSError):
-                raise failure(self._model.label, *task[:2], "Its process ended.", kind=WorkerDied) from None
-            if isinstance(answer, HalfwidthError):
-                raise answer
-            self._callbacks.deliver(task, answer)
+                raise failure(self._model.label, task, "Its process ended.", kind=WorkerDied) from None
+            self._callbacks.deliver(task, finished)
             self._callbacks.tick()
 
     def close(self) -> None:
@@ -56,18 +56,15 @@ class StandbyEngine:
                 pipe.close()
 
     def _serve(self, requests: IO[bytes], answers: IO[bytes]) -> None:
-        task = pickle.load(requests)  # until then it touches nothing, and so shares its memory
+        task = pickle.load(requests)  # while it waits, it shares all its memory with the parent
         for descriptor, position in self._positions.items():  # the parent shares them, and has read on
             os.dup2(os.open(f"/proc/self/fd/{descriptor}", os.O_RDONLY), descriptor)
             os.lseek(descriptor, position, os.SEEK_SET)
         with captured() as output, self._model.active():
-            forks = Forks(self._model, output, inherited=open_descriptors() - self._positions.keys())
+            forks = ForkRunner(self._model, output, inherited=open_descriptors() - self._positions.keys())
             while True:
-                answer: object
                 try:
-                    answer = forks.run_task(task)
+                    send(answers, forks.run_task(task))
                 except HalfwidthError as error:
-                    answer = error
-                pickle.dump(answer, answers)
-                answers.flush()
+                    send(answers, error)
                 task = pickle.load(requests)

@@ -1,8 +1,8 @@
-"""The program of a worker process. It reads pickles on standard input and answers on standard output.
+"""The main program of a worker process. It reads pickles on standard input and answers on standard output.
 
-In: a `ModelSource`, then lists of tasks. Out: `READY`; then None once the model is loaded; then for each list a
-`FinishedTask` for each task that was run, and None. An error takes the place of any answer, and is the last. So
-does `USED`, for a task that needs a clean start in a process that has already run the model.
+It receives a `ModelSource` and then lists of tasks. It sends `READY`, and None once the model is loaded. For each
+list it sends a `FinishedTask` for each task that it ran, and then None. An error may replace any answer, and is the
+last. So is `NEEDS_RESTART`, for a task that needs a clean start after the model has run in this process.
 """
 
 import faulthandler
@@ -22,12 +22,12 @@ from ..adapters.live import UnpickledModel
 from ..isolation.capture import CapturedOutput
 from ..isolation.interrupts import interrupts_noticed
 from ..tracking.tracker import DependencyTracker
-from .forking import Forks, open_descriptors
-from .protocols import MAX_CHUNK_SECONDS
+from .forking import ForkRunner, open_descriptors
+from .protocols import MAX_CHUNK_SECONDS, send
 from .run_task import run_task
 
 READY = b"halfwidth worker ready\n"
-USED = "used"
+NEEDS_RESTART = "needs restart"
 
 
 def serve() -> None:
@@ -42,50 +42,47 @@ def _answer(requests: IO[bytes], answers: IO[bytes]) -> None:
     sys.stdout = sys.stderr = output.text
     source: ModelSource = pickle.load(requests)
     sys.path[:] = source.path
-    origin, tracker = source.origin, DependencyTracker(Path.cwd())
+    target, tracker = source.target, DependencyTracker(Path.cwd())
     if source.is_staged:
         tracker.record_misses()
     inherited = open_descriptors()
     try:
         model = (
-            UnpickledModel(source, origin, tracker)
-            if isinstance(origin, bytes)
-            else ImportedModel(origin, source.sources, tracker)
+            UnpickledModel(source, target, tracker)
+            if isinstance(target, bytes)
+            else ImportedModel(target, source.files, tracker)
         )
         _run(model, requests, answers, output, inherited)
     except HalfwidthError as error:
         if source.is_staged:  # it may have failed for want of a file that can be sent
             vars(error).setdefault("dependencies", tracker.dependencies)
-        _send(answers, error)
+        send(answers, error)
 
 
 def _run(
     model: FunctionModel, requests: IO[bytes], answers: IO[bytes], output: CapturedOutput, inherited: set[int]
 ) -> None:
-    _send(answers, None)
-    forks: Forks | None = None
+    send(answers, None)
+    forks: ForkRunner | None = None
     with interrupts_noticed(), model.active():
         while True:
             tasks, started = pickle.load(requests), time.perf_counter()
             for task in tasks:
                 if task.start != "shared" and model.has_run:
-                    return _send(answers, USED)
+                    return send(answers, NEEDS_RESTART)
                 if task.start == "isolated":
-                    forks = forks or Forks(model, output, inherited)
-                is_forked = task.start == "isolated" and forks and forks.are_safe
-                _send(answers, forks.run_task(task) if forks and is_forked else run_task(model, task, output))
+                    forks = forks or ForkRunner(model, output, inherited)
+                if forks and task.start == "isolated" and forks.are_safe:
+                    send(answers, forks.run_task(task))
+                else:
+                    send(answers, run_task(model, task, output))
                 if time.perf_counter() - started > MAX_CHUNK_SECONDS:
                     break
-            _send(answers, None)
-
-
-def _send(answers: IO[bytes], message: object) -> None:
-    pickle.dump(message, answers, pickle.HIGHEST_PROTOCOL)
-    answers.flush()
+            send(answers, None)
 
 
 def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
-    """Moves the pipes out of the model's reach. What it prints goes to standard error, a file."""
+    """Moves the pipes to descriptors that the model does not use. Its prints go to standard error, a file."""
     pipes = os.dup(0), os.dup(1)
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)

@@ -1,4 +1,4 @@
-"""Keeps what a model prints out of our output, and at hand in case it fails."""
+"""Captures what a model prints, so that it is shown only if the model fails."""
 
 import ctypes
 import io
@@ -21,12 +21,12 @@ _TAIL_BYTES = 3000
 
 
 class CapturedOutput:
-    """A file that takes a model's prints."""
+    """The file that receives a model's printed output."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self.file = file
         self.text = io.TextIOWrapper(file, "utf-8", "backslashreplace", line_buffering=True)
-        self.bystanders: set[threading.Thread] = set()
+        self.other_threads: set[threading.Thread] = set()
 
     def clear(self) -> None:
         self.text.flush()
@@ -49,15 +49,15 @@ def last_lines(file: IO[bytes] | None) -> str:
 
 @contextmanager
 def captured() -> Iterator[CapturedOutput]:
-    """Diverts both of Python's streams, and standard output at the level of C.
+    """Redirects Python's standard output and error, and the C library's standard output, to a file.
 
-    Standard error stays at the level of C, for the last words of a library that ends the process.
-    The caller's other threads keep their streams.
+    The C library's standard error is left alone, for the message of a library that ends the process. The caller's
+    other threads keep their streams.
     """
     with MODEL_LOCK:
         output = _output_of(os.getpid())
         output.clear()
-        output.bystanders = set(threading.enumerate()) - {threading.current_thread()}
+        output.other_threads = set(threading.enumerate()) - {threading.current_thread()}
         streams = sys.stdin, sys.stdout, sys.stderr
         with _descriptor_diverted(output.file):
             sys.stdout, sys.stderr = (_Diverted(stream, output) for stream in streams[1:])
@@ -69,21 +69,23 @@ def captured() -> Iterator[CapturedOutput]:
 
 
 class _Diverted:
+    """Replaces `sys.stdout` or `sys.stderr`. It sends the model's threads to the file, and others to the stream."""
+
     def __init__(self, stream: object, output: CapturedOutput) -> None:
         self._stream, self._output = stream, output
 
     def __getattr__(self, name: str) -> Any:
         thread = threading.current_thread()
-        passes = thread in self._output.bystanders or thread.name.startswith(THREAD_PREFIX)
+        passes = thread in self._output.other_threads or thread.name.startswith(THREAD_PREFIX)
         return getattr(self._stream if passes else self._output.text, name)
 
     def close(self) -> None:
-        """The next model needs it too."""
+        """Does nothing, since the next model needs the file too."""
 
 
 @cache
 def _output_of(process: int) -> CapturedOutput:
-    """One for the life of the process: a model's logging handlers hold on to it."""
+    """The one capture file of a process. It is never replaced, since a model's logging handlers keep hold of it."""
     try:
         with tempfile.TemporaryFile() as file:
             descriptor = os.dup(file.fileno())

@@ -6,14 +6,19 @@ Python collects cycles by the count of objects, not by their size, so a few larg
 import gc
 import os
 import time
+from functools import cache
 
 import psutil
+
+from ..tracking.audit import untracked
 
 _GROWTH = 64 * 2**20  # bytes, after which all objects are searched; that takes tens of milliseconds
 _INTERVAL = 0.02  # seconds between looks at the size of the process
 
 
 class GarbageCollector:
+    """Collects young objects after each replication, and all objects when the process has grown by `_GROWTH`."""
+
     def __init__(self) -> None:
         self._due = 0.0
         self._limit = 0
@@ -31,4 +36,8 @@ class GarbageCollector:
 
 
 def _size() -> int:
-    return int(psutil.Process(os.getpid()).memory_info().rss)
+    with untracked():
+        return int(_process(os.getpid()).memory_info().rss)
+
+
+_process = cache(psutil.Process)  # making one costs more than asking it

@@ -1,5 +1,6 @@
-"""Makes sure that Ctrl-C, or a batch system's signal, stops the study even if the model catches it."""
+"""Lets signals such as Ctrl-C stop the study even if the model catches them, and refuses the model's `os._exit`."""
 
+import os
 import signal
 import sys
 import threading
@@ -7,7 +8,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from types import FrameType
-from typing import NoReturn
 
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2", "SIGBREAK")
 _SIGNALS = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
@@ -16,7 +16,7 @@ _raised: list[BaseException] = []
 
 @contextmanager
 def interrupts_noticed() -> Iterator[None]:
-    """Whatever one of the present signal handlers raises inside is raised again on the way out."""
+    """Raises again, at the end of the block, whatever a signal handler raised inside it."""
     is_main = threading.current_thread() is threading.main_thread()
     handlers = {number: h for number in _SIGNALS if is_main and callable(h := signal.getsignal(number))}
     for number, handler in handlers.items():
@@ -48,10 +48,12 @@ def _handle(handler: Callable[[int, FrameType | None], object], number: int, fra
 
 
 def _raise_at_next_line(frame: FrameType | None) -> None:
-    """That line is inside the model's `except`, which cannot catch it. Python then stops tracing."""
+    """Raises the interrupt at the model's next line, which is inside its `except` and so cannot be caught by it."""
 
     def trace(frame: FrameType, event: str, argument: object) -> object:
-        return _interrupt() if event == "line" and _raised else trace
+        if event == "line" and _raised:
+            raise _raised[0]
+        return trace
 
     while frame and not str(frame.f_globals.get("__name__")).startswith("halfwidth."):
         frame.f_trace, frame = trace, frame.f_back
@@ -59,5 +61,18 @@ def _raise_at_next_line(frame: FrameType | None) -> None:
         sys.settrace(lambda *_: None)
 
 
-def _interrupt() -> NoReturn:
-    raise _raised[0]
+@contextmanager
+def exit_refused() -> Iterator[None]:
+    """Turns a model's `os._exit`, which would end the study with no message, into `SystemExit`."""
+    real, ours = os._exit, os.getpid()
+
+    def refuse(status: int) -> None:
+        if os.getpid() != ours:  # a process that the model forked
+            real(status)
+        raise SystemExit(f"os._exit({status}) was called")
+
+    os._exit = refuse  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        os._exit = real

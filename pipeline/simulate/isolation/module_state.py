@@ -23,28 +23,28 @@ from ..seeding.generators import GLOBAL_GENERATORS, Generators
 _WIDE = 100  # a container with more items is not searched for further containers
 _LARGE = 1000  # one with more is judged by its length
 _LARGE_ARRAY = 100_000  # bytes
-_MOST_KEPT = 300
+_MOST_SAVED = 300
 
 
-class _Kept(NamedTuple):
-    """One mutable object. Restoring it in place keeps every reference to it good."""
+class _Saved(NamedTuple):
+    """How to find the changes in one mutable object, and to undo them in place so that references to it hold."""
 
     changes: Callable[[], list[str]]
     restore: Callable[[], object]
 
 
 class ModuleState:
-    """The variables of the user's modules, and what those hold, as importing left them."""
+    """A snapshot of the variables of the user's modules, and of what they hold, as importing left them."""
 
     def __init__(self, modules: Mapping[str, Any] | None = None) -> None:
-        self.generators: Generators = {}  # their places are part of their seeds, and so of stored runs
+        self.generators: Generators = {}  # by place; the places are part of their seeds, and so of stored runs
         self.modules = dict(modules or {})
         self.after_import: Callable[[], None] = lambda: None
         self._depth = 0
         self._search()
 
     def restore(self) -> list[str]:
-        """Gives the names of what had to be put back."""
+        """Undoes every change since the snapshot, and returns the names of the variables that had changed."""
         names = []
         for kept in self._kept.values():
             if changes := kept.changes():
@@ -54,7 +54,7 @@ class ModuleState:
 
     @contextmanager
     def importing(self, module: ModuleType) -> Iterator[None]:
-        """What an import changes is meant to last, also if it happens in the middle of a replication."""
+        """Adds a module's import to the snapshot, also if it happens in the middle of a replication."""
         changed = {} if self._depth else {key: kept for key, kept in self._kept.items() if kept.changes()}
         self._depth += 1
         try:
@@ -68,7 +68,7 @@ class ModuleState:
             self.after_import()
 
     def _search(self) -> None:
-        self._kept: dict[int, _Kept] = {}
+        self._kept: dict[int, _Saved] = {}
         for place, value, kept in _walk(self.modules):
             if kept:
                 self._kept[id(value)] = kept
@@ -80,10 +80,10 @@ class ModuleState:
                 self.generators[place] = value
 
 
-def _walk(modules: Mapping[str, ModuleType]) -> Iterator[tuple[str, Any, _Kept | None]]:
-    """Each mutable object with its place; a generator is not kept.
+def _walk(modules: Mapping[str, ModuleType]) -> Iterator[tuple[str, Any, _Saved | None]]:
+    """Yields each mutable object with its place and its saved state, which is None for a random number generator.
 
-    Breadth first, so that the limit spares what is nearest to a variable.
+    It goes breadth first, so that the objects nearest to a variable come within the limit.
     """
     waiting: deque[tuple[str, str, Any]] = deque(
         # Not the module's name, which may hold that of the study's folder.
@@ -92,18 +92,18 @@ def _walk(modules: Mapping[str, ModuleType]) -> Iterator[tuple[str, Any, _Kept |
     )
     met = set(map(id, vars(sys).values()))  # a module may import sys.modules or sys.path by name
     count = 0
-    while waiting and count < _MOST_KEPT + len(modules):
+    while waiting and count < _MOST_SAVED + len(modules):
         home, name, value = waiting.popleft()
         if id(value) in met:
             continue
         met.add(id(value))
         if not name or _is_users(value, modules):
-            kept: _Kept | None = _keep_attributes(name, value)
+            kept: _Saved | None = _save_attributes(name, value)
             waiting.extend(
                 (home, f"{name}.{key}".lstrip("."), held) for key, held in _attributes(value).items()
             )
         else:
-            kept = _keep_content(name, value)
+            kept = _save_content(name, value)
         waiting.extend((home, name, item) for item in _items(value, modules))
         if kept or _is_generator(value):
             count += 1
@@ -121,7 +121,7 @@ def _is_users(value: Any, modules: Container[str]) -> bool:
 
 
 def _attributes(owner: Any) -> dict[str, Any]:
-    """Without Python's own entries, and the modules that importing adds."""
+    """An object's attributes, without Python's own entries and without modules."""
     return {
         key: value
         for key, value in vars(owner).items()
@@ -137,7 +137,7 @@ def _items(value: Any, modules: Container[str]) -> Iterable[Any]:
     return ()
 
 
-def _keep_attributes(name: str, owner: Any) -> _Kept:
+def _save_attributes(name: str, owner: Any) -> _Saved:
     space, saved, absent = vars(owner), _attributes(owner), object()
     whole = list(space.values())
 
@@ -158,12 +158,12 @@ def _keep_attributes(name: str, owner: Any) -> _Kept:
             else:
                 (partial(delattr, owner) if is_class else space.__delitem__)(key)
 
-    return _Kept(lambda: [f"{name}.{key}".lstrip(".") for key in differing()], restore)
+    return _Saved(lambda: [f"{name}.{key}".lstrip(".") for key in differing()], restore)
 
 
-def _keep_content(name: str, value: Any) -> _Kept | None:
-    def kept(is_same: Callable[[], bool], restore: Callable[[], object]) -> _Kept:
-        return _Kept(lambda: [] if is_same() else [name], restore)
+def _save_content(name: str, value: Any) -> _Saved | None:
+    def kept(is_same: Callable[[], bool], restore: Callable[[], object]) -> _Saved:
+        return _Saved(lambda: [] if is_same() else [name], restore)
 
     kind = type(value)
     if kind in (list, deque, set, dict, defaultdict, OrderedDict, Counter):
@@ -182,7 +182,7 @@ def _is_generator(value: Any) -> bool:
 
 
 def _same(saved: Any, now: Any) -> bool:
-    """By identity, which runs none of the user's code."""
+    """Compares items by identity, so that none of the user's code runs."""
     return len(saved) == len(now) and all(map(is_, saved, now))
 
 

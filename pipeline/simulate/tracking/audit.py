@@ -6,27 +6,30 @@ environment, so those are wrapped for the time being.
 
 import os
 import pkgutil
+import re
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, update_wrapper
+from pathlib import Path
 from types import BuiltinFunctionType, FrameType, ModuleType
 from typing import Any
 
 from .places import bundled_models
 
-THREAD_PREFIX = "halfwidth"  # the start of their names: what they open is not the model's doing
+THREAD_PREFIX = "halfwidth"  # starts the names of our own threads, whose file use is not the model's
 
 Listener = Callable[[str, tuple[Any, ...], FrameType], None]  # the event, its arguments and who caused it
 
 LISTINGS = ("os.listdir", "os.scandir")
-HANDOVERS = ("sqlite3.connect", "ctypes.dlopen", "subprocess.Popen")  # to code that we cannot watch
+HANDOVERS = ("sqlite3.connect", "ctypes.dlopen", "subprocess.Popen")  # they pass paths to untracked code
 TEMPORARIES = ("tempfile.mkdtemp", "tempfile.mkstemp")
 _AUDITED = frozenset(("open", "os.rename", "os.mkdir", *LISTINGS, *HANDOVERS, *TEMPORARIES))
 # What a library calls as it prepares a path for compiled code. Joining and splitting paths is no sign of that.
 CONVERSIONS = frozenset(("fspath", "fsencode", "fsdecode", "expanduser"))
 _TEXT_FUNCTIONS = frozenset(("os", "posixpath", "ntpath", "genericpath", "pathlib", "pathlib._local"))
+_CAPABILITIES = (os.supports_fd, os.supports_dir_fd, os.supports_follow_symlinks, os.supports_effective_ids)
 
 _listeners: list[Listener] = []
 _inside = threading.local()
@@ -34,6 +37,7 @@ _inside = threading.local()
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
+    """Sends file and environment events to `listener` inside the block."""
     _install_audit_hook()
     replaced = [] if _listeners else [(at, name, getattr(at, name), new) for at, name, new in _wrappers()]
     for owner, name, _, wrapper in replaced:
@@ -49,7 +53,7 @@ def listening(listener: Listener) -> Iterator[None]:
 
 @contextmanager
 def untracked() -> Iterator[None]:
-    """For what we do ourselves while a model is active."""
+    """Suspends the reports in this thread, for halfwidth's own work while a model is active."""
     before, _inside.hook = getattr(_inside, "hook", False), True
     try:
         yield
@@ -66,7 +70,7 @@ def _report(event: str, arguments: tuple[Any, ...]) -> None:
     try:
         _listeners[-1](event, arguments, sys._getframe(2))
     except (OSError, TypeError, ValueError, IndexError):
-        pass  # the call itself will complain
+        pass  # the wrapped call raises its own error
     finally:
         _inside.hook = False
 
@@ -83,18 +87,13 @@ def _install_audit_hook() -> None:
 
 
 class _PathFunction:
-    """Stands in for a built-in function. Like one, it pickles by name and does not become a method."""
+    """Wraps a built-in function of `os` and reports its path. Like one, it pickles by name and is never bound."""
 
     def __init__(self, module: ModuleType, name: str) -> None:
         self._function, self._name = getattr(module, name), name
         self._reference = f"{module.__name__}:{name}"
         update_wrapper(self, self._function)
-        for supporting in (
-            os.supports_fd,
-            os.supports_dir_fd,
-            os.supports_follow_symlinks,
-            os.supports_effective_ids,
-        ):
+        for supporting in _CAPABILITIES:
             if self._function in supporting:
                 supporting.add(self)
 
@@ -108,7 +107,7 @@ class _PathFunction:
 
 
 class _Fspath(_PathFunction):
-    """All of `os.path` calls this one, so it is quick to pass those calls by."""
+    """Wraps `os.fspath`. All of `os.path` calls it, so calls that only join or split paths are not reported."""
 
     def __call__(self, path: Any) -> Any:
         text, caller = self._function(path), sys._getframe(1)
@@ -142,3 +141,11 @@ def _wrappers() -> list[tuple[object, str, object]]:
 
 def _is_built_in(module: ModuleType, name: str) -> bool:
     return isinstance(getattr(module, name), BuiltinFunctionType)
+
+
+def paths_handed_over(event: str, arguments: tuple[Any, ...]) -> list[Path]:
+    """The possible file names in the arguments of one of the `HANDOVERS`."""
+    if event != "subprocess.Popen":
+        return [Path(re.sub(r"^file:(.*?)(\?.*)?$", r"\1", os.fsdecode(arguments[0])))]
+    words = arguments[1] if isinstance(arguments[1], list | tuple) else [arguments[1]]
+    return [Path(os.fsdecode(arguments[2] or ""), os.fsdecode(word)) for word in words]

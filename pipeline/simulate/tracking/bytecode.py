@@ -1,4 +1,4 @@
-"""What compiled code says of itself, whether or not that part of it ever runs."""
+"""Reads imports, names and strings from Python bytecode, without running it."""
 
 import dis
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
 
 
 def imported_by(code: CodeType) -> set[str]:
-    """The top-level names that it imports anywhere."""
+    """The top-level names of the modules that the code imports anywhere."""
     names: set[str] = set()
     for part in _nested(code):
         if _IMPORT in part.co_code[::2]:
@@ -28,22 +28,21 @@ def imported_by(code: CodeType) -> set[str]:
 
 
 def texts_in(code: CodeType) -> set[str]:
-    """Its string constants, also those written in a list or a tuple."""
+    """The code's string constants, also those written in a list or a tuple."""
     constants = (constant for part in _nested(code) for constant in part.co_consts)
     items = (item for one in constants for item in (one if isinstance(one, tuple) else (one,)))
     return {item for item in items if isinstance(item, str)}
 
 
 def names_in(code: CodeType) -> set[str]:
-    """The globals and attributes that it uses."""
+    """The globals and attributes that the code uses."""
     return {name for part in _nested(code) for name in part.co_names}
 
 
 def uses_name(code: CodeType, name: str) -> bool:
-    """As an attribute or a global."""
-    return any(name in part.co_names for part in _nested(code))
+    return name in names_in(code)
 
 
 def may_end_process(code: CodeType) -> bool:
-    """Whether it calls native code or sends signals, and so can die without raising an exception."""
+    """Whether the code calls native code or sends signals, and so can crash without raising an exception."""
     return any(_FATAL.intersection(part.co_names) for part in _nested(code))

@@ -4,13 +4,14 @@ import builtins
 import dis
 import sys
 from functools import lru_cache
+from pathlib import Path
 from types import CodeType, FrameType, FunctionType
 from typing import NamedTuple
 
 from .bytecode import texts_in
 from .places import is_installed
 
-# The modules through which code reaches paths and variables. They ask nothing for themselves.
+# The modules through which code reaches paths and variables. They use none for themselves.
 _INTERFACES = frozenset(("os", "posixpath", "ntpath", "genericpath", "pathlib", "glob", "collections"))
 _OUR_LIBRARIES = frozenset(("numpy", "scipy", "pandas", "pyarrow", "numba", "cloudpickle", "psutil"))
 _THREAD_POOLS = ("concurrent.futures.thread", "multiprocessing.pool")
@@ -19,6 +20,8 @@ Site = tuple[CodeType, int]
 
 
 class Call(NamedTuple):
+    """A file or environment access that the model caused, with the stack between the model and the access."""
+
     frame: FrameType  # the innermost of the model's own
     through: list[FrameType]  # those of Python and of libraries that it has called, the innermost first
 
@@ -28,11 +31,11 @@ class Call(NamedTuple):
 
     @property
     def library(self) -> str | None:
-        """The package that asks, or None if the model itself does."""
+        """The package that makes the access, or None if the model itself does."""
         return next((name for name in map(package_of, self.through) if name not in _INTERFACES), None)
 
     def entry(self, hooked: str) -> str:
-        """The function of `os`, `pathlib` or the like that was called, and that led to the hooked one."""
+        """The outermost function of `os`, `pathlib` or the like through which the hooked function was reached."""
         for frame in self.through:
             if package_of(frame) not in _INTERFACES:
                 break
@@ -40,14 +43,14 @@ class Call(NamedTuple):
         return hooked
 
     def is_from_compiled_code(self, hooked: str) -> bool:
-        """Compiled code has no frame. It shows where the model's line calls one function and another runs."""
+        """Whether compiled code made the access. It has no frame, but the model's line then calls another name."""
         if self.through and package_of(self.through[-1]) in ("pathlib", "glob"):
             return False
         callee = _callee(*self.site)
         return callee not in ("", self.entry(hooked)) and (callee == "open" or callee not in vars(builtins))
 
     def functions(self) -> list[str]:
-        """The names of all that is being called."""
+        """The names of the functions between the model's line and the access."""
         return [_callee(*self.site), *(frame.f_code.co_name for frame in self.through)]
 
     def spells_out(self, text: str) -> bool:
@@ -76,7 +79,7 @@ def package_of(frame: FrameType) -> str:
 
 
 def models_call(caller: FrameType) -> Call | None:
-    """None if the call is not the model's doing, as when a library sets itself up."""
+    """The `Call` that led to this frame. None if the model did not cause it, as when a library sets itself up."""
     through: list[FrameType] = []
     frame: FrameType | None = caller
     while frame and package_of(frame) != "halfwidth":
@@ -136,3 +139,26 @@ def _callee(code: CodeType, offset: int) -> str:
         if is_name and step.positions and (step.positions.lineno, step.positions.col_offset) == start:
             return str(step.argval)
     return "?"
+
+
+def is_internal_read(path: Path, caller: FrameType, cwd: Path) -> bool:
+    """Whether Python reads this path to find or to show code, or a library reads it to set itself up."""
+    module = str(caller.f_globals.get("__name__"))
+    if module in ("tokenize", "linecache", "zipimport"):
+        return True
+    if "importlib" in module and path.name == "*":
+        return True
+    frame: FrameType | None = caller
+    while frame and (
+        frame.f_code.co_filename.startswith("<frozen") or is_installed(frame.f_code.co_filename)
+    ):
+        name = str(frame.f_globals.get("__name__"))
+        if name.startswith("halfwidth.simulate"):
+            return False
+        if name == "importlib.metadata":
+            return True
+        if frame.f_code.co_name == "<module>":
+            # The model's own package, where it is installed, may read the model's data as it is imported.
+            return not (cwd / path).is_relative_to(cwd) or any(part[0] == "." for part in path.parts[1:])
+        frame = frame.f_back
+    return False

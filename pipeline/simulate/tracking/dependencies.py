@@ -1,4 +1,4 @@
-"""What a model was seen to use."""
+"""The record of what a model has used."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -7,11 +7,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from .digests import UNSTABLE, Question, answer, digest_path, entries
+from .digests import UNSTABLE, LookupKind, digest_path, entries, look_up
 from .places import is_tools_folder
 
 _Key = TypeVar("_Key")
-Lookup = tuple[Question, Path]
+Lookup = tuple[LookupKind, Path]
 
 
 class Listing(NamedTuple):
@@ -22,21 +22,24 @@ class Listing(NamedTuple):
     unstable: frozenset[str]  # came or went while it ran
 
     def differences(self, folder: Path) -> frozenset[str]:
-        """The entries that have since been added to the folder, or removed."""
+        """The entries that have been added to the folder, or removed, since this listing."""
         return _counted(folder, self.names ^ entries(folder), self.own)
 
 
 @dataclass
 class Dependencies:
-    """A path that was read, looked up or listed stays relative if the model gave it so. Others are absolute."""
+    """The files, folders, packages and environment variables that a model has used.
+
+    A path that was read, looked up or listed stays relative if the model gave it so. Others are absolute.
+    """
 
     read: dict[Path, str] = field(default_factory=dict)  # path to digest
     written: set[Path] = field(default_factory=set)
     scratch: set[Path] = field(default_factory=set)  # files and folders that hold only what the model wrote
-    missed: set[Path] = field(default_factory=set)  # asked about in vain; kept only on a cluster
+    missed: set[Path] = field(default_factory=set)  # looked for and not found; recorded only on a cluster
     imports: set[str] = field(default_factory=set)  # top-level names
     restored: set[str] = field(default_factory=set)  # its variables that were put back between replications
-    looked_up: dict[Lookup, str] = field(default_factory=dict)  # each with its answer
+    looked_up: dict[Lookup, str] = field(default_factory=dict)  # each with what it found
     listed: dict[Path, frozenset[str]] = field(default_factory=dict)  # folder to its entries, as first seen
     varied: set[tuple[Path, str]] = field(default_factory=set)  # entries that only some listings held
     variables: dict[str, str] = field(default_factory=dict)  # of the environment: name to digest
@@ -45,9 +48,6 @@ class Dependencies:
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
-
-    def add_read(self, path: Path, digest: str) -> None:
-        _merge(self.read, {path: digest})
 
     def update(self, other: "Dependencies") -> None:
         _merge(self.read, other.read)
@@ -68,7 +68,7 @@ class Dependencies:
         return copy
 
     def finished(self) -> "Dependencies":
-        """Without what only a failed replication sought, so that supplying it costs no other its result."""
+        """A copy without what only a failed replication looked for, so that supplying that invalidates no run."""
         copy = self.copy()
         for key in self.unfinished.copy():
             if isinstance(key, str):
@@ -84,7 +84,7 @@ class Dependencies:
             written=set(map(moved, self.written)),
             scratch=set(map(moved, self.scratch)),
             missed=set(map(moved, self.missed)),
-            looked_up={(question, moved(path)): found for (question, path), found in self.looked_up.items()},
+            looked_up={(kind, moved(path)): found for (kind, path), found in self.looked_up.items()},
             listed={moved(folder): names for folder, names in self.listed.items()},
             varied={(moved(folder), name) for folder, name in self.varied},
         )
@@ -97,26 +97,27 @@ class Dependencies:
         return bool(self.scratch) and not self.scratch.isdisjoint(_with_parents(path))
 
     def inputs(self, cwd: Path) -> dict[Path, str]:
-        """The files that it read, as they were before it wrote to them."""
+        """The files that the model read, with their digests from before it wrote to them."""
         return {path: digest for path, digest in self.read.items() if not self.is_scratch(cwd / path)}
 
     def lookups(self, cwd: Path) -> dict[Lookup, str]:
-        """The answers that count as input, which leaves out those that only tell of the model's own writing."""
+        """The lookups that count as input. Those that only reflect the model's own writing are left out."""
         read = {cwd / path for path in self.read}
-        read |= {cwd / path for question, path in self.looked_up if question == "library"}
+        read |= {cwd / path for kind, path in self.looked_up if kind == "library"}
         listed = {cwd / folder for folder in self.listed}
 
-        def counts(question: Question, path: Path, found: str) -> bool:
+        def counts(kind: LookupKind, path: Path, found: str) -> bool:
             if self.is_scratch(path):
                 return False
-            if question == "library":
+            if kind == "library":
                 return True
-            own = path in self.written and (question == "named" or found == UNSTABLE or path in read)
+            own = path in self.written and (kind == "named" or found == UNSTABLE or path in read)
             return not (own or walked_into_tools_folder(path, listed))
 
         return {key: found for key, found in self.looked_up.items() if counts(key[0], cwd / key[1], found)}
 
     def listings(self, cwd: Path) -> dict[Path, Listing]:
+        """The folder listings that count as input, without the entries that the model or a tool made."""
         own: dict[Path, set[str]] = defaultdict(set)
         varied: dict[Path, set[str]] = defaultdict(set)
         for path in self.written | self.scratch if self.listed else ():
@@ -136,7 +137,7 @@ class Dependencies:
         """Whether the files and folders are still as the model found them."""
         return (
             all(digest_path(cwd / path) == digest for path, digest in self.inputs(cwd).items())
-            and all(answer(ask, cwd / path) == found for (ask, path), found in self.lookups(cwd).items())
+            and all(look_up(kind, cwd / path) == found for (kind, path), found in self.lookups(cwd).items())
             and not any(one.unstable or one.differences(cwd / at) for at, one in self.listings(cwd).items())
         )
 
@@ -153,10 +154,11 @@ def _merge(known: dict[_Key, str], more: dict[_Key, str]) -> None:
 
 
 def _counted(folder: Path, names: frozenset[str] | set[str], own: frozenset[str]) -> frozenset[str]:
+    """The entries that count as input: not the model's own, `outputs/` or a tool's folder."""
     others = (name for name in names if name.removesuffix("/") not in own and name != "outputs/")
     return frozenset(name for name in others if not (name.endswith("/") and is_tools_folder(folder / name)))
 
 
 def walked_into_tools_folder(path: Path, listed: set[Path]) -> bool:
-    """A search of all subfolders also passes through the store, which changes with every run."""
+    """Whether a search of subfolders reached this path inside a tool's folder, such as the ever-changing store."""
     return bool(listed) and any(at.parent in listed and is_tools_folder(at) for at in _with_parents(path))

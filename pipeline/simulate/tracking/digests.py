@@ -11,9 +11,9 @@ from typing import Literal
 
 from .places import files_under
 
-# How a model learns of a path without reading it through Python: it tests whether it exists, tries in vain
-# to open it, asks for its size or times, hands it to a library that may open it unseen, or merely names it.
-Question = Literal["exists", "open", "stat", "library", "named"]
+# How a model learns of a path without reading it through Python: it tests whether it exists, fails
+# to open it, asks for its size or times, passes it to a library that may open it untracked, or only names it.
+LookupKind = Literal["exists", "open", "stat", "library", "named"]
 
 ABSENT, FILE, FOLDER = "absent", "file", "folder"
 UNSTABLE = "changed while running"  # equals no file's digest
@@ -31,7 +31,7 @@ def digest_json(content: object) -> str:
 
 
 def digest_path(path: Path) -> str:
-    """A file by its content and a folder by all that is under it. `folder/*` stands for its files' names."""
+    """The digest of a file's content, or of all that is under a folder. For `folder/*`, of its files' names."""
     try:
         if path.name == "*":
             return digest_file_names(entries(path.parent)) if path.parent.is_dir() else ABSENT
@@ -57,13 +57,13 @@ def entries(folder: Path) -> frozenset[str]:
         return frozenset()
 
 
-def answer(question: Question, path: Path) -> str:
-    """What the model would find at this path now."""
+def look_up(kind: LookupKind, path: Path) -> str:
+    """What this kind of lookup would find at the path now: a digest, `FILE`, `FOLDER` or `ABSENT`."""
     try:
         is_folder = stat.S_ISDIR(path.stat().st_mode)
     except OSError:
         return ABSENT
-    if question == "library" or (question in ("stat", "named") and not is_folder):
+    if kind == "library" or (kind in ("stat", "named") and not is_folder):
         return digest_path(path)
     return FOLDER if is_folder else FILE
 

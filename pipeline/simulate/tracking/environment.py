@@ -1,4 +1,4 @@
-"""The environment variables that a model reads. Only digests of their values leave this module."""
+"""Tracks the environment variables that a model reads or sets. Only digests of their values are recorded."""
 
 import os
 import re
@@ -21,7 +21,7 @@ THREAD_LIMITS = (
 _NEVER_INPUTS = frozenset((*THREAD_LIMITS, "NUMBA_NUM_THREADS"))
 _PART_OF_A_NAME = re.compile(r"(?=.*[A-Z])[A-Z0-9_]{3,}")
 
-_assigned: dict[str, tuple[str | None, str | None]] = {}  # by a model or its libraries: before and after
+_assigned: dict[str, tuple[str | None, str | None]] = {}  # variables that a model set: old and new values
 
 
 def callers_environment() -> dict[str, str]:
@@ -31,7 +31,7 @@ def callers_environment() -> dict[str, str]:
 
 
 def digest_variable(name: str) -> str:
-    """Of the caller's value. `*PART*` stands for the names of the variables that contain that text."""
+    """The digest of a variable as the caller set it. For `*PART*`, of the names that contain that text."""
     if is_pattern(name):
         return digest_json(matching(name))
     value = _callers_value(name)
@@ -47,7 +47,7 @@ def matching(pattern: str) -> list[str]:
 
 
 class EnvironmentTracker:
-    """Notes the variables that one model reads, and keeps those that it sets to itself."""
+    """Records the variables that one model reads. Those that it sets are visible only while it is active."""
 
     def __init__(self, add: Callable[[Dependencies], None]) -> None:
         self._add = add
@@ -78,7 +78,7 @@ class EnvironmentTracker:
             self._note(name)
 
     def listing(self, caller: FrameType) -> None:
-        """A copy may be read unseen, so the variables count whose names the code spells, wholly or in part."""
+        """Handles a copy of the environment or a loop over it: variables count if the code names them, or a part."""
         if not (call := models_call(caller)) or call.library or call.site in self._copying:
             return
         self._copying.add(call.site)
@@ -88,7 +88,7 @@ class EnvironmentTracker:
             self._note(name)
 
     def assigning(self, name: str, value: str | None, caller: FrameType) -> None:
-        if is_importing_library(caller):  # which happens once in a process, so the value has to stay
+        if is_importing_library(caller):  # a library is imported only once, so the value has to stay
             _assigned[name] = (_callers_value(name), value)
         elif models_call(caller):
             _assigned[name] = (_callers_value(name), value)

@@ -1,4 +1,4 @@
-"""Sorts a model's use of paths into what it takes in and what it makes."""
+"""Decides which of the files that a model touches are its inputs, and which are its outputs."""
 
 import glob
 import os
@@ -11,20 +11,19 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
 
-from .audit import CONVERSIONS, HANDOVERS, LISTINGS, TEMPORARIES
-from .call_stack import Call, Site, models_call
+from .audit import CONVERSIONS, HANDOVERS, LISTINGS, TEMPORARIES, paths_handed_over
+from .call_stack import Call, Site, is_internal_read, models_call
 from .dependencies import Dependencies
-from .digests import ABSENT, UNSTABLE, Question, answer, digest_path, entries, stamp_of
-from .places import is_installed, is_system
+from .digests import ABSENT, UNSTABLE, LookupKind, digest_path, entries, look_up, stamp_of
+from .places import is_library_file, is_system
 
 _STATS = ("stat", "lstat", "getsize", "getmtime", "getctime", "getatime")
 _WRITER = re.compile(r"^_?to_|writ|save|sink|dump|export", re.IGNORECASE)
 _READER = re.compile(r"(^|_)(read|scan|load)|dataset", re.IGNORECASE)
-_SYSTEM_DATA = ("/etc/", "/usr/share/", "/usr/lib/")
 
 
 class _Handover(NamedTuple):
-    """A path that a library was given. What the library did with it shows only afterwards."""
+    """A path that was passed to a library. Whether it read or wrote the file can be told only afterwards."""
 
     path: Path
     site: Site
@@ -33,13 +32,15 @@ class _Handover(NamedTuple):
 
 
 class _Place(NamedTuple):
+    """A path as it is recorded, and as it is on disk."""
+
     key: Path  # relative as the model gave it, unless the model has changed directory
     absolute: Path
     is_system: bool
 
 
 class FileTracker:
-    """A file is an input if a replication reads it without having first written all of it."""
+    """Turns file events into dependencies. A file is an input if a replication reads it before writing all of it."""
 
     def __init__(self, cwd: Path, used: Dependencies, add: Callable[[Dependencies], None]) -> None:
         self.records_misses = False
@@ -51,14 +52,14 @@ class FileTracker:
         self._replaced: set[Path] = set()
         self._appended: set[Path] = set()
         self._handed: dict[Path, _Handover] = {}
-        self._asked: set[tuple[str, str, Site]] = set()
+        self._given: set[tuple[str, str, Site]] = set()
 
     def observe(self, event: str, arguments: tuple[Any, ...], caller: FrameType) -> None:
         self.was_used = True
         if event == "path":
-            self._named(arguments[0], os.fsdecode(arguments[1]), caller)
+            self._path_given(arguments[0], os.fsdecode(arguments[1]), caller)
         elif event in HANDOVERS:
-            for path in filter(os.path.isfile, _handed_over(event, arguments)):
+            for path in filter(os.path.isfile, paths_handed_over(event, arguments)):
                 self._read(self._place(path), caller)
         elif event in LISTINGS:
             self._listed(self._place("." if arguments[0] is None else arguments[0]), caller)
@@ -72,20 +73,20 @@ class FileTracker:
                 self._add(Dependencies(scratch={place.absolute}))
             elif event == "os.mkdir":
                 self._wrote(place.absolute)
-                self._forget_answers(place.key)
+                self._forget_lookups(place.key)
 
     def end_replication(self) -> None:
         for absolute in list(self._handed):
-            self._settle(absolute)
+            self._resolve_handover(absolute)
         self._read_before, self._read_now = self._read_now, set()
-        for table in (self._replaced, self._appended, self._asked):
+        for table in (self._replaced, self._appended, self._given):
             table.clear()
         self.was_used = False
 
     def _opened(self, place: _Place, flags: int, caller: FrameType) -> None:
         absolute = place.absolute
         if self._handed:
-            self._explain(absolute, caller)
+            self._opened_by_python(absolute, caller)
         if flags & (os.O_TRUNC | os.O_EXCL):
             self._wrote(absolute, wholly=True)
         elif flags & os.O_WRONLY:
@@ -112,28 +113,28 @@ class FileTracker:
         was_sought = key in self._used.read or ("open", key) in self._used.looked_up
         if not was_sought and not absolute.exists():
             self._add(Dependencies(scratch={absolute}))
-        self._forget_answers(place.key)
+        self._forget_lookups(place.key)
 
     def _renamed(self, source: Path, target: Path) -> None:
         for absolute in self._handed.keys() & {source, target}:
-            self._settle(absolute)
+            self._resolve_handover(absolute)
         self._wrote(target, wholly=self._used.made(source))
 
-    def _forget_answers(self, key: Path) -> None:
-        """A model asks about its log or its output folder only to know whether to begin one."""
-        for question in ("exists", "stat"):
-            if self._used.looked_up.get((question, key), UNSTABLE) != UNSTABLE:
-                self._add(Dependencies(looked_up={(question, key): UNSTABLE}))
+    def _forget_lookups(self, key: Path) -> None:
+        """Discounts earlier lookups of a log or output folder, which a model tests only before it makes one."""
+        for kind in ("exists", "stat"):
+            if self._used.looked_up.get((kind, key), UNSTABLE) != UNSTABLE:
+                self._add(Dependencies(looked_up={(kind, key): UNSTABLE}))
 
     def _read(self, place: _Place, caller: FrameType) -> None:
         key, absolute, _ = place
         if place.is_system or self._is_own(absolute):
             return
-        if key not in self._used.read and _is_housekeeping(key, caller, self._cwd):
+        if key not in self._used.read and is_internal_read(key, caller, self._cwd):
             return
         digest = UNSTABLE if absolute in self._appended else digest_path(absolute)
         if digest == ABSENT:
-            self._answered("open", key, ABSENT)
+            self._looked_up("open", key, ABSENT)
             return
         self._read_now.add(absolute)
         if self._used.read.get(key) != digest:
@@ -143,23 +144,23 @@ class FileTracker:
         key, absolute, _ = folder
         if folder.is_system or self._used.is_scratch(absolute):
             return
-        if key not in self._used.listed and _is_housekeeping(key / "*", caller, self._cwd):
+        if key not in self._used.listed and is_internal_read(key / "*", caller, self._cwd):
             return
         if self._used.listed.get(key) != (names := entries(absolute)):
             self._add(Dependencies(listed={key: names}))
-        if not names:  # which an absent folder gives too
-            self._answered("exists", key, answer("exists", absolute))
+        if not names:  # a missing folder lists as empty too
+            self._looked_up("exists", key, look_up("exists", absolute))
 
-    def _named(self, hooked: str, text: str, caller: FrameType) -> None:
-        """A path was given to a function that asks about it or converts it."""
+    def _path_given(self, hooked: str, text: str, caller: FrameType) -> None:
+        """Handles a path that was given to a function that tests or converts it, such as `os.stat` or `os.fspath`."""
         if hooked == "fspath" and self._place(text).absolute in self._read_before:
-            return  # which spares a search of the stack for each of a library's many conversions
+            return  # this saves a search of the stack for each of a library's many conversions
         if not text or not (call := models_call(caller)):
             return
         entry = call.entry(hooked)
-        if entry in ("realpath", "resolve") or (asked := (entry, text, call.site)) in self._asked:
+        if entry in ("realpath", "resolve") or (given := (entry, text, call.site)) in self._given:
             return
-        self._asked.add(asked)
+        self._given.add(given)
         place = self._place(os.path.expanduser(text) if entry == "expanduser" else text)  # noqa: PTH111
         absolute, library = place.absolute, call.library
         if library in sys.stdlib_module_names or place.is_system or self._is_own(absolute):
@@ -167,13 +168,13 @@ class FileTracker:
         if library or call.is_from_compiled_code(hooked):
             self._hand_over(place, call, converted=entry in CONVERSIONS)
         if not (library or hooked == "fspath" or absolute in self._appended or absolute in self._handed):
-            question: Question = "stat" if entry in _STATS else "exists"
-            self._answered(question, place.key, answer(question, absolute))
+            kind: LookupKind = "stat" if entry in _STATS else "exists"
+            self._looked_up(kind, place.key, look_up(kind, absolute))
 
     def _hand_over(self, place: _Place, call: Call, *, converted: bool) -> None:
-        """Compiled code opens files unseen, but its Python side first converts or tests their paths."""
+        """Notes a path that a library tests or converts, since its compiled code may then open the file untracked."""
         key, absolute, _ = place
-        if absolute in self._handed or _is_librarys_own(absolute, self._cwd):
+        if absolute in self._handed or is_library_file(absolute, self._cwd):
             return
         functions = call.functions()
         writes, reads = (any(map(kind.search, functions)) for kind in (_WRITER, _READER))
@@ -181,13 +182,13 @@ class FileTracker:
             return
         stamp = _stamp(absolute)
         if stamp is None and reads and "*" in str(key):
-            self._matched(key, call)
+            self._expand_pattern(key, call)
         else:
             digest = None if writes else digest_path(absolute)
             self._handed[absolute] = _Handover(key, call.site, stamp, digest)
 
-    def _matched(self, pattern: Path, call: Call) -> None:
-        """A library may expand a pattern itself."""
+    def _expand_pattern(self, pattern: Path, call: Call) -> None:
+        """Tracks the folders and files of a glob pattern, which a library may expand in compiled code."""
         for parent in pattern.parents:
             for folder in glob.glob(f"{parent}{os.sep}", recursive=True):  # noqa: PTH207
                 self._listed(self._place(folder), call.frame)
@@ -198,29 +199,30 @@ class FileTracker:
             if not self._is_own((place := self._place(match)).absolute):
                 self._hand_over(place, call, converted=False)
 
-    def _explain(self, absolute: Path, caller: FrameType) -> None:
-        """A library that opens its path through Python hides nothing."""
+    def _opened_by_python(self, absolute: Path, caller: FrameType) -> None:
+        """Drops a handover if the same call now opens the path through Python, where it is tracked exactly."""
         call = models_call(caller)
         for handed in self._handed.keys() & {absolute, *absolute.parents}:
             if call and call.site == self._handed[handed].site:
                 del self._handed[handed]
             elif handed == absolute:
-                self._settle(handed)
+                self._resolve_handover(handed)
 
-    def _settle(self, absolute: Path) -> None:
+    def _resolve_handover(self, absolute: Path) -> None:
+        """Records a handed-over file as read or written, by whether it has changed since."""
         path, _, stamp, digest = self._handed.pop(absolute)
         changed = _stamp(absolute) != stamp
         if stamp is None:
             if digest or not changed:
-                self._answered("exists", path, ABSENT)
+                self._looked_up("exists", path, ABSENT)
         elif digest or not changed:
-            self._answered("library", path, digest or digest_path(absolute))
+            self._looked_up("library", path, digest or digest_path(absolute))
         if changed and (stamp is None or digest is None):
             self._wrote(absolute, wholly=True)
 
-    def _answered(self, question: Question, key: Path, found: str) -> None:
-        if self._used.looked_up.get((question, key)) != found:
-            self._add(Dependencies(looked_up={(question, key): found}))
+    def _looked_up(self, kind: LookupKind, key: Path, found: str) -> None:
+        if self._used.looked_up.get((kind, key)) != found:
+            self._add(Dependencies(looked_up={(kind, key): found}))
             if self.records_misses and found == ABSENT:
                 self._add(Dependencies(missed={self._cwd / key}))
 
@@ -242,43 +244,3 @@ def _stamp(path: Path) -> tuple[int, ...] | None:
         return stamp_of(path.stat())
     except OSError:
         return None
-
-
-@lru_cache(maxsize=4096)
-def _is_librarys_own(absolute: Path, cwd: Path) -> bool:
-    """Source that it shows, the user's home, and the settings and caches that it keeps there or in the system."""
-    if absolute.suffix == ".py" or absolute == (home := Path.home()):
-        return True
-    if absolute.is_relative_to(cwd) and not home.is_relative_to(cwd):
-        return False
-    return str(absolute).startswith((*_SYSTEM_DATA, f"{home}{os.sep}."))
-
-
-def _handed_over(event: str, arguments: tuple[Any, ...]) -> list[Path]:
-    if event != "subprocess.Popen":
-        return [Path(re.sub(r"^file:(.*?)(\?.*)?$", r"\1", os.fsdecode(arguments[0])))]
-    words = arguments[1] if isinstance(arguments[1], list | tuple) else [arguments[1]]
-    return [Path(os.fsdecode(arguments[2] or ""), os.fsdecode(word)) for word in words]
-
-
-def _is_housekeeping(path: Path, caller: FrameType, cwd: Path) -> bool:
-    """Whether Python reads this to find or to show code, or a library reads it to set itself up."""
-    module = str(caller.f_globals.get("__name__"))
-    if module in ("tokenize", "linecache", "zipimport"):
-        return True
-    if "importlib" in module and path.name == "*":
-        return True
-    frame: FrameType | None = caller
-    while frame and (
-        frame.f_code.co_filename.startswith("<frozen") or is_installed(frame.f_code.co_filename)
-    ):
-        name = str(frame.f_globals.get("__name__"))
-        if name.startswith("halfwidth.simulate"):
-            return False
-        if name == "importlib.metadata":
-            return True
-        if frame.f_code.co_name == "<module>":
-            # The model's own package, where it is installed, may read the model's data as it is imported.
-            return not (cwd / path).is_relative_to(cwd) or any(part[0] == "." for part in path.parts[1:])
-        frame = frame.f_back
-    return False

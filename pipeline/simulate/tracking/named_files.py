@@ -1,4 +1,4 @@
-"""Data files that compiled libraries may open with no sign in Python, and that are found by their names."""
+"""Finds data files by the strings that name them, for compiled libraries that open files with no trace in Python."""
 
 import glob
 import os
@@ -38,7 +38,7 @@ def _named(name: str, folder: Path) -> list[Path]:
 
 
 def _ending_with(word: str, folder: Path) -> list[Path]:
-    """A word that names no file is a pattern, or the end of a name that is built at run time."""
+    """The files that match a word as a pattern, or that end with it, for a name that is built at run time."""
     ending = word.rpartition("}")[2].rpartition("%s")[2]
     patterns = (ending, f"*{ending}", f"*/*{ending}")
     paths = (Path(path) for one in patterns for path in _matches(one, folder))

@@ -1,4 +1,4 @@
-"""Adapts Numba in a process where a model imports it: its cache on disk, and its threads in a worker."""
+"""Patches Numba where a model imports it: to check its cache on disk, and to limit its threads in a worker."""
 
 import hashlib
 import os
@@ -21,7 +21,7 @@ _CHECKSUM_BYTES = 32
 
 @cache
 def adapt_numba() -> None:
-    """Takes effect now if Numba is imported, and otherwise when it is. It never imports Numba."""
+    """Patches Numba now if it is imported, and otherwise when it is. It never imports Numba."""
     for name, adapt in _ADAPTERS.items():
         if name in sys.modules:
             adapt(sys.modules[name])
@@ -29,10 +29,10 @@ def adapt_numba() -> None:
 
 
 def _guard_cache(caching: Any) -> None:
-    """Numba tests only the text of a cached function's own file, and trusts what it finds on disk."""
+    """Makes Numba's cache notice changed values and damaged files. Numba tests only the function's own file."""
 
     class CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
-        """A damaged file counts as none. Unpickling ignores the checksum at the end, so Numba can read them."""
+        """Cache files that end with a checksum, which plain Numba ignores. A damaged file counts as missing."""
 
         def _dump(self, content: object) -> bytes:
             data: bytes = super()._dump(content)
@@ -52,7 +52,7 @@ def _guard_cache(caching: Any) -> None:
     load = caching.Cache.load_overload
 
     def load_overload(self: Any, *arguments: Any) -> Any:
-        """Numba calls this before it compiles, and then saves to the same files."""
+        """Chooses the cache files. Numba calls this before it compiles, and then saves to the same files."""
         with untracked():
             suffix = _file_suffix(self._py_func)
             if suffix is None:
@@ -65,7 +65,7 @@ def _guard_cache(caching: Any) -> None:
 
 
 def _file_suffix(function: Any) -> str | None:
-    """What tells apart the cached versions of a function, or None if it must not be cached.
+    """The suffix that tells apart the cached versions of a function, or None if it must not be cached.
 
     It goes in the files' names and not in their index, which workers that compile at once overwrite.
     """
@@ -77,7 +77,7 @@ def _file_suffix(function: Any) -> str | None:
 
 
 def _limit_threads(parallel: Any) -> None:
-    """A worker starts with few of Numba's threads in use. The model may still ask for more."""
+    """Sets the number of threads that Numba starts with in a worker. The model may still ask for more."""
     threads = os.environ.get(NUMBA_THREADS, "")
     if not threads.isdecimal() or "NUMBA_NUM_THREADS" in os.environ:
         return
@@ -97,6 +97,8 @@ _ADAPTERS: dict[str, Callable[[ModuleType], None]] = {
 
 
 class _Finder:
+    """An import finder that gives the Numba modules in `_ADAPTERS` to `_Loader`."""
+
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
@@ -107,6 +109,8 @@ class _Finder:
 
 
 class _Loader(SourceFileLoader):
+    """Imports a module of Numba's and then patches it."""
+
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
         _ADAPTERS[self.name](module)

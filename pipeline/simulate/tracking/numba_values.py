@@ -23,7 +23,7 @@ class _Unknown(Exception):
 
 
 def digest_values(function: FunctionType) -> str | None:
-    """None if it reaches something whose effect on the compiled code is not known."""
+    """The function's digest, or None if it reaches something whose effect on the compiled code is not known."""
     description = _Description(_package(function))
     try:
         parts = list(description.of(function, set()))
@@ -41,7 +41,7 @@ class _Description:
         self._visited: dict[object, int] = {}
 
     def of(self, value: Any, names: set[str]) -> Iterator[object]:
-        """`names` are those that the code uses, and so all that it can take from a module."""
+        """Yields the parts that describe a value. Of a module, only the attributes in `names` count."""
         if isinstance(value, enum.Enum):
             yield value.name
             yield from self.of(type(value), names)
@@ -82,13 +82,8 @@ class _Description:
     def _function(self, function: FunctionType) -> Iterator[object]:
         names = names_in(function.__code__)
         cells = [cell.cell_contents for cell in function.__closure__ or ()]
-        parts = (
-            function.__code__,
-            function.__defaults__,
-            function.__kwdefaults__,
-            cells,
-            _overloads(function),
-        )
+        defaults = function.__defaults__, function.__kwdefaults__
+        parts = (function.__code__, *defaults, cells, _overloads(function))
         yield from self.of(parts, names)
         yield from self._members(function.__globals__, names)
         if file := function.__globals__.get("__file__"):  # for its decorators' options

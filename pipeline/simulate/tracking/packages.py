@@ -18,7 +18,7 @@ _first_seen: dict[str, str] = {}
 
 
 def package_versions(imports: Iterable[str], *, indirect: bool = True) -> dict[str, str]:
-    """By the names that are imported. Those of Python itself, and those not installed, are left out."""
+    """The versions of the installed packages behind these imports, and with `indirect` of those that they need."""
     stamp = _installation_stamp()
     versions = {"halfwidth.recording": str(RECORDING_REVISION)}
     names = {"numpy", *imports} - sys.stdlib_module_names
@@ -35,7 +35,7 @@ def package_versions(imports: Iterable[str], *, indirect: bool = True) -> dict[s
 
 
 def _installation_stamp() -> _Stamp:
-    """Changes when a package is installed or removed."""
+    """A value that changes when a package is installed or removed, to invalidate the caches below."""
     stamp = []
     for entry in map(str, sys.path):
         with suppress(OSError):

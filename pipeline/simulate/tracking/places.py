@@ -1,4 +1,4 @@
-"""Tells installed code, which is known by its version, from the user's own, which is known by its text."""
+"""Classifies paths and modules: the user's own, installed, the system's, or made by a tool."""
 
 import os
 import re
@@ -18,6 +18,7 @@ from ...store.layout import MARKER
 HALFWIDTH = Path(__file__).parents[2]
 _NEVER_INPUTS = ("__pycache__", "node_modules")
 _SYSTEM = re.compile(r"/dev/(?!shm/)|/proc/|/sys/|.*(__pycache__|\.nb[ic].$)")
+_SYSTEM_DATA = ("/etc/", "/usr/share/", "/usr/lib/")
 _RUN_FOLDER = re.compile(r"\d{4}-\d\d-\d\d_\d\d-\d\d-\d\d")  # ours is empty while its study runs
 # The files by which to know a virtual environment, a store, a sweep under way and an output folder.
 _SIGNS = (("pyvenv.cfg",), (MARKER,), (".halfwidth",), ("manifest.json", "results.json", "study.yaml"))
@@ -98,3 +99,13 @@ def is_system(path: Path) -> bool:
 
 def _is_made_by_a_tool(folder: Path) -> bool:
     return any(all((folder / name).exists() for name in names) for names in _SIGNS)
+
+
+@lru_cache(maxsize=4096)
+def is_library_file(absolute: Path, cwd: Path) -> bool:
+    """Whether a library uses this path for itself: source code, the home folder, or its settings and caches."""
+    if absolute.suffix == ".py" or absolute == (home := Path.home()):
+        return True
+    if absolute.is_relative_to(cwd) and not home.is_relative_to(cwd):
+        return False
+    return str(absolute).startswith((*_SYSTEM_DATA, f"{home}{os.sep}."))

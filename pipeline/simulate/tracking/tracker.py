@@ -1,4 +1,4 @@
-"""Gathers what a model uses while it is active."""
+"""Tracks what a model uses in this process."""
 
 import os
 import sys
@@ -19,6 +19,8 @@ _lock = threading.RLock()  # a model may use files from several threads
 
 
 class DependencyTracker:
+    """Collects a model's `dependencies` from the file and environment events while it is active."""
+
     def __init__(self, cwd: Path) -> None:
         self.dependencies = Dependencies()
         self._new = Dependencies()
@@ -36,7 +38,7 @@ class DependencyTracker:
         self.dependencies.unfinished.clear()
 
     def take_new(self) -> Dependencies | None:
-        """What was first seen since the last call. Call it after each replication."""
+        """The dependencies that are new since the last call, if any. Call it after each replication."""
         self._end_replication()
         if not self._new:
             return None
@@ -49,7 +51,7 @@ class DependencyTracker:
         self._new.update(used)
 
     def record_misses(self) -> None:
-        """From now on, notes the paths that the model asks about in vain, so that they can be sent to it."""
+        """Starts recording the paths that the model looks for and does not find, so that Dask can send them."""
         self._files.records_misses = True
 
     def _add_unfinished(self, used: Dependencies) -> None:

@@ -1,4 +1,4 @@
-"""Reaches a Dask scheduler, or starts one."""
+"""Connects to a Dask scheduler, or starts one."""
 
 import logging
 import tempfile
@@ -38,7 +38,10 @@ def connected(scheduler: str | None, workers: int) -> Iterator[Any]:
 
 @contextmanager
 def _own_cluster(workers: int) -> Iterator[Any]:
-    """Its workers are threads, since each hands its work to a process. So no script is run again."""
+    """Starts a cluster on this machine. Its workers are threads, so the caller's script is not run again.
+
+    Each of them still hands its replications to a process.
+    """
     with (
         tempfile.TemporaryDirectory(prefix="halfwidth-", ignore_cleanup_errors=True) as scratch,
         dask.config.set(
@@ -67,10 +70,9 @@ def _own_cluster(workers: int) -> Iterator[Any]:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """What matters reaches the user as our own errors."""
-    loggers = [
-        logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado.application")
-    ]
+    """Silences Dask's logs and warnings. Failures reach the user as our own errors."""
+    names = ("distributed", "distributed.client", "tornado.application")
+    loggers = [logging.getLogger(name) for name in names]
     levels = [logger.level for logger in loggers]
     for logger in loggers:
         logger.setLevel(logging.CRITICAL + 1)

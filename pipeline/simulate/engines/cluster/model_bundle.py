@@ -1,4 +1,4 @@
-"""What a Dask worker needs to run a model, when it shares no folder with us."""
+"""Packs a model and its files for Dask workers, which need share no folder with the client."""
 
 import dataclasses
 import os
@@ -27,6 +27,8 @@ MOST_BYTES = 512 * 2**20
 
 @dataclass(frozen=True)
 class ModelBundle:
+    """All that a Dask worker needs to run a model. Its `revision` changes whenever files are added."""
+
     model: ModelSource | Command
     timeout: float | None
     imports: frozenset[str]
@@ -44,7 +46,7 @@ def releases(imports: Iterable[str]) -> dict[str, str]:
 
 
 class Bundler:
-    """Packs the model's code and the files that it is known to read. Others join as it asks for them."""
+    """Builds the bundle from the model's code and the files that it is known to read, and adds others on demand."""
 
     def __init__(self, model: Model, execution: Execution) -> None:
         self._model = model
@@ -58,15 +60,15 @@ class Bundler:
 
     def for_tasks(self, tasks: Sequence[Task]) -> ModelBundle:
         if isinstance(self._model, CommandModel):
-            files = {file for task in tasks for file in self._model.arguments(*task[:2])[1]}
-            self._model.account_for(files)
+            files = {file for task in tasks for file in self._model.arguments(task)[1]}
+            self._model.record_reads(files)
             self._pack(_with_contents(files) if self.bundle.is_staged else ())
         return self.bundle
 
-    def lacked(self, bundle: ModelBundle, used: Dependencies, elsewhere: set[Path]) -> bool:
-        """Whether a worker missed something that is here, which is then packed: its work must be done again.
+    def add_missing(self, bundle: ModelBundle, used: Dependencies, elsewhere: set[Path]) -> bool:
+        """Adds the files that a worker looked for and `bundle` lacked. If there were any, its tasks must run again.
 
-        `elsewhere` holds the paths that it looked for on its own disk, and not in the parcel.
+        `elsewhere` holds the paths that it looked for on its own disk, and not in its copy of the bundle.
         """
         if not bundle.is_staged:
             return False
@@ -93,13 +95,13 @@ class Bundler:
             )
 
     def _used(self, used: Dependencies, elsewhere: Collection[Path] = ()) -> set[Path]:
-        """The absolute paths that the model has asked for, with what the folders among them hold."""
+        """The absolute paths that the model has asked for, and the contents of the folders among them."""
 
         def here(paths: Iterable[Path]) -> list[Path]:
             return [self._model.cwd / path for path in paths if path not in elsewhere]
 
         cwd = self._model.cwd
-        handed = (path for question, path in used.looked_up if question == "library")
+        handed = (path for kind, path in used.looked_up if kind == "library")
         found = {*here((*used.inputs(cwd), *used.missed, *(path for _, path in used.lookups(cwd))))}
         found.update(_with_contents(here(handed)))
         for folder in here(used.listed):
@@ -115,7 +117,7 @@ class Bundler:
         return [path for path in self._used(model.dependencies) if any(map(path.is_relative_to, homes))]
 
     def _modules(self) -> Iterator[Path]:
-        """Those of the user's that only some replications may import."""
+        """The files of the user's modules that the model may import later, perhaps only in some replications."""
         model, source = self._model, self.bundle.model
         if not isinstance(source, ModelSource) or model.label.startswith("halfwidth."):
             return
@@ -123,10 +125,8 @@ class Bundler:
         if isinstance(model, ImportedModel):
             names |= model.local.names
             yield from model.folder.glob("*.py")
-        for folder in {
-            model.folder,
-            *(model.cwd / entry for entry in source.path if not is_installed(entry)),
-        }:
+        import_path = [model.cwd / entry for entry in source.path if not is_installed(entry)]
+        for folder in {model.folder, *import_path}:
             for name in names:
                 yield folder / f"{name}.py"
                 if (folder / name).is_dir():

@@ -26,15 +26,17 @@ _IDLE_SECONDS = 15  # after which the client is taken to be gone
 
 @dataclass
 class Reply:
+    """A Dask worker's answer to one chunk of tasks."""
+
     finished: list[FinishedTask] = field(default_factory=list)
     error: HalfwidthError | None = None
-    dependencies: Dependencies = field(
-        default_factory=Dependencies
-    )  # all that this process has used, by the client's paths
-    elsewhere: set[Path] = field(default_factory=set)
+    dependencies: Dependencies = field(default_factory=Dependencies)  # all so far, by the client's paths
+    elsewhere: set[Path] = field(default_factory=set)  # those paths that lie outside the staging folder
 
 
 class _Session:
+    """A worker process and its staged files, kept between the chunks of one study."""
+
     def __init__(self, bundle: ModelBundle) -> None:
         _require_same_packages(bundle)
         self.revision = bundle.revision
@@ -70,9 +72,8 @@ class _Session:
     def _make_worker(self, bundle: ModelBundle) -> Worker:
         model = bundle.model
         if isinstance(model, Command):
-            return CommandWorker(
-                CommandModel(self.staging.command(model) if self.staging else model), bundle.timeout
-            )
+            command = self.staging.command(model) if self.staging else model
+            return CommandWorker(CommandModel(command), bundle.timeout)
         return ProcessWorker(self.staging.source(model) if self.staging else model, bundle.timeout)
 
 
@@ -82,15 +83,15 @@ _busy: dict[str, set[_Session]] = {}
 _bundles: dict[str, ModelBundle] = {}
 
 
-def run_order(order: bytes) -> Reply | None:
-    """None asks for the parcel, which is sent only to those that lack it."""
-    study, revision, bundle, tasks = pickle.loads(order)
+def run_request(request: bytes) -> Reply | None:
+    """Runs a chunk of tasks. It returns None if it needs the bundle, which is sent only to workers that lack it."""
+    study, revision, bundle, tasks = pickle.loads(request)
     bundle = bundle or _bundles.get(study)
     if bundle is None or bundle.revision != revision:
         return None
     _bundles[study] = bundle
     try:
-        session = _borrow(study, bundle)
+        session = _acquire(study, bundle)
     except HalfwidthError as error:
         return Reply(error=error)
     reply = None
@@ -98,7 +99,7 @@ def run_order(order: bytes) -> Reply | None:
         reply = session.run(tasks)
         return reply
     finally:
-        _hand_back(study, session, reusable=reply is not None and reply.error is None)
+        _release(study, session, reusable=reply is not None and reply.error is None)
 
 
 def end_study(study: str) -> None:
@@ -111,7 +112,7 @@ def end_study(study: str) -> None:
         session.close()
 
 
-def _borrow(study: str, bundle: ModelBundle) -> _Session:
+def _acquire(study: str, bundle: ModelBundle) -> _Session:
     with _lock:
         session = _idle[study].pop() if _idle.get(study) else None
     if session and session.revision != bundle.revision:
@@ -125,7 +126,7 @@ def _borrow(study: str, bundle: ModelBundle) -> _Session:
     return session
 
 
-def _hand_back(study: str, session: _Session, *, reusable: bool) -> None:
+def _release(study: str, session: _Session, *, reusable: bool) -> None:
     with _lock:
         reusable &= session in _busy.get(study, ())
         _busy.get(study, set()).discard(session)
@@ -150,7 +151,7 @@ def _expire(study: str, session: _Session) -> None:
 
 
 def _require_same_packages(bundle: ModelBundle) -> None:
-    """Other versions may give other numbers, which would be stored as those of the client's."""
+    """Refuses other package versions than the client's, whose numbers could differ and would be stored as its."""
     ours = releases(bundle.imports)
     for name, version in bundle.versions.items():
         if ours.get(name) != version:
