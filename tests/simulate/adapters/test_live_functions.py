@@ -89,7 +89,7 @@ def test_workers_run_what_is_in_memory_and_not_what_is_on_disk(lab, plant):
     assert lab.run(LiveFunction(plant.model), 2, workers=2).values() == [12, 12]
 
 
-def test_what_cannot_be_pinned_down_is_never_stored(lab, plant):
+def test_a_function_whose_code_is_not_fully_known_is_never_stored(lab, plant):
     def closure():
         return plant.SETTINGS["shift"]
 

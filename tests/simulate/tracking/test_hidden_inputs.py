@@ -106,7 +106,7 @@ def test_housekeeping_variables_do_not_count(lab, monkeypatch):
     assert [name for name in here.dependencies if "variable" in name] == []
 
 
-def test_an_installed_model_is_watched_too(lab):
+def test_an_installed_model_is_tracked_too(lab):
     lab.write("../site-packages/plant.py", "import os\ndef model(): return float(os.environ['HW_RATE'])")
     spec, site = "ModuleFunction('plant', 'model')", str(lab.folder.parent / "site-packages")
     for rate in (1, 2):
@@ -114,7 +114,7 @@ def test_an_installed_model_is_watched_too(lab):
         assert lab.finish(process)[2] == [{"value": rate}]
 
 
-def test_a_library_that_reads_settings_for_the_model_is_watched(lab, monkeypatch):
+def test_a_library_that_reads_settings_for_the_model_is_tracked(lab, monkeypatch):
     library = """
         import os
         def setting(name):
@@ -146,7 +146,7 @@ def test_a_variable_that_differs_on_a_dask_worker_is_not_stored_as_ours(cluster,
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-def test_a_function_object_is_watched(lab, monkeypatch, workers):
+def test_a_function_object_is_tracked(lab, monkeypatch, workers):
     spec = model(
         lab, "return float(os.getenv('HW_RATE', 0)) + os.path.exists('flag') + len(glob.glob('*.in'))"
     )

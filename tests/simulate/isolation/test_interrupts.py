@@ -22,14 +22,14 @@ def model(rep):
 
 
 @pytest.mark.parametrize(
-    ("then", "blows"),
+    ("then", "signals"),
     [
         ("return 0", [signal.SIGINT]),
         ("raise RuntimeError('failed')", [signal.SIGTERM]),
         ("pass", [signal.SIGINT, signal.SIGINT]),
     ],
 )
-def test_the_interrupted_replication_is_dropped(lab, then, blows):
+def test_the_interrupted_replication_is_dropped(lab, then, signals):
     spec, waiting = lab.model(SWALLOWING.format(then=then)), lab.folder.parent / "waiting"
     (stall := lab.folder.parent / "stall").touch()
     study = lab.write("study.yaml", f"model: model.py:model\nworkers: 1\nstore: '{lab.store}'")
@@ -39,7 +39,7 @@ def test_the_interrupted_replication_is_dropped(lab, then, blows):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     try:
-        for blow in blows:
+        for blow in signals:
             lab.wait_until(waiting.exists)
             waiting.unlink()
             process.send_signal(blow)
