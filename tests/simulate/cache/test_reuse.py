@@ -37,7 +37,7 @@ def test_only_what_is_missing_is_simulated(lab):
     ("change", "reused"),
     [
         ({"scenario": "renamed"}, 3),
-        ({"probes": (StatisticRequest("value", "max"),)}, 3),
+        ({"statistics": (StatisticRequest("value", "max"),)}, 3),
         ({"params": {"a": 2}}, 0),
         ({"params": {"a": 1.0}}, 0),
         ({"params": {"a": True}}, 0),

@@ -151,9 +151,9 @@ def test_progress_counts_what_is_simulated(lab):
 
 
 @pytest.mark.parametrize(
-    ("workers", "blow"), [(1, signal.SIGKILL), (2, signal.SIGKILL), (1, signal.SIGINT), (2, signal.SIGINT)]
+    ("workers", "number"), [(1, signal.SIGKILL), (2, signal.SIGKILL), (1, signal.SIGINT), (2, signal.SIGINT)]
 )
-def test_a_killed_run_keeps_its_work_and_leaves_no_process(lab, workers, blow):
+def test_a_killed_run_keeps_its_work_and_leaves_no_process(lab, workers, number):
     spec = lab.model(STALLING)
     prelude = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
     stall = {"STALL": "hard" if workers > 1 else "soft"}
@@ -164,10 +164,10 @@ def test_a_killed_run_keeps_its_work_and_leaves_no_process(lab, workers, blow):
 
     try:
         lab.wait_until(lambda: len(stalled()) == workers)
-        if blow == signal.SIGKILL:
+        if number == signal.SIGKILL:
             lab.wait_until(lambda: survey(lab.store).replications == 4)
         family = [child.pid for child in psutil.Process(process.pid).children(recursive=True)]
-        process.send_signal(blow)
+        process.send_signal(number)
         process.communicate(timeout=60)
     finally:
         process.kill()

@@ -39,10 +39,10 @@ def test_the_interrupted_replication_is_dropped(lab, then, signals):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     try:
-        for blow in signals:
+        for number in signals:
             lab.wait_until(waiting.exists)
             waiting.unlink()
-            process.send_signal(blow)
+            process.send_signal(number)
         assert process.communicate(timeout=30)[1].startswith(b"Interrupted")
     finally:
         process.kill()

@@ -38,10 +38,7 @@ def connected(scheduler: str | None, workers: int) -> Iterator[Any]:
 
 @contextmanager
 def _own_cluster(workers: int) -> Iterator[Any]:
-    """Starts a cluster on this machine. Its workers are threads, so the caller's script is not run again.
-
-    Each of them still hands its replications to a process.
-    """
+    """Starts a local cluster. Its workers are threads that start our processes, so no script is run again."""
     with (
         tempfile.TemporaryDirectory(prefix="halfwidth-", ignore_cleanup_errors=True) as scratch,
         dask.config.set(

@@ -25,19 +25,19 @@ from .remote import Reply, end_study, run_request
 _CHUNK_SECONDS = 0.3
 _MOST_IN_FLIGHT = 1024
 _DEATHS_ALLOWED = 2  # a batch system or a shortage of memory kills processes through no fault of the model
-_NO_WORKERS_SECONDS = 5  # seconds without a worker before the user is told
+_NO_WORKERS_SECONDS = 5  # before the user is told
 
 
 class DaskEngine:
     """Uses the same `Pool` as the local engines, and grows it with the cluster."""
 
     def __init__(self, model: Model, execution: Execution, workers: int, callbacks: Callbacks) -> None:
-        self._callbacks, self._own = callbacks, execution.scheduler is None
+        self._callbacks = callbacks
         bundler, study = Bundler(model, execution), uuid.uuid4().hex
         self._stack = ExitStack()
         self._client = self._stack.enter_context(connected(execution.scheduler, workers))
         self._pool = Pool(
-            lambda: _DaskTaskWorker(self._client, study, bundler, model.label), callbacks, _CHUNK_SECONDS
+            lambda: _Submitter(self._client, study, bundler, model.label), callbacks, _CHUNK_SECONDS
         )
         self._stack.callback(self._end, study)
         self._stack.callback(self._pool.close)
@@ -73,7 +73,7 @@ class DaskEngine:
             self._client.run(end_study, study, on_error="ignore", callback_timeout=5)
 
 
-class _DaskTaskWorker:
+class _Submitter:
     """A `Worker` that submits each chunk as a Dask task, and repeats it if a file was missing or a process died."""
 
     def __init__(self, client: Any, study: str, bundler: Bundler, label: str) -> None:
@@ -130,9 +130,8 @@ class _DaskTaskWorker:
                 raise CancelledError
             reply: Reply | None = future.result()
         except KilledWorker:
-            raise failure(
-                self._label, tasks[0], "Several Dask workers died at this or a later replication."
-            ) from None
+            problem = "Several Dask workers died at this or a later replication."
+            raise failure(self._label, tasks[0], problem) from None
         except Exception as error:
             raise _cluster_error(error) from None
         return reply
