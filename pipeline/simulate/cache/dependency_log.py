@@ -101,11 +101,10 @@ class DependencyLog:
 
     def rewritten(self) -> list[str]:
         """The files that the model both reads and changes, through which one replication can affect the next."""
-        found = self._run_dependencies()
-        read = found.files | {
-            path: digest for (kind, path), digest in found.lookups.items() if kind == "library"
-        }
+        lookups = self._run_dependencies().lookups
+        read = {path: digest for (kind, path), digest in lookups.items() if kind == "library"}
         with self._lock:
+            read = self._used.read | read  # with the logs that it made itself, which are no inputs
             own = [path for path in read if self._used.made(self.model.cwd / path)]
         return sorted(self.name(path) for path in own if read[path] == UNSTABLE)
 

@@ -19,6 +19,7 @@ THREAD_LIMITS = (
     NUMBA_THREADS,
 )
 _NEVER_INPUTS = frozenset((*THREAD_LIMITS, "NUMBA_NUM_THREADS"))
+_NAME = re.compile(r"[A-Z][A-Z0-9_]*")
 _PART_OF_A_NAME = re.compile(r"(?=.*[A-Z])[A-Z0-9_]{3,}")
 
 _assigned: dict[str, tuple[str | None, str | None]] = {}  # variables that a model set: old and new values
@@ -84,7 +85,8 @@ class EnvironmentTracker:
         self._copying.add(call.site)
         texts = call.texts_nearby()
         patterns = [f"*{text}*" for text in texts if _PART_OF_A_NAME.fullmatch(text)]
-        for name in {*patterns, *texts.intersection(os.environ)}.union(*map(matching, patterns)):
+        names = {text for text in texts if text in os.environ or _NAME.fullmatch(text)}
+        for name in names.union(patterns, *map(matching, patterns)):
             self._note(name)
 
     def assigning(self, name: str, value: str | None, caller: FrameType) -> None:

@@ -47,6 +47,7 @@ class FileTracker:
         self.was_used = False
         self._cwd, self._used, self._add = cwd, used, add
         self._read_before: set[Path] = set()  # through Python, in the last replication
+        self._logs: set[Path] = set()  # created by appending: scratch, until a later replication reads one
         # In the present replication:
         self._read_now: set[Path] = set()
         self._replaced: set[Path] = set()
@@ -112,6 +113,8 @@ class FileTracker:
         self._wrote(absolute)
         was_sought = key in self._used.read or ("open", key) in self._used.looked_up
         if not was_sought and not absolute.exists():
+            self._logs.add(absolute)
+            self._replaced.add(absolute)
             self._add(Dependencies(scratch={absolute}))
         self._forget_lookups(place.key)
 
@@ -132,7 +135,8 @@ class FileTracker:
             return
         if key not in self._used.read and is_internal_read(key, caller, self._cwd):
             return
-        digest = UNSTABLE if absolute in self._appended else digest_path(absolute)
+        carried_over = absolute in self._appended or (absolute in self._logs and absolute.exists())
+        digest = UNSTABLE if carried_over else digest_path(absolute)
         if digest == ABSENT:
             self._looked_up("open", key, ABSENT)
             return
@@ -227,7 +231,7 @@ class FileTracker:
                 self._add(Dependencies(missed={self._cwd / key}))
 
     def _is_own(self, absolute: Path) -> bool:
-        return absolute in self._replaced or self._used.is_scratch(absolute)
+        return absolute in self._replaced or (absolute not in self._logs and self._used.is_scratch(absolute))
 
     def _place(self, path: str | bytes | Path) -> _Place:
         return _locate(os.fsdecode(path), os.getcwd(), self._cwd)  # noqa: PTH109

@@ -343,6 +343,33 @@ def test_a_leak_through_a_file_cannot_be_isolated_and_is_named(study):
     assert ran.results.estimates.low.isna().all()
 
 
+APPENDS = """
+    import os
+    def model(rng):
+        path = f"waits{os.getpid()}.txt" if TIDY else "waits.txt"
+        with open(path, "a") as file:
+            print(rng.random(), file=file)
+        with open(path) as file:
+            total = sum(map(float, file))
+        if TIDY:
+            os.remove(path)
+        return total
+"""
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_log_that_the_model_creates_and_reads_back_is_a_leak(study, workers):
+    ran = study(APPENDS.replace("TIDY", "False"), workers=workers)
+    assert "waits.txt" in ran.message("state_leak")
+    assert ran.results.estimates.low.isna().all()
+
+
+def test_a_log_that_is_removed_after_each_replication_is_no_leak(study):
+    ran = study(APPENDS.replace("TIDY", "True"))
+    assert max(ran.values()) < 1
+    assert not ran.codes and not ran.notes
+
+
 def test_a_model_that_is_unseeded_and_keeps_state_is_isolated(study):
     ran = study(TICKETS.replace("rng.random()", "__import__('random').Random().random()"))
     assert (ran.values(), len(set(ran.values("noise")))) == ([1] * 20, 20)

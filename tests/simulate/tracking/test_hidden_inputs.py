@@ -93,6 +93,15 @@ def test_a_variable_that_is_set_changed_or_unset(lab, monkeypatch, top, expressi
     assert "HW_RATE" not in os.environ
 
 
+def test_a_short_name_that_is_looked_up_in_a_copy_of_the_environment(lab, monkeypatch):
+    spec = model(lab, "return float(dict(os.environ).get('R2', 0))")
+    steps = [
+        (lambda: monkeypatch.delenv("R2", raising=False), 0, None),
+        (lambda: monkeypatch.setenv("R2", "1"), 1, "the environment variable R2 is now set"),
+    ]
+    assert_follows(lab, spec, steps)
+
+
 def test_housekeeping_variables_do_not_count(lab, monkeypatch):
     spec = model(
         lab,
