@@ -16,8 +16,8 @@ from .scheduler import RunScheduler
 def conduct(study: Study, evidence: Evidence, simulator: Simulator | None) -> Evidence:
     """Fills the evidence, which starts with scenarios that have no runs."""
     scheduler = RunScheduler(study.spec, simulator)
-    for target in PROCEDURES.values():
-        procedure: Procedure = load(target)(study, evidence)
+    for key, target in PROCEDURES.items():
+        procedure: Procedure = load(target)(study, evidence, getattr(study.spec, key, None))
         if not procedure.applies() or (procedure.needs_intervals and evidence.verdict.leak):
             continue
         try:

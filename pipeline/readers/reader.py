@@ -39,7 +39,7 @@ class Reader(ABC, Generic[Source]):
 
     A file is offered in up to three forms, in this order: a `TextFile` (lines), a `Sheet` (rows of cells) and a
     `Table` (named columns). A workbook starts as a `Sheet`, and Parquet as a `Table`. The first reader that
-    recognises a form reads the file; one that `data.format` names gets the first of its `forms` unasked.
+    recognises a form reads the file; if `data.format` names one, it is given the first of its `forms` at once.
     """
 
     title: str  # the format's name in reports and messages
@@ -58,7 +58,8 @@ class Reader(ABC, Generic[Source]):
         """The file's runs, a group for each scenario.
 
         Most readers state the `Roles` of a table's columns, apply the study's own choices with
-        `Roles.override`, and return `groups_of(table, roles, self.request)`.
+        `Roles.override`, and return `groups_of(table, roles, self.request)`; both are in `readers/runs/`. A reader
+        of lines first builds a `Table` of `Column`s, from `readers/columns/`.
         """
 
     def finish(self) -> list[RunGroup]:

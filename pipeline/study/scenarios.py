@@ -31,7 +31,8 @@ class Scenario:
 
 def expand_scenarios(spec: StudySpec) -> tuple[Scenario, ...]:
     """Each named scenario at each point of the study's designs."""
-    designs: list[Design] = [load(target)(spec) for key, target in DESIGNS.items() if getattr(spec, key)]
+    given = {target: getattr(spec, key) for key, target in DESIGNS.items()}
+    designs: list[Design] = [load(target)(spec, settings) for target, settings in given.items() if settings]
     _check_size(spec, designs)
     _check_factors_are_free(spec)
     bases: list[tuple[str | None, dict[str, Any]]] = [*spec.scenarios.items()] or [(None, {})]

@@ -30,16 +30,14 @@ class Range(Estimator):
 
 class MoreForTheFirst(Procedure):
     section = Count
-    def applies(self):
-        return self.spec.more is not None
     def run(self):
-        yield {self.scenarios[0]: len(self.scenarios[0].runs) + self.spec.more.count}
+        yield {self.scenarios[0]: len(self.scenarios[0].runs) + self.settings.count}
         self.evidence.notes.append("The first scenario got more runs.")
 
 class Diagonal(Design):
     section = Count
     def size(self):
-        return self.spec.diagonal.count
+        return self.settings.count
     def points(self):
         return ({"a": level, "b": level} for level in range(self.size()))
 """

@@ -108,4 +108,5 @@ def test_nothing_released_has_gone_or_changed():
 
 
 def test_whatever_is_new_has_been_added_to_the_list_on_purpose():
-    assert sorted(surface() - PINNED) == []
+    new = sorted(surface() - PINNED)
+    assert not new, "\n".join(["Add these lines to tests/promises/public.txt:", *new])

@@ -20,7 +20,7 @@ class Estimator(ABC):
     """
 
     fewest_values: ClassVar[int] = 2  # with fewer, there is no interval
-    allows_for_skew: ClassVar[bool] = False  # if so, skewed output gets no warning
+    allows_for_skew: ClassVar[bool] = False  # if not, skewed output gets the t interval's warning
     # The `method` of its comparisons in the results. With None, a target gets the name of the mean's method.
     target_method: ClassVar[str | None] = None
     paired_method: ClassVar[str] = "paired_t"

@@ -30,14 +30,14 @@ class Sample:
     group: Hashable | None  # samples with the same one share random numbers
     ids: NDArray[np.int64]
     values: Floats
-    observed: bool  # read from files
+    observed: bool  # its runs were read from files, not simulated
     binary: bool  # every value is true or false
     of_means: str | None  # for a function of means, how its pseudo-values were made
     stopping: Stopping | None  # if `precision` stopped on this mean
     long_run: LongRun | None
     window_effect: WindowEffect | None
     not_converged: NotConverged | None
-    leaks: bool  # its replications are not independent
+    leaks: bool  # one replication affects the next, so no interval is given
     estimator: str = ""  # its name in the catalogue
     method: str = ""  # its name in the results
     interval: Interval | None = None

@@ -22,9 +22,6 @@ _MOST_FIRST_STAGE = 20  # of runs read from files, as for a model by default
 
 
 class SelectionOfTheBest(Procedure):
-    def applies(self) -> bool:
-        return self.spec.selection is not None
-
     def run(self) -> Iterator[RunRequest]:
         selection = self.spec.selection
         assert selection

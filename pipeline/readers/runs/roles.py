@@ -26,8 +26,8 @@ class Roles:
     last: bool = False  # a measure is its value at the last step, unless the study asks for a mean
     levels: list[Column] = field(default_factory=list)  # measures that are averaged over time
     skipped: dict[Column, str] = field(default_factory=dict)  # each with the reason
-    plain: bool = False  # no simulator wrote it: 0 and 1 are true/false, and an infinite cell is a mistake
-    complete: bool = False  # halfwidth's own table, in which even a constant or empty column is a measure
+    plain: bool = False  # a table of unknown origin: 0 and 1 are true/false, and infinity is a mistake
+    complete: bool = False  # as in our replications.csv, even a constant or empty column is a measure
 
     @property
     def scenario(self) -> list[Column]:
