@@ -25,6 +25,7 @@ from .run_task import run_task
 
 HAS_FORK = sys.platform == "linux"  # macOS has it too, but its system libraries do not survive one
 _HARMLESS_THREADS = ("jemalloc_bg_thd",)  # PyArrow's allocator
+_MOST_DESCRIPTORS = 4096
 
 
 def open_descriptors() -> set[int]:
@@ -47,11 +48,12 @@ class ForkRunner:
     def __init__(self, model: FunctionModel, output: CapturedOutput, inherited: set[int]) -> None:
         self._model, self._output, self._inherited = model, output, inherited
         self._tried: set[str] = set()
+        self._ending: int | None = None  # the last fork, which may still be freeing its memory
         self._inspect_process()
 
     def run_task(self, task: Task) -> FinishedTask:
         self._model.prepare(task)
-        new, modules = self._model.tracker.take_new(), set(sys.modules)
+        new, modules = self._model.tracker.take_new(), len(sys.modules)
         reading, writing = os.pipe()
         child = fork()
         if not child:
@@ -63,10 +65,13 @@ class ForkRunner:
                 answer, imported = pickle.load(pipe)
             except (EOFError, pickle.UnpicklingError):
                 answer = None
-        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        if self._ending:
+            os.waitpid(self._ending, 0)
+        self._ending = None if answer is None else child
         for descriptor, position in self._positions.items():  # a fork shares these with its parent
             os.lseek(descriptor, position, os.SEEK_SET)
         if answer is None:
+            status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
             output = without_our_frames(self._output.tail())
             raise failure(
                 self._model.label, task, f"Its process {describe_exit(status)}.", output, WorkerDied
@@ -79,15 +84,19 @@ class ForkRunner:
             new.update(finished.dependencies)
         return finished._replace(dependencies=new or finished.dependencies)
 
-    def _answer(self, task: Task, pipe: IO[bytes], modules: set[str]) -> None:
+    def _answer(self, task: Task, pipe: IO[bytes], modules: int) -> None:
+        """`modules` is how many were imported before. Touching an old object would copy its page."""
         answer: object
         try:
-            answer = run_task(self._model, task, self._output)
+            answer = run_task(self._model, task, self._output, is_last=True)
         except HalfwidthError as error:
             answer = error
             vars(error)["dependencies"] = self._model.tracker.dependencies
         self._flush()
-        new = [name for name in list(sys.modules) if name not in modules]
+        # The next replication does not wait for this process to end, so its locks and sockets must go first.
+        os.closerange(3, pipe.fileno())
+        os.closerange(pipe.fileno() + 1, _MOST_DESCRIPTORS)
+        new = list(sys.modules)[modules:] if len(sys.modules) > modules else []
         send(pipe, (answer, [name for name in new if _is_library(sys.modules.get(name))]))
 
     def _import(self, names: list[str]) -> None:

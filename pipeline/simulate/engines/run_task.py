@@ -14,8 +14,13 @@ from .protocols import FinishedTask
 _garbage = GarbageCollector()
 
 
-def run_task(model: FunctionModel, task: Task, output: CapturedOutput) -> FinishedTask:
-    """Runs and times a task, and turns any exception into a `ModelError`. The model must be active."""
+def run_task(
+    model: FunctionModel, task: Task, output: CapturedOutput, *, is_last: bool = False
+) -> FinishedTask:
+    """Runs and times a task, and turns any exception into a `ModelError`. The model must be active.
+
+    `is_last` says that the process ends after it, so that its garbage need not be collected.
+    """
     follows_others = task.start == "shared" and not model.is_as_loaded
     model.prepare(task)
     output.clear()
@@ -33,6 +38,7 @@ def run_task(model: FunctionModel, task: Task, output: CapturedOutput) -> Finish
         raise problem from None
     raise_if_interrupted()
     seconds = time.perf_counter() - started
-    _garbage.after_replication()
+    if not is_last:
+        _garbage.after_replication()
     keeps_state = task.is_check and task.start == "shared" and model.keeps_state()
     return FinishedTask(run, seconds, model.tracker.take_new(), keeps_state)

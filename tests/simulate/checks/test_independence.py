@@ -330,6 +330,18 @@ def test_a_copy_that_lacks_the_callers_settings_is_not_run_in_its_place(study, m
     assert any("could not be checked" in note for note in ran.notes) != leaks
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs flock")
+def test_a_lock_that_an_isolated_replication_keeps_is_free_for_the_next(study):
+    source = """
+        import fcntl, os
+        def model(rng):
+            fcntl.flock(os.open("lock", os.O_CREAT | os.O_WRONLY), fcntl.LOCK_EX | fcntl.LOCK_NB)
+            model.table = b"x" * 200_000_000  # which makes its process slow to end
+            return rng.random()
+    """
+    assert len(set(study(source, isolate=True, workers=1, replications=4).values())) == 4
+
+
 def test_a_leak_through_a_file_cannot_be_isolated_and_is_named(study):
     Path("stock.txt").write_text("100")
     ran = study("""
