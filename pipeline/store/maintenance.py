@@ -23,7 +23,8 @@ def survey(store: Path) -> StoreContents:
     for file in _our_files(store):
         with suppress(*batch.UNREADABLE):
             size += file.stat().st_size
-            replications += batch.read_header(file)["replications"]
+            header = batch.read_header(file)
+            replications += header["replications"] - header.get("checks", {}).get("repeated", 0)
     return StoreContents(replications, size)
 
 

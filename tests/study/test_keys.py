@@ -35,7 +35,7 @@ class Toy:
     section = Annotated[ToySpec, Example("{budget: 9}"), AlsoCalled("plaything")]
     needs_intervals = False
 
-    def __init__(self, study, evidence):
+    def __init__(self, study, evidence, settings):
         pass
 
     def applies(self):
@@ -45,8 +45,8 @@ class Toy:
 class Staffing:
     section = ToySpec
 
-    def __init__(self, spec):
-        self.most = spec.staffing.budget
+    def __init__(self, spec, settings):
+        self.most = settings.budget
 
     def size(self):
         return self.most

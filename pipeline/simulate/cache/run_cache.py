@@ -37,6 +37,7 @@ class RunCache:
         self._checks: dict[str, Any] = {}  # for the header of each batch
         self._written: list[BatchName] = []
         self._passed: Sequence[str] = ()  # the run keys that the checks have covered
+        self._repeated: set[tuple[str, int]] = set()  # runs that are in the store twice
         self.saver = Saver(self._write, f"{THREAD_PREFIX}-saver", note)
 
     def use_only(self, *, isolated: bool, has_leak: bool = False) -> None:
@@ -71,7 +72,12 @@ class RunCache:
             self._checks["except"] = sorted(unrepeatable)
             self._passed = keys
             if not unsaved:
-                self.saver.add(example)
+                self.save_again(example)
+
+    def save_again(self, row: Row) -> None:
+        """Saves a run that the store has already, marked so that it is counted once."""
+        self._repeated.add(row[:2])
+        self.saver.add(row)
 
     def withdraw(self) -> None:
         """Removes the batches that this study has written, and drops its unsaved runs."""
@@ -112,4 +118,6 @@ class RunCache:
     def _write(self, rows: list[Row]) -> None:
         # After a fresh run, later studies must not go back to the older batches.
         since = self._opened if self._fresh else 0
-        self._written.append(self._store.write(rows, self._log.to_json(), since, self._checks, self._passed))
+        repeated = sum(row[:2] in self._repeated for row in rows)
+        checks = self._checks | ({"repeated": repeated} if repeated else {})
+        self._written.append(self._store.write(rows, self._log.to_json(), since, checks, self._passed))

@@ -118,7 +118,7 @@ class RunTable:
         if run.seeds is None and check.seeds:
             run.seeds = check.seeds
             if self._cache:
-                self._cache.saver.add((table.key, index, run))
+                self._cache.save_again((table.key, index, run))
 
     def passed(self, tables: Sequence[SpecRuns]) -> None:
         """Records that the checks have covered these runs."""

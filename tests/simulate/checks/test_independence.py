@@ -408,6 +408,7 @@ def test_tainted_runs_that_were_saved_before_the_last_check_are_taken_back(study
     monkeypatch.setattr(Checker, "_passes_at_end", save_first)
     assert study(source).values() == list(range(1, 21))
     assert held == [20, 20]
+    assert stored() == 20  # the run that is saved again, to record the checks, counts once
 
 
 @pytest.fixture
