@@ -108,6 +108,11 @@ class DependencyLog:
             own = [path for path in read if self._used.made(self.model.cwd / path)]
         return sorted(self.name(path) for path in own if read[path] == UNSTABLE)
 
+    def writes_files(self) -> bool:
+        """Whether the model has written files other than scratch."""
+        with self._lock:
+            return not all(map(self._used.is_scratch, self._used.written))
+
     def was_written(self, absolute: Path) -> bool:
         return absolute in self._used.written
 

@@ -62,8 +62,8 @@ class CheckRound:
             if self.first.replication in table.runs:
                 self._compare(*self._collect()[0])
 
-    def check_at_end(self, tables: list[SpecRuns]) -> None:
-        if not self._check_short(tables[0]):
+    def check_at_end(self, tables: list[SpecRuns], *, writes_files: bool) -> None:
+        if not (reruns.are_long_runs(tables, writes_files=writes_files) and self._check_short(tables)):
             budget = max(_FEWEST, int(_SHARE * sum(len(t.unchecked) + len(t.simulated()) for t in tables)))
             self._check_as_it_is(tables, budget)
             if self.keeps_state:
@@ -97,13 +97,19 @@ class CheckRound:
             )
             self._note(f"{NO_CLEAN_START}: {reason}")
 
-    def _check_short(self, table: SpecRuns) -> bool:
-        """Whether a short run could stand in for one long one. It may fail, or be too short to give outputs."""
+    def _check_short(self, tables: list[SpecRuns]) -> bool:
+        """Whether short runs could stand in for long ones. They may fail, or be too short to give outputs.
+
+        They cannot clear a stored run of a model that keeps state, since what went before it is not known.
+        """
+        table = tables[0]
+        also_stored = filter(None, (reruns.shortened(one.run_spec) for one in tables[1:] if one.unchecked))
         if (short := reruns.shortened(table.run_spec)) is None:
             return False
         try:
             first = self._run([Task(short, 1, self._table.start, is_check=True)])[0][1].run
-            if any(map(math.isnan, first.values.values())):
+            self._run([Task(other, 1, self._table.start, is_check=True) for other in also_stored])
+            if any(map(math.isnan, first.values.values())) or (table.unchecked and self.keeps_state):
                 return False
             task = Task(short, 1, "isolated" if self.keeps_state else self._table.start, is_check=True)
             second = self._run([task])[0][1].run

@@ -80,7 +80,8 @@ class Checker:
         tables = reruns.by_priority([table for table in self._table if table.unchecked or table.simulated()])
         if not tables:
             return True
-        self.round.check_at_end(tables)
+        writes_files = self._model.function is None or self._dependency_log.writes_files()
+        self.round.check_at_end(tables, writes_files=writes_files)
         if self.round.keeps_state and self._may_isolate and any(map(reruns.agree_by_chance, tables)):
             self._start_isolating("The model keeps state, and has too few possible outputs to be checked")
             return False

@@ -66,10 +66,19 @@ def agree_by_chance(table: SpecRuns) -> bool:
     return may_vary and sum(count * (count - 1) for count in counts) > _LIKELY * len(runs) * (len(runs) - 1)
 
 
+def are_long_runs(tables: Sequence[SpecRuns], *, writes_files: bool) -> bool:
+    """Whether each scenario is one long run, or the whole study is a single replication.
+
+    A single replication is often run for the files that it writes, which a short run would replace.
+    """
+    is_single = sum(len(table.runs) for table in tables) == 1
+    return bool(tables[0].run_spec.recording.fine) or (is_single and not writes_files)
+
+
 def shortened(run_spec: RunSpec) -> RunSpec | None:
-    """A short run to check in place of one long run; None for any other kind of study."""
+    """A short run to check in place of a long one, if it has a horizon to shorten."""
     recording = run_spec.recording
-    if not (recording.fine and recording.horizon):
+    if not recording.horizon:
         return None
     horizon, warmup = (
         time // _SHORTER if isinstance(time, int) else time / _SHORTER

@@ -510,6 +510,46 @@ def test_one_long_run_is_checked_on_a_short_one(study, shift):
     assert ran.values() == pytest.approx([0.5], abs=0.01)
 
 
+def test_a_study_of_one_replication_is_checked_on_a_short_one(study):
+    study(LONG.format(shift="0"), horizon=50_000, replications=1)
+    assert Path("horizons.txt").read_text().split() == ["50000", "1000", "1000"]
+
+
+def test_the_file_that_a_single_replication_writes_is_not_replaced_by_a_short_runs(study):
+    study(LONG.format(shift="0").replace('"a"', '"w"'), horizon=50_000, replications=1)
+    assert Path("horizons.txt").read_text().split() == ["50000"]
+
+
+LONG_AND_INHERITED = """
+import numpy as np
+state = np.zeros(200_000)
+def model(rng, horizon, shift=None):
+    if shift:
+        state[0] = shift
+    return {"value": rng.random(horizon) + state[0]}
+"""
+LONG_PAIR = {
+    "horizon": 50_000,
+    "steady_state": {"method": "batch_means"},
+    "scenarios": {"shifted": {"shift": 5}, "plain": {}},
+    "workers": 1,
+}
+
+
+def test_long_runs_that_were_stored_with_a_leak_are_not_served(study, unchecked):
+    stored = unchecked(lambda: study(LONG_AND_INHERITED, **LONG_PAIR))
+    assert stored.values() == pytest.approx([5.5, 5.5], abs=0.01)
+    assert study(LONG_AND_INHERITED, **LONG_PAIR).values() == pytest.approx([5.5, 0.5], abs=0.01)
+
+
+def test_stored_long_runs_of_a_model_without_state_are_checked_on_short_ones(study, unchecked):
+    source = LONG.format(shift="0").replace("horizon)", "horizon, shift=0)", 1)
+    unchecked(lambda: study(source, **LONG_PAIR))
+    Path("horizons.txt").unlink()
+    assert study(source, **LONG_PAIR).counts[:2] == (0, 2)
+    assert set(Path("horizons.txt").read_text().split()) == {"1000"}
+
+
 def test_verify_and_replay_agree_with_an_isolated_study(workspace):
     workspace.write("model.py", TICKETS)
     workspace.write("study.yaml", "model: model.py:model\nreport: {formats: []}\noutput: out")
