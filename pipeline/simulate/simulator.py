@@ -11,6 +11,7 @@ from .cache.dependency_log import DependencyLog
 from .cache.keys import sees_param_order
 from .cache.run_table import RunTable
 from .checks.checker import Checker
+from .checks.comparison import first_few
 from .checks.verdict import Verdict
 from .engines.protocols import Callbacks, FinishedTask
 from .model_spec import Execution
@@ -146,7 +147,7 @@ class Simulator:
         restored = self._dependency_log.restored()
         if restored and not self._table.is_isolated:
             self._note(
-                f"The model changes {', '.join(restored[:4])}{' and more' * (len(restored) > 4)} outside its "
+                f"The model changes {first_few(restored)} outside its "
                 "function. Each replication began with the values as imported, so that it saw nothing of "
                 "another's. For a cache that is to last, use functools.cache."
             )

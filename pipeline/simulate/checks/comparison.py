@@ -1,7 +1,7 @@
 """Compares two runs of one replication."""
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
 from ...recording.run import Run
@@ -22,15 +22,21 @@ class Mismatch(Exception):
     was_stored: bool = False  # `first` came from the store
 
     def __str__(self) -> str:
-        return ", ".join(self.outputs[:4]) + " and more" * (len(self.outputs) > 4)
+        return first_few(self.outputs)
+
+
+def first_few(names: Sequence[str]) -> str:
+    """Up to four names, for a message."""
+    return ", ".join(names[:4]) + " and more" * (len(names) > 4)
 
 
 def differing_outputs(one: Run, other: Run, ignored: Container[str] = ()) -> list[str]:
     """The outputs in which they differ. A statistic that only one of them was asked for does not count."""
-    names = [name for name in one.kinds | other.kinds if one.kinds.get(name) != other.kinds.get(name)]
+    recorded = one.kinds | other.kinds
+    names = [name for name in recorded if one.kinds.get(name) != other.kinds.get(name)]
     keys = [key for key, value in one.values.items() if not _agree(value, other.values.get(key, value))]
     outputs = [name for name in dict.fromkeys(names + keys) if name not in ignored]
-    return [name for name in outputs if name in one.kinds | other.kinds] or [A_STATISTIC] * bool(outputs)
+    return [name for name in outputs if name in recorded] or [A_STATISTIC] * bool(outputs)
 
 
 def is_unseeded(run: Run) -> bool:
